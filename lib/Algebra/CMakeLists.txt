@@ -1,0 +1,35 @@
+layout_add_library(Algebra
+  SOURCES
+    Access.cpp
+    Complement.cpp
+    ComposeByDigits.cpp
+    ComposePointwise.cpp
+    Composition.cpp
+    Coordinates.cpp
+    Entries.cpp
+    Error.cpp
+    FunctionTable.cpp
+    Functions.cpp
+    IndexPlan.cpp
+    IndexPlanSearch.cpp
+    Inverse.cpp
+    Layout.cpp
+    Leaf.cpp
+    Morphism.cpp
+    MorphismOperations.cpp
+    Nested.cpp
+    Parser.cpp
+    Partition.cpp
+    Predicates.cpp
+    Rearrange.cpp
+    Recast.cpp
+    Refinement.cpp
+    Symbols.cpp
+    Tiling.cpp
+  LINKS LLVM)
+target_include_directories(LayoutAlgebra PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+# An installed package adds the LLVM headers that it finds where it is used.
+target_include_directories(LayoutAlgebra SYSTEM PUBLIC
+  "$<BUILD_INTERFACE:${LLVM_INCLUDE_DIRS}>")

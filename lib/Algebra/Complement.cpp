@@ -1,0 +1,80 @@
+//===- Complement.cpp - The gaps of a layout ------------------------------===//
+
+#include "Algebra/Complement.h"
+#include "layout/Algebra/Operations.h"
+
+using namespace mlir::layout;
+using namespace mlir::layout::detail;
+
+Expected<Entries> detail::findGaps(ArrayRef<Entry> entries, Fit fit) {
+  Entries moving;
+  for (Entry entry : entries) {
+    if (fit == Fit::Extend)
+      entry.extent = ifEqual(entry.stride, 0, 1, entry.extent);
+    if (entry.extent != 1)
+      moving.push_back(entry);
+  }
+  LAYOUT_TRY(order, orderByStride(moving));
+  Entries gaps;
+  Leaf span = 1;
+  for (size_t k : order) {
+    const Entry &entry = moving[k];
+    // An extent that is 1 at run time leaves no gap, whatever its stride.
+    Leaf stride = ifEqual(entry.extent, 1, span, entry.stride);
+    LAYOUT_CHECK(require(below(0, stride), "the entry ", entry,
+                         " has stride 0, so it repeats offsets"));
+    LAYOUT_CHECK(require(divides(span, stride), "the entries before ", entry,
+                         " span ", span, ", which does not divide the stride ",
+                         entry.stride));
+    gaps.push_back({exactDiv(stride, span), span});
+    span = stride * entry.extent;
+  }
+  gaps.push_back({1, span});
+  return gaps;
+}
+
+Expected<Tree> detail::complementEntries(ArrayRef<Entry> entries,
+                                         std::optional<Leaf> size, Fit fit) {
+  LAYOUT_TRY(gaps, findGaps(entries, fit));
+  Entry &last = gaps.back();
+  if (size && fit == Fit::Strict) {
+    LAYOUT_CHECK(require(divides(last.stride, *size), "the tile spans ",
+                         last.stride, ", which does not divide ", *size));
+    last.extent = exactDiv(*size, last.stride);
+  } else if (size) {
+    last.extent = ceilDiv(*size, last.stride);
+  }
+  return coalesceEntries(gaps);
+}
+
+Expected<Layout>
+detail::suggestingExtend(Fit fit,
+                         llvm::function_ref<Expected<Layout>(Fit)> operation) {
+  Expected<Layout> result = operation(fit);
+  if (result)
+    return result;
+  std::optional<Layout> extended;
+  if (fit == Fit::Strict)
+    extended = ifDefined(operation(Fit::Extend));
+  if (!extended)
+    return result.takeError();
+  return withNote(result.takeError(),
+                  text("with `extend` the result is ", *extended));
+}
+
+Expected<Layout> mlir::layout::complement(const Layout &layout,
+                                          std::optional<Leaf> size, Fit fit) {
+  LAYOUT_CHECK(requirePlain(layout, "the operand of a complement"));
+  if (size)
+    LAYOUT_CHECK(requireShape(Tuple(*size)));
+  return suggestingExtend(fit, [&](Fit attempt) -> Expected<Layout> {
+    Expected<Tree> tree = complementEntries(layout.getEntries(), size, attempt);
+    if (!tree)
+      return withSubject(
+          tree.takeError(),
+          text(layout, " has no complement", size ? text(" in ", *size) : ""));
+    Expected<Layout> result = Layout::get(std::move(*tree));
+    return attempt == Fit::Extend ? requireFits(std::move(result))
+                                  : std::move(result);
+  });
+}

@@ -1,0 +1,104 @@
+//===- Functions.h - The operations by name ---------------------*- C++ -*-===//
+//
+// The calculator, the C API and the ops all call the algebra through this one
+// table, so they cannot disagree.
+//
+//===----------------------------------------------------------------------===//
+
+#ifndef LAYOUT_LIB_ALGEBRA_FUNCTIONS_H
+#define LAYOUT_LIB_ALGEBRA_FUNCTIONS_H
+
+#include "Algebra/Symbols.h"
+#include "layout/Algebra/Morphism.h"
+#include "layout/Algebra/Tiling.h"
+#include <variant>
+
+namespace mlir::layout::detail {
+
+using MorphismPair = std::pair<Morphism, Morphism>;
+
+/// A truth value, which no integer or pointer converts to by accident.
+struct Truth {
+  bool holds;
+  /// What has to hold as well, at run time.
+  SmallVector<Condition, 1> provided = {};
+};
+
+/// `inBounds` for coordinates and layouts that may be dynamic.
+Expected<Truth> testBounds(const Layout &layout, const Tiler &tiler,
+                           const Coordinate &coordinate);
+
+/// Any argument or result.
+struct Datum : std::variant<Coordinate, Layout, Morphism, Tiler, Swizzle, Truth,
+                            MorphismPair> {
+  using variant::variant;
+  Datum(const Tuple &tuple) : variant(toCoordinate(tuple)) {}
+  Datum(Leaf leaf) : variant(Coordinate(leaf)) {}
+  Datum(const std::pair<Tuple, Tuple> &tuples)
+      : Datum(Tuple::tuple({tuples.first, tuples.second})) {}
+  Datum(uint64_t value) : Datum(Leaf(value)) {}
+  template <typename T, typename = std::enable_if_t<std::is_same_v<T, bool>>>
+  Datum(T holds) : variant(Truth{holds}) {}
+
+  template <typename T>
+  const T *getIf() const {
+    return std::get_if<T>(this);
+  }
+  /// A tuple with no open entry.
+  std::optional<Tuple> asTuple() const;
+  /// A bare integer.
+  std::optional<Leaf> asLeaf() const;
+  /// A tiler, or a layout or shape read as one.
+  Expected<Tiler> asTiler() const;
+};
+
+llvm::raw_ostream &operator<<(llvm::raw_ostream &os, const Datum &datum);
+
+/// Arguments that match a signature, so that the accessors cannot fail.
+struct Arguments {
+  ArrayRef<Datum> values;
+  Fit fit = Fit::Strict;
+  Trace *trace = nullptr;
+
+  const Layout &layout(size_t k) const { return std::get<Layout>(values[k]); }
+  const Morphism &morphism(size_t k) const {
+    return std::get<Morphism>(values[k]);
+  }
+  const Coordinate &coordinate(size_t k) const {
+    return std::get<Coordinate>(values[k]);
+  }
+  Tuple tuple(size_t k) const;
+  Leaf leaf(size_t k) const { return tuple(k)[0]; }
+  uint64_t integer(size_t k) const { return leaf(k).getValue(); }
+  SmallVector<uint64_t> integers(size_t k) const;
+};
+
+struct Overload {
+  /// One letter for each argument:
+  ///   L layout     M morphism   X tiler      S swizzle
+  ///   T tuple      C tuple that may have open entries
+  ///   N integer    I static integer          P flat tuple of static integers
+  /// A last `+` repeats the letter before it; a last `e` allows `extend`.
+  StringRef signature;
+  Expected<Datum> (*evaluate)(const Arguments &);
+};
+
+struct Function {
+  StringRef name;
+  StringRef summary;
+  StringRef example;
+  std::vector<Overload> overloads;
+};
+
+ArrayRef<Function> getFunctions();
+/// CuTe's names for functions that we name otherwise.
+ArrayRef<std::pair<StringRef, StringRef>> getAliases();
+const Function *findFunction(StringRef name);
+/// The signatures of `function`, spelt out: "mode(layout, integer)".
+SmallVector<std::string> describeSignatures(const Function &function);
+
+Expected<Datum> call(const Function &function, const Arguments &arguments);
+
+} // namespace mlir::layout::detail
+
+#endif // LAYOUT_LIB_ALGEBRA_FUNCTIONS_H

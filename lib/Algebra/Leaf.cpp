@@ -1,0 +1,261 @@
+//===- Leaf.cpp - Arithmetic on static and dynamic integers ---------------===//
+
+#include "Algebra/Symbols.h"
+#include "llvm/ADT/STLExtras.h"
+#include <numeric>
+
+using namespace mlir::layout;
+using namespace mlir::layout::detail;
+using llvm::SaturatingAdd;
+using llvm::SaturatingMultiply;
+
+namespace {
+using Factors = SmallVector<const Symbol *>;
+/// Keeps repeated squaring from growing a product without end.
+constexpr size_t maxFactors = 64;
+} // namespace
+
+static bool precedes(const Symbol *a, const Symbol *b) { return a->id < b->id; }
+
+Factors detail::factorsOf(Leaf leaf) {
+  if (leaf.isStatic())
+    return {};
+  if (leaf.getSymbol()->kind != Symbol::Product)
+    return {leaf.getSymbol()};
+  Factors factors;
+  for (Leaf operand : leaf.getSymbol()->operands)
+    factors.push_back(operand.getSymbol());
+  return factors;
+}
+
+static Facts multiplyFacts(const Facts &a, const Facts &b) {
+  bool overflowed = false;
+  uint64_t multiple = SaturatingMultiply(a.multiple, b.multiple, &overflowed);
+  return {SaturatingMultiply(a.min, b.min), SaturatingMultiply(a.max, b.max),
+          overflowed ? a.multiple : multiple};
+}
+
+Facts Facts::join(const Facts &a, const Facts &b) {
+  return {std::min(a.min, b.min), std::max(a.max, b.max),
+          std::gcd(a.multiple, b.multiple)};
+}
+
+Facts detail::factsOf(Leaf leaf) {
+  uint64_t coefficient = leaf.getCoefficient();
+  Facts facts{coefficient, coefficient, coefficient};
+  if (!leaf.isStatic())
+    for (const Symbol *factor : factorsOf(leaf))
+      facts = multiplyFacts(facts, factor->facts);
+  return facts;
+}
+
+static Leaf makeMonomial(uint64_t coefficient, const Factors &factors) {
+  if (factors.size() <= 1)
+    return {coefficient, factors.empty() ? nullptr : factors.front()};
+  SmallVector<Leaf> operands;
+  for (const Symbol *factor : factors)
+    operands.emplace_back(1, factor);
+  return {coefficient,
+          SymbolContext::derive(Symbol::Product, operands, {}).getSymbol()};
+}
+
+static Factors without(const Factors &factors, const Factors &removed) {
+  Factors result;
+  std::set_difference(factors.begin(), factors.end(), removed.begin(),
+                      removed.end(), std::back_inserter(result), precedes);
+  return result;
+}
+
+Leaf Leaf::multiplyDynamic(Leaf a, Leaf b) {
+  bool overflowed = false;
+  uint64_t coefficient =
+      SaturatingMultiply(a.coefficient, b.coefficient, &overflowed);
+  if (coefficient == 0)
+    return 0;
+  Factors factors = factorsOf(a);
+  llvm::append_range(factors, factorsOf(b));
+  if (overflowed || factors.size() > maxFactors)
+    return SymbolContext::derive(Symbol::LongProduct, {a, b},
+                                 multiplyFacts(factsOf(a), factsOf(b)));
+  llvm::sort(factors, precedes);
+
+  // (x / y) * y is x, so a tile times the number of tiles is the whole again.
+  for (const Symbol *factor : factors) {
+    if (factor->kind != Symbol::ExactQuotient)
+      continue;
+    Leaf divisor = factor->operands[1];
+    Factors others = without(factors, {factor}), needed = factorsOf(divisor);
+    Factors rest = without(others, needed);
+    if (coefficient % divisor.coefficient == 0 &&
+        rest.size() + needed.size() == others.size())
+      return makeMonomial(coefficient / divisor.coefficient, rest) *
+             factor->operands[0];
+  }
+  return makeMonomial(coefficient, factors);
+}
+
+Leaf Leaf::addDynamic(Leaf a, Leaf b) {
+  if (a == 0 || b == 0)
+    return a == 0 ? b : a;
+  for (auto [difference, other] : {std::pair(a, b), std::pair(b, a)})
+    if (difference.coefficient == 1 && difference.symbol &&
+        difference.symbol->kind == Symbol::Difference &&
+        difference.symbol->operands[1] == other)
+      return difference.symbol->operands[0];
+  Facts x = factsOf(a), y = factsOf(b);
+  return SymbolContext::derive(Symbol::Sum, {a, b},
+                               {SaturatingAdd(x.min, y.min),
+                                SaturatingAdd(x.max, y.max),
+                                std::gcd(x.multiple, y.multiple)});
+}
+
+std::pair<Leaf, Leaf> detail::cancel(Leaf a, Leaf b) {
+  uint64_t common =
+      std::max<uint64_t>(1, std::gcd(a.getCoefficient(), b.getCoefficient()));
+  Factors x = factorsOf(a), y = factorsOf(b);
+  return {makeMonomial(a.getCoefficient() / common, without(x, y)),
+          makeMonomial(b.getCoefficient() / common, without(y, x))};
+}
+
+Leaf detail::minus(Leaf a, Leaf b) {
+  if (a.isStatic() && b.isStatic())
+    return a.getValue() - b.getValue();
+  if (b == 0 || a == b)
+    return b == 0 ? a : 0;
+  Facts x = factsOf(a), y = factsOf(b);
+  // A saturated bound must stay saturated.
+  uint64_t max = x.max == UINT64_MAX ? x.max : x.max - std::min(x.max, y.min);
+  return SymbolContext::derive(
+      Symbol::Difference, {a, b},
+      {x.min - std::min(x.min, y.max), max, std::gcd(x.multiple, y.multiple)});
+}
+
+/// A static divisor of 0 only occurs where the quotient is never used.
+static uint64_t atLeastOne(uint64_t value) {
+  return std::max<uint64_t>(value, 1);
+}
+
+static Leaf divideLeaves(Symbol::Kind kind, Leaf a, Leaf b) {
+  auto round = [&](uint64_t x, uint64_t y, bool up) {
+    return x / atLeastOne(y) + (up && x % atLeastOne(y) != 0);
+  };
+  bool up = kind == Symbol::CeilQuotient;
+  if (a.isStatic() && b.isStatic())
+    return round(a.getValue(), b.getValue(), up);
+  if (a == 0 || b == 0)
+    return 0;
+  std::tie(a, b) = cancel(a, b);
+  if (b == 1)
+    return a;
+  if (proved(divides(b, a)))
+    kind = Symbol::ExactQuotient;
+  Facts x = factsOf(a), y = factsOf(b);
+  Facts facts{round(x.min, y.max, kind != Symbol::FloorQuotient),
+              round(x.max, y.min, up), 1};
+  if (kind == Symbol::ExactQuotient && b.isStatic())
+    facts.multiple = atLeastOne(x.multiple / std::gcd(x.multiple, y.multiple));
+  return SymbolContext::derive(kind, {a, b}, facts);
+}
+
+Leaf detail::exactDiv(Leaf a, Leaf b) {
+  return divideLeaves(Symbol::ExactQuotient, a, b);
+}
+Leaf detail::floorDiv(Leaf a, Leaf b) {
+  return divideLeaves(Symbol::FloorQuotient, a, b);
+}
+Leaf detail::ceilDiv(Leaf a, Leaf b) {
+  return divideLeaves(Symbol::CeilQuotient, a, b);
+}
+
+Leaf detail::remainder(Leaf a, Leaf b) {
+  if (a.isStatic() && b.isStatic())
+    return a.getValue() % atLeastOne(b.getValue());
+  if (proved(divides(b, a)))
+    return 0;
+  if (proved(below(a, b)))
+    return a;
+  Facts x = factsOf(a), y = factsOf(b);
+  return SymbolContext::derive(Symbol::Remainder, {a, b},
+                               {0, std::min(x.max, atLeastOne(y.max) - 1),
+                                std::gcd(x.multiple, y.multiple)});
+}
+
+Leaf detail::minimum(Leaf a, Leaf b) {
+  if (proved(atMost(a, b)))
+    return a;
+  if (proved(atMost(b, a)))
+    return b;
+  Facts facts = Facts::join(factsOf(a), factsOf(b));
+  facts.max = std::min(factsOf(a).max, factsOf(b).max);
+  return SymbolContext::derive(Symbol::Minimum, {a, b}, facts);
+}
+
+Leaf detail::ifEqual(Leaf a, Leaf b, Leaf then, Leaf otherwise) {
+  std::optional<bool> same = decide(equal(a, b));
+  if (same || then == otherwise)
+    return same.value_or(true) ? then : otherwise;
+  return SymbolContext::derive(Symbol::IfEqual, {a, b, then, otherwise},
+                               Facts::join(factsOf(then), factsOf(otherwise)));
+}
+
+//===----------------------------------------------------------------------===//
+// Printing
+//===----------------------------------------------------------------------===//
+
+static std::string spell(Leaf leaf, unsigned levels);
+
+static std::string spell(const Symbol &symbol, unsigned levels) {
+  if (symbol.kind == Symbol::Input)
+    return symbol.context->nameInput(symbol);
+  if (levels == 0)
+    return "...";
+  auto operand = [&](size_t k) {
+    return spell(symbol.operands[k], levels - 1);
+  };
+  auto infix = [&](StringRef sign) {
+    return text('(', operand(0), sign, operand(1), ')');
+  };
+  switch (symbol.kind) {
+  case Symbol::Sum:
+    return infix(" + ");
+  case Symbol::Difference:
+    return infix(" - ");
+  case Symbol::ExactQuotient:
+  case Symbol::FloorQuotient:
+    return infix(" / ");
+  case Symbol::CeilQuotient:
+    return "ceil" + infix(" / ");
+  case Symbol::Remainder:
+    return infix(" mod ");
+  case Symbol::Minimum:
+    return "min" + infix(", ");
+  case Symbol::IfEqual:
+    return text('(', operand(0), " == ", operand(1), " ? ", operand(2), " : ",
+                operand(3), ')');
+  case Symbol::Apply:
+    return text("offset(", operand(0), ')');
+  case Symbol::Swizzled:
+    return text("swizzle(", operand(0), ')');
+  default:
+    return infix(" * ");
+  }
+}
+
+static std::string spell(Leaf leaf, unsigned levels) {
+  constexpr size_t shownFactors = 4;
+  std::string result;
+  if (leaf.getCoefficient() != 1 || leaf.isStatic())
+    result = text(leaf.getCoefficient());
+  Factors factors = factorsOf(leaf);
+  for (const Symbol *factor : ArrayRef(factors).take_front(shownFactors))
+    result += (result.empty() ? "" : "*") + spell(*factor, levels);
+  return factors.size() > shownFactors ? result + "*..." : result;
+}
+
+llvm::raw_ostream &mlir::layout::operator<<(llvm::raw_ostream &os, Leaf leaf) {
+  if (!leaf.isStatic())
+    return os << spell(leaf, /*levels=*/3);
+  if (leaf == UINT64_MAX)
+    return os << "2^64 or more";
+  return os << leaf.getValue();
+}

@@ -1,0 +1,8 @@
+add_subdirectory(Algebra)
+add_subdirectory(Render)
+if(LAYOUT_BUILD_DIALECT)
+  add_subdirectory(Dialect)
+  add_subdirectory(Conversion)
+  add_subdirectory(Pipelines)
+  add_subdirectory(CAPI)
+endif()

@@ -1,0 +1,40 @@
+# Every flag is set on a target, so none reaches a project that embeds this one.
+function(layout_configure target)
+  target_compile_features(${target} PUBLIC cxx_std_17)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/lib)
+  target_compile_options(${target} PRIVATE
+    -Wall -Wextra -Wno-unused-parameter
+    $<$<COMPILE_LANGUAGE:CXX>:-fno-exceptions -fvisibility-inlines-hidden>
+    # GCC reports these inside LLVM's containers.
+    $<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-maybe-uninitialized -Wno-redundant-move
+       -Wno-array-bounds -Wno-stringop-overread -Wno-restrict>
+    $<$<BOOL:${LAYOUT_WERROR}>:-Werror>
+    $<$<BOOL:${LAYOUT_BUILD_TESTS}>:-UNDEBUG>)
+  if(NOT LLVM_ENABLE_RTTI)
+    target_compile_options(${target} PRIVATE $<$<COMPILE_LANGUAGE:CXX>:-fno-rtti>)
+  endif()
+  if(LAYOUT_SANITIZE)
+    target_compile_options(${target} PRIVATE
+      -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all)
+    target_link_options(${target} PRIVATE -fsanitize=address,undefined)
+  endif()
+endfunction()
+
+# Adds the library Layout::<name> from SOURCES, which needs LINKS.
+function(layout_add_library name)
+  cmake_parse_arguments(ARG "" "" "SOURCES;LINKS" ${ARGN})
+  add_library(Layout${name} STATIC ${ARG_SOURCES})
+  add_library(Layout::${name} ALIAS Layout${name})
+  set_target_properties(Layout${name} PROPERTIES EXPORT_NAME ${name})
+  layout_configure(Layout${name})
+  target_link_libraries(Layout${name} PUBLIC ${ARG_LINKS})
+  set_property(GLOBAL APPEND PROPERTY LAYOUT_LIBRARIES Layout${name})
+endfunction()
+
+function(layout_add_tool name)
+  cmake_parse_arguments(ARG "" "" "SOURCES;LINKS" ${ARGN})
+  add_executable(${name} ${ARG_SOURCES})
+  layout_configure(${name})
+  target_link_libraries(${name} PRIVATE ${ARG_LINKS})
+  set_property(GLOBAL APPEND PROPERTY LAYOUT_TOOLS ${name})
+endfunction()
