@@ -1,0 +1,3 @@
+layout_add_library(Render
+  SOURCES Diagrams.cpp Grids.cpp Svg.cpp
+  LINKS LayoutAlgebra)
