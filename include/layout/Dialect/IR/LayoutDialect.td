@@ -1,0 +1,122 @@
+//===- LayoutDialect.td - Dialect, types, attributes -------*- tablegen -*-===//
+
+#ifndef LAYOUT_DIALECT_TD
+#define LAYOUT_DIALECT_TD
+
+include "mlir/IR/AttrTypeBase.td"
+include "mlir/IR/OpBase.td"
+
+def Layout_Dialect : Dialect {
+  let name = "layout";
+  let cppNamespace = "::mlir::layout";
+  let summary = "The CuTe layout algebra";
+  let description = [{
+    Layouts and morphisms are values, and constant ones are attributes. The
+    types have no parameters, so nobody has to work out a result in order to
+    spell it: folding does that.
+
+    An op folds when its operands are constant and its result is defined. An
+    undefined op stays in place, and `--layout-fold` says why. Every integer is
+    an `index` of 64 bits, and a type is spelled only when it is not
+    `!layout.layout`.
+  }];
+  let dependentDialects = ["::mlir::arith::ArithDialect"];
+  let hasCanonicalizer = 1;
+  let hasConstantMaterializer = 1;
+  let useDefaultTypePrinterParser = 1;
+  let extraClassDeclaration = [{
+    ::mlir::Attribute parseAttribute(::mlir::DialectAsmParser &parser,
+                                     ::mlir::Type type) const override;
+    void printAttribute(::mlir::Attribute attribute,
+                        ::mlir::DialectAsmPrinter &printer) const override;
+
+  private:
+    void registerAttributes();
+    void registerOperations();
+  }];
+}
+
+//===----------------------------------------------------------------------===//
+// Types
+//===----------------------------------------------------------------------===//
+
+def Layout_LayoutType : TypeDef<Layout_Dialect, "Layout"> {
+  let mnemonic = "layout";
+  let summary = "layout";
+  let description = "A function from indices to offsets.";
+}
+
+def Layout_MorphismType : TypeDef<Layout_Dialect, "Morphism"> {
+  let mnemonic = "morphism";
+  let summary = "morphism";
+  let description = "A morphism of nested tuples, which encodes a layout.";
+}
+
+def Layout_LayoutOrMorphism
+    : AnyTypeOf<[Layout_LayoutType, Layout_MorphismType]>;
+
+//===----------------------------------------------------------------------===//
+// Attributes
+//===----------------------------------------------------------------------===//
+
+// The dialect parses these itself, so they always print with their full name.
+// They are not typed attributes, which would print their type too.
+class Layout_ValueAttr<string name, string lowerName>
+    : AttrDef<Layout_Dialect, name> {
+  let attrName = "layout." # lowerName;
+  let parameters =
+      (ins AttrOrTypeParameter<"::mlir::layout::" # name, "the value">:$value);
+  let summary = "a constant " # lowerName;
+}
+
+def Layout_LayoutAttr : Layout_ValueAttr<"Layout", "layout"> {
+  let description = [{
+    `shape:stride`, optionally after a swizzle and a base offset.
+
+    ```mlir
+    %a = layout.constant #layout.layout<(4,(2,4)):(2,(1,8))>
+    %b = layout.constant #layout.layout<S<3,3,3> o 64 + (8,8):(8,1)>
+    ```
+  }];
+  let genVerifyDecl = 1;
+}
+
+def Layout_MorphismAttr : Layout_ValueAttr<"Morphism", "morphism"> {
+  let description = [{
+    `domain--(targets)-->codomain`. Targets count from 1, and `*` is none.
+
+    ```mlir
+    %f = layout.constant #layout.morphism<(4,4,3)--(1,3,*)-->(4,2,4)>
+    ```
+  }];
+}
+
+def Layout_TupleAttr : AttrDef<Layout_Dialect, "Tuple"> {
+  let attrName = "layout.tuple";
+  let summary = "a nested tuple";
+  let description = [{
+    A shape or coordinate inside an op, seen only in the generic form:
+    `#layout.tuple<(4,(?,_))>`. Each `?` stands for the op's next operand, and
+    `_` is an open entry.
+  }];
+  let parameters = (ins
+      AttrOrTypeParameter<"::mlir::layout::Nested<int64_t>", "entries">:$value);
+  let genVerifyDecl = 1;
+  let extraClassDeclaration = [{
+    static constexpr int64_t dynamic = -1;
+    static constexpr int64_t open = -2;
+
+    /// The tuple of `entries`, nested as `profile` says, or flat without one.
+    /// A null entry is open. Values are added to `operands`.
+    static TupleAttr fromEntries(
+        ::mlir::MLIRContext *context,
+        ::llvm::ArrayRef<::mlir::OpFoldResult> entries,
+        ::llvm::SmallVectorImpl<::mlir::Value> &operands,
+        ::llvm::StringRef profile = "");
+    /// The tuple of a static coordinate.
+    static TupleAttr fromCoordinate(::mlir::MLIRContext *context,
+                                    const ::mlir::layout::Coordinate &tuple);
+  }];
+}
+
+#endif // LAYOUT_DIALECT_TD

@@ -1,0 +1,13 @@
+//===- LayoutOps.td - All ops of the dialect ---------------*- tablegen -*-===//
+
+#ifndef LAYOUT_OPS_TD
+#define LAYOUT_OPS_TD
+
+include "layout/Dialect/IR/AlgebraOps.td"
+include "layout/Dialect/IR/MemoryOps.td"
+include "layout/Dialect/IR/MorphismOps.td"
+include "layout/Dialect/IR/QueryOps.td"
+include "layout/Dialect/IR/RearrangeOps.td"
+include "layout/Dialect/IR/ValueOps.td"
+
+#endif // LAYOUT_OPS_TD

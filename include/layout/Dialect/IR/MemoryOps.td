@@ -1,0 +1,74 @@
+//===- MemoryOps.td - Loads and stores ---------------------*- tablegen -*-===//
+
+#ifndef LAYOUT_MEMORY_OPS_TD
+#define LAYOUT_MEMORY_OPS_TD
+
+include "layout/Dialect/IR/LayoutOpBase.td"
+
+def Layout_LoadOp : Layout_Op<"load", [AttrSizedOperandSegments]> {
+  let summary = "Reads memory at a coordinate of a layout";
+  let description = [{
+    Offsets count elements from the start of the allocation under the memref,
+    whatever its own offset and strides. `layout.from_memref` gives those as a
+    layout.
+
+    A vector covers the modes that the coordinate leaves open with `_`. They
+    must be provably contiguous.
+
+    With `if`, a false predicate reads nothing and gives zero. Without it, a
+    static layout must fit a static buffer.
+
+    ```mlir
+    %buffer = memref.alloc() : memref<32xf32>
+    %a = layout.constant #layout.layout<(4,8):(8,1)>
+    %x = layout.load %buffer, %a[%i, %j] : memref<32xf32>
+    %row = layout.load %buffer, %a[%i, _] if %c : memref<32xf32>, vector<8xf32>
+    ```
+  }];
+  let arguments = (ins Arg<AnyStridedMemRef, "the buffer", [MemRead]>:$memref,
+                       Layout_LayoutType:$layout, Layout_TupleAttr:$coordinate,
+                       Variadic<Index>:$indices, Optional<I1>:$predicate);
+  let results = (outs AnyType:$result);
+  let assemblyFormat = [{
+    $memref `,` $layout `` custom<Coordinate>($coordinate, $indices)
+    (`if` $predicate^)? attr-dict `:`
+    custom<AccessTypes>(type($memref), type($result))
+  }];
+  let hasVerifier = 1;
+  let builders = [
+    // A scalar, at a coordinate as for `layout.apply`.
+    OpBuilder<(ins "::mlir::Value":$memref, "::mlir::Value":$layout,
+                   "::llvm::ArrayRef<::mlir::OpFoldResult>":$coordinate)>,
+  ];
+}
+
+def Layout_StoreOp : Layout_Op<"store", [AttrSizedOperandSegments]> {
+  let summary = "Writes memory at a coordinate of a layout";
+  let description = [{
+    It addresses memory as `layout.load` does. With `if`, a false predicate
+    writes nothing.
+
+    ```mlir
+    %buffer = memref.alloc() : memref<32xindex>
+    %a = layout.constant #layout.layout<(4,8):(8,1)>
+    layout.store %n, %buffer, %a[%i, %j] if %c : memref<32xindex>
+    ```
+  }];
+  let arguments = (ins AnyType:$value,
+                       Arg<AnyStridedMemRef, "the buffer", [MemWrite]>:$memref,
+                       Layout_LayoutType:$layout, Layout_TupleAttr:$coordinate,
+                       Variadic<Index>:$indices, Optional<I1>:$predicate);
+  let assemblyFormat = [{
+    $value `,` $memref `,` $layout `` custom<Coordinate>($coordinate, $indices)
+    (`if` $predicate^)? attr-dict `:`
+    custom<AccessTypes>(type($memref), type($value))
+  }];
+  let hasVerifier = 1;
+  let builders = [
+    OpBuilder<(ins "::mlir::Value":$value, "::mlir::Value":$memref,
+                   "::mlir::Value":$layout,
+                   "::llvm::ArrayRef<::mlir::OpFoldResult>":$coordinate)>,
+  ];
+}
+
+#endif // LAYOUT_MEMORY_OPS_TD

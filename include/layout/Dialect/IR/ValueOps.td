@@ -1,0 +1,177 @@
+//===- ValueOps.td - Where layouts come from ---------------*- tablegen -*-===//
+
+#ifndef LAYOUT_VALUE_OPS_TD
+#define LAYOUT_VALUE_OPS_TD
+
+include "layout/Dialect/IR/LayoutOpBase.td"
+
+def Layout_ConstantOp
+    : Layout_Op<"constant", [ConstantLike, Pure, Layout_NamesResults,
+                             InferTypeOpAdaptor]> {
+  let summary = "A constant layout or morphism";
+  let description = [{
+    The type follows from the attribute.
+
+    ```mlir
+    %a = layout.constant #layout.layout<(4,8):(8,1)>
+    %f = layout.constant #layout.morphism<(4,4)--(1,3)-->(4,2,4)>
+    ```
+  }];
+  let arguments =
+      (ins AnyAttrOf<[Layout_LayoutAttr, Layout_MorphismAttr]>:$value);
+  let results = (outs Layout_LayoutOrMorphism:$result);
+  let assemblyFormat = "$value attr-dict";
+  let hasFolder = 1;
+  let builders = [
+    OpBuilder<(ins "const ::mlir::layout::Layout &":$layout), [{
+      build($_builder, $_state, LayoutAttr::get($_builder.getContext(), layout));
+    }]>,
+  ];
+}
+
+def Layout_MakeOp : Layout_Op<"make", [Pure, Layout_NamesResults]> {
+  let summary = "A layout with run-time leaves";
+  let description = [{
+    Any extent, stride or base offset may be a value. Extents must be positive,
+    the others not negative, and neither size nor cosize may overflow. What is
+    not proved is checked at run time, unless the op is `unchecked`.
+
+    `--layout-fold` writes its results with this op. Its attribute `runs` marks
+    entries that stand for whatever they coalesce to at run time: 1 begins such
+    a run, 2 continues it, and 0 is an ordinary entry.
+
+    ```mlir
+    %a = layout.make (%m, 128):(1, %n)
+    %b = layout.make S<3,3,3> o %i + (8, 64):(64, 1)
+    ```
+  }];
+  let arguments = (ins OptionalAttr<Layout_SwizzleAttr>:$swizzle,
+                       OptionalAttr<Layout_TupleAttr>:$offset,
+                       Layout_TupleAttr:$shape, Layout_TupleAttr:$stride,
+                       Variadic<Index>:$leaves, UnitAttr:$unchecked,
+                       OptionalAttr<DenseI8ArrayAttr>:$runs);
+  let results = (outs Layout_LayoutType:$result);
+  let assemblyFormat = [{
+    custom<Leaves>($swizzle, $offset, $shape, $stride, $leaves)
+    (`unchecked` $unchecked^)? attr-dict
+  }];
+  let hasFolder = 1;
+  let hasVerifier = 1;
+  let builders = [
+    // A flat layout.
+    OpBuilder<(ins "::llvm::ArrayRef<::mlir::OpFoldResult>":$shape,
+                   "::llvm::ArrayRef<::mlir::OpFoldResult>":$stride)>,
+  ];
+}
+
+def Layout_FromMemRefOp
+    : Layout_Op<"from_memref", [Pure, Layout_NamesResults]> {
+  let summary = "The layout of a strided memref";
+  let description = [{
+    It has one mode for each dimension, and the offset of the memref as its base
+    offset. So `layout.load` with it reads what `memref.load` reads at the same
+    coordinate.
+
+    ```mlir
+    %buffer = memref.alloc(%m) : memref<?x64xf32>
+    %a = layout.from_memref %buffer : memref<?x64xf32>
+    ```
+  }];
+  let arguments = (ins AnyStridedMemRef:$memref);
+  let results = (outs Layout_LayoutType:$result);
+  let assemblyFormat = "$memref attr-dict `:` type($memref)";
+  let hasFolder = 1;
+}
+
+def Layout_AssumeOp
+    : Layout_Op<"assume", [Pure, Layout_NamesResults,
+        DeclareOpInterfaceMethods<InferIntRangeInterface,
+                                  ["inferResultRanges"]>]> {
+  let summary = "An integer, with facts about it";
+  let description = [{
+    The result is the operand. It is poison unless it is a multiple of
+    `divisible_by` and lies from `min`, by default 0, to `max`. Checks that
+    follow from the facts are left out, and arithmetic that they bound is 32
+    bits wide.
+
+    ```mlir
+    %rows = layout.assume %m divisible_by 128 min 128 max 65536
+    ```
+  }];
+  let arguments = (ins Index:$input,
+      OptionalAttr<ConfinedAttr<I64Attr, [IntPositive]>>:$divisible_by,
+      OptionalAttr<Layout_Count>:$min, OptionalAttr<Layout_Count>:$max);
+  let results = (outs Index:$result);
+  let assemblyFormat = [{
+    $input oilist(`divisible_by` $divisible_by | `min` $min | `max` $max)
+    attr-dict
+  }];
+  let hasFolder = 1;
+  let hasVerifier = 1;
+}
+
+class Layout_CompactOp<string mnemonic>
+    : Layout_AlgebraOp<mnemonic, "{getShapeAttr()}", []> {
+  let arguments = (ins Layout_TupleAttr:$shape, Variadic<Index>:$leaves);
+  let results = (outs Layout_LayoutType:$result);
+  let assemblyFormat = "custom<Tuple>($shape, $leaves) attr-dict";
+}
+
+def Layout_ColumnMajorOp : Layout_CompactOp<"column_major"> {
+  let summary = "The compact layout whose first entry is fastest";
+  let description = [{
+    Each stride is the product of the extents before it.
+
+    ```mlir
+    %a = layout.column_major (4, 8)  // (4,8):(1,4)
+    ```
+  }];
+}
+
+def Layout_RowMajorOp : Layout_CompactOp<"row_major"> {
+  let summary = "The compact layout whose last entry is fastest";
+  let description = [{
+    Each stride is the product of the extents after it.
+
+    ```mlir
+    %a = layout.row_major (4, 8)  // (4,8):(8,1)
+    %b = layout.row_major (%m, 64)
+    ```
+  }];
+}
+
+def Layout_OrderedOp
+    : Layout_AlgebraOp<"ordered", "{getShapeAttr(), getOrderAttr()}", []> {
+  let summary = "A compact layout with modes in a given order";
+  let description = [{
+    Modes with a lower number in `order` are faster.
+
+    ```mlir
+    %a = layout.ordered (4, 8, 2), (1, 2, 0)  // (4,8,2):(2,8,1)
+    ```
+  }];
+  let arguments = (ins Layout_TupleAttr:$shape, Variadic<Index>:$leaves,
+                       Layout_TupleAttr:$order);
+  let results = (outs Layout_LayoutType:$result);
+  let assemblyFormat = [{
+    custom<Tuple>($shape, $leaves) `,` custom<StaticTuple>($order) attr-dict
+  }];
+}
+
+def Layout_SwizzleOp
+    : Layout_AlgebraOp<"swizzle", "{nullptr, getSwizzleAttr()}", []> {
+  let summary = "A layout followed by a swizzle";
+  let description = [{
+    The operand must not have a swizzle already.
+
+    ```mlir
+    %a = layout.constant #layout.layout<(4,8):(8,1)>
+    %b = layout.swizzle %a, S<2,0,3>  // S<2,0,3> o (4,8):(8,1)
+    ```
+  }];
+  let arguments = (ins Layout_LayoutType:$input, Layout_SwizzleAttr:$swizzle);
+  let results = (outs Layout_LayoutType:$result);
+  let assemblyFormat = "$input `,` custom<Swizzle>($swizzle) attr-dict";
+}
+
+#endif // LAYOUT_VALUE_OPS_TD

@@ -1,0 +1,25 @@
+layout_add_library(Dialect
+  SOURCES
+    IR/Canonicalize.cpp
+    IR/Evaluate.cpp
+    IR/Interop.cpp
+    IR/LayoutAttributes.cpp
+    IR/LayoutDialect.cpp
+    IR/LayoutOps.cpp
+    IR/OpInterfaces.cpp
+    IR/Syntax.cpp
+    IR/Verifiers.cpp
+    Transforms/ControlFlow.cpp
+    Transforms/Evaluation.cpp
+    Transforms/Fold.cpp
+    Transforms/IndexValues.cpp
+    Transforms/InlineCalls.cpp
+    Transforms/LeafEmitter.cpp
+    Transforms/ReportAccesses.cpp
+    Transforms/Rewriter.cpp
+    Transforms/StepBuilder.cpp
+  LINKS LayoutAlgebra MLIR)
+add_dependencies(LayoutDialect LayoutGeneratedHeaders)
+target_include_directories(LayoutDialect SYSTEM PUBLIC
+  "$<BUILD_INTERFACE:${MLIR_INCLUDE_DIRS}>"
+  $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>)

@@ -1,0 +1,34 @@
+//===- Evaluate.h - The value of one op -------------------------*- C++ -*-===//
+
+#ifndef LAYOUT_LIB_DIALECT_IR_EVALUATE_H
+#define LAYOUT_LIB_DIALECT_IR_EVALUATE_H
+
+#include "Algebra/Functions.h"
+#include "layout/Dialect/IR/LayoutOps.h"
+
+namespace mlir::layout::detail {
+
+/// The value of a constant operand. A negative index has one too, which
+/// `checkSign` refuses where it is used.
+std::optional<Datum> toDatum(Attribute attribute);
+/// The attribute of a static result, and otherwise null.
+Attribute toAttribute(const Datum &datum, MLIRContext *context);
+Error checkSign(const Datum &datum);
+
+/// `tuple`, with each dynamic entry taken off the front of `operands`.
+Coordinate readTuple(TupleAttr tuple, ArrayRef<Datum> &operands);
+
+/// One value for each result of a `make` or an op of the algebra.
+Expected<SmallVector<Datum, 1>> evaluate(Operation *op,
+                                         ArrayRef<Datum> operands);
+
+/// Reports `error` at `op`, with its notes.
+InFlightDiagnostic report(Operation *op, Error error);
+
+inline bool isAlgebraType(Type type) {
+  return isa<LayoutType, MorphismType>(type);
+}
+
+} // namespace mlir::layout::detail
+
+#endif // LAYOUT_LIB_DIALECT_IR_EVALUATE_H

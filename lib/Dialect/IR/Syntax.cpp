@@ -1,0 +1,433 @@
+//===- Syntax.cpp - Custom directives of the ops --------------------------===//
+
+#include "Dialect/IR/Syntax.h"
+#include "Algebra/Failure.h"
+#include "mlir/IR/Builders.h"
+
+namespace mlir::layout::detail {
+
+using Delimiter = AsmParser::Delimiter;
+
+//===----------------------------------------------------------------------===//
+// Tuples
+//===----------------------------------------------------------------------===//
+
+namespace {
+class TupleParser {
+public:
+  /// `parseDynamic` reads a dynamic entry, if one is next.
+  TupleParser(AsmParser &parser,
+              function_ref<OptionalParseResult()> parseDynamic)
+      : parser(parser), start(parser.getCurrentLocation()),
+        parseDynamic(parseDynamic) {}
+
+  ParseResult parse(TupleAttr &tuple) {
+    return failure(parseMode(0) || finish(tuple));
+  }
+
+  /// One item in the brackets is the tuple itself. Several are its modes.
+  ParseResult parseBracketed(TupleAttr &tuple) {
+    size_t count = 0;
+    if (parser.parseCommaSeparatedList(Delimiter::Square, [&] {
+          ++count;
+          return parseMode(0);
+        }))
+      return failure();
+    if (count != 1)
+      profile = '(' + profile + ')';
+    return finish(tuple);
+  }
+
+private:
+  ParseResult parseMode(unsigned depth);
+  ParseResult parseEntry();
+  ParseResult finish(TupleAttr &tuple) {
+    tuple = parser.getChecked<TupleAttr>(start, parser.getContext(),
+                                         Nested<int64_t>(profile, entries));
+    return success(tuple != nullptr);
+  }
+
+  AsmParser &parser;
+  SMLoc start;
+  function_ref<OptionalParseResult()> parseDynamic;
+  std::string profile;
+  SmallVector<int64_t> entries;
+};
+} // namespace
+
+ParseResult TupleParser::parseMode(unsigned depth) {
+  if (depth > limits::depth || profile.size() > size_t(5) * limits::entries)
+    return parser.emitError(start, llvm::toString(checkProfileLimits(profile)));
+  if (failed(parser.parseOptionalLParen()))
+    return parseEntry();
+  profile += '(';
+  if (failed(parser.parseOptionalRParen()) &&
+      (parser.parseCommaSeparatedList([&] { return parseMode(depth + 1); }) ||
+       parser.parseRParen()))
+    return failure();
+  profile += ')';
+  return success();
+}
+
+ParseResult TupleParser::parseEntry() {
+  profile += '*';
+  if (succeeded(parser.parseOptionalStar()) ||
+      succeeded(parser.parseOptionalKeyword("_"))) {
+    entries.push_back(TupleAttr::open);
+    return success();
+  }
+  if (OptionalParseResult dynamic = parseDynamic(); dynamic.has_value()) {
+    entries.push_back(TupleAttr::dynamic);
+    return *dynamic;
+  }
+  SMLoc loc = parser.getCurrentLocation();
+  // MLIR's lexer would take time quadratic in the number of digits.
+  constexpr size_t longest = 64;
+  size_t digits = 0;
+  while (digits <= longest && isalnum(uint8_t(loc.getPointer()[digits])))
+    ++digits;
+  APInt value;
+  if (digits <= longest || !isdigit(uint8_t(*loc.getPointer()))) {
+    OptionalParseResult integer = parser.parseOptionalInteger(value);
+    if (!integer.has_value())
+      return parser.emitError(loc, "expected an integer or a tuple");
+    if (failed(*integer))
+      return failure();
+  }
+  if (value.isNegative())
+    return parser.emitError(loc,
+                            "extents, strides and indices cannot be negative");
+  if (digits > longest || value.getActiveBits() > 63)
+    return parser.emitError(loc, "the integer overflows 64 bits");
+  entries.push_back(int64_t(value.getZExtValue()));
+  return success();
+}
+
+static auto operandReader(OpAsmParser &parser, ParsedOperands &leaves) {
+  return [&parser, &leaves] {
+    OpAsmParser::UnresolvedOperand operand;
+    OptionalParseResult result = parser.parseOptionalOperand(operand);
+    if (result.has_value())
+      leaves.push_back(operand);
+    return result;
+  };
+}
+
+/// Takes the values that it prints off the front of `leaves`.
+static void printEntries(OpAsmPrinter &printer, StringRef profile,
+                         ArrayRef<int64_t> entries, ValueRange &leaves,
+                         char open = '_') {
+  auto printEntry = [&](size_t k) {
+    if (entries[k] == TupleAttr::dynamic) {
+      printer << leaves.front();
+      leaves = leaves.drop_front();
+    } else if (entries[k] == TupleAttr::open) {
+      printer << open;
+    } else {
+      printer << entries[k];
+    }
+  };
+  printProfile(printer.getStream(), profile, printEntry, "()", ", ");
+}
+
+static void printEntries(OpAsmPrinter &printer, TupleAttr tuple,
+                         ValueRange &leaves, char open = '_') {
+  Nested<int64_t> value = tuple.getValue();
+  printEntries(printer, value.getProfile(), value.getEntries(), leaves, open);
+}
+
+ParseResult parseTupleBody(AsmParser &parser, TupleAttr &tuple) {
+  auto parseQuestion = [&]() -> OptionalParseResult {
+    if (succeeded(parser.parseOptionalQuestion()))
+      return success();
+    return std::nullopt;
+  };
+  return TupleParser(parser, parseQuestion).parse(tuple);
+}
+
+void printTupleBody(AsmPrinter &printer, TupleAttr tuple) {
+  Nested<int64_t> value = tuple.getValue();
+  printProfile(printer.getStream(), value.getProfile(), [&](size_t k) {
+    if (value[k] >= 0)
+      printer << value[k];
+    else
+      printer << (value[k] == TupleAttr::open ? '_' : '?');
+  });
+}
+
+ParseResult parseTuple(OpAsmParser &parser, TupleAttr &tuple,
+                       ParsedOperands &leaves) {
+  return TupleParser(parser, operandReader(parser, leaves)).parse(tuple);
+}
+
+void printTuple(OpAsmPrinter &printer, Operation *, TupleAttr tuple,
+                ValueRange leaves) {
+  printEntries(printer, tuple, leaves);
+}
+
+ParseResult parseStaticTuple(OpAsmParser &parser, TupleAttr &tuple) {
+  SmallVector<OpAsmParser::UnresolvedOperand> leaves;
+  if (parseTuple(parser, tuple, leaves))
+    return failure();
+  if (!leaves.empty())
+    return parser.emitError(leaves.front().location,
+                            "this tuple must be constant");
+  return success();
+}
+
+void printStaticTuple(OpAsmPrinter &printer, Operation *, TupleAttr tuple) {
+  ValueRange none;
+  printEntries(printer, tuple, none, '*');
+}
+
+ParseResult parseCoordinate(OpAsmParser &parser, TupleAttr &tuple,
+                            ParsedOperands &leaves) {
+  return TupleParser(parser, operandReader(parser, leaves))
+      .parseBracketed(tuple);
+}
+
+void printCoordinate(OpAsmPrinter &printer, Operation *, TupleAttr tuple,
+                     ValueRange leaves) {
+  Nested<int64_t> value = tuple.getValue();
+  StringRef profile = value.getProfile();
+  printer << '[';
+  printEntries(printer,
+               value.rank() == 1 ? profile : profile.drop_front().drop_back(),
+               value.getEntries(), leaves);
+  printer << ']';
+}
+
+//===----------------------------------------------------------------------===//
+// Layouts
+//===----------------------------------------------------------------------===//
+
+static ParseResult parseSwizzleParameters(OpAsmParser &parser,
+                                          DenseI64ArrayAttr &swizzle) {
+  int64_t bits = 0, base = 0, shift = 0;
+  if (parser.parseLess() || parser.parseInteger(bits) || parser.parseComma() ||
+      parser.parseInteger(base) || parser.parseComma() ||
+      parser.parseInteger(shift) || parser.parseGreater())
+    return failure();
+  swizzle = parser.getBuilder().getDenseI64ArrayAttr({bits, base, shift});
+  return success();
+}
+
+ParseResult parseSwizzle(OpAsmParser &parser, DenseI64ArrayAttr &swizzle) {
+  return failure(parser.parseKeyword("S") ||
+                 parseSwizzleParameters(parser, swizzle));
+}
+
+void printSwizzle(OpAsmPrinter &printer, Operation *,
+                  DenseI64ArrayAttr swizzle) {
+  printer << "S<" << swizzle[0] << ',' << swizzle[1] << ',' << swizzle[2]
+          << '>';
+}
+
+ParseResult parseLeaves(OpAsmParser &parser, DenseI64ArrayAttr &swizzle,
+                        TupleAttr &offset, TupleAttr &shape, TupleAttr &stride,
+                        ParsedOperands &leaves) {
+  if (succeeded(parser.parseOptionalKeyword("S")) &&
+      (parseSwizzleParameters(parser, swizzle) || parser.parseKeyword("o")))
+    return failure();
+  if (parseTuple(parser, shape, leaves))
+    return failure();
+  if (succeeded(parser.parseOptionalPlus())) {
+    offset = shape;
+    if (parseTuple(parser, shape, leaves))
+      return failure();
+  }
+  return failure(parser.parseColon() || parseTuple(parser, stride, leaves));
+}
+
+void printLeaves(OpAsmPrinter &printer, Operation *op,
+                 DenseI64ArrayAttr swizzle, TupleAttr offset, TupleAttr shape,
+                 TupleAttr stride, ValueRange leaves) {
+  if (swizzle) {
+    printSwizzle(printer, op, swizzle);
+    printer << " o ";
+  }
+  if (offset) {
+    printEntries(printer, offset, leaves);
+    printer << " + ";
+  }
+  printEntries(printer, shape, leaves);
+  printer << ':';
+  printEntries(printer, stride, leaves);
+}
+
+//===----------------------------------------------------------------------===//
+// Tilers
+//===----------------------------------------------------------------------===//
+
+/// `%t`, `%n : index`, or `%n:1`, which says the same.
+static ParseResult parseOperandType(OpAsmParser &parser, Type &type) {
+  type = LayoutType::get(parser.getContext());
+  if (failed(parser.parseOptionalColon()))
+    return success();
+  SMLoc loc = parser.getCurrentLocation();
+  int64_t stride = 0;
+  OptionalParseResult isStride = parser.parseOptionalInteger(stride);
+  if (!isStride.has_value() && *loc.getPointer() != '%')
+    return parser.parseType(type);
+  type = parser.getBuilder().getIndexType();
+  if (stride != 1)
+    return parser.emitError(loc, "build a tiler with run-time leaves with "
+                                 "layout.make, and name its result here");
+  return success();
+}
+
+/// `16`, `_`, `8:2` or `(2,4):(1,8)`.
+static ParseResult parseConstantTiler(OpAsmParser &parser, Attribute &tiler) {
+  SMLoc loc = parser.getCurrentLocation();
+  TupleAttr shape, stride;
+  if (parseStaticTuple(parser, shape))
+    return failure();
+  if (failed(parser.parseOptionalColon())) {
+    Nested<int64_t> value = shape.getValue();
+    if (!value.isEntry())
+      return parser.emitError(loc, "a tuple needs a stride here; a tiler for "
+                                   "each mode is written [16, 8]");
+    Builder &builder = parser.getBuilder();
+    tiler = value[0] == TupleAttr::open ? Attribute(builder.getUnitAttr())
+                                        : builder.getI64IntegerAttr(value[0]);
+    return success();
+  }
+  if (parseStaticTuple(parser, stride))
+    return failure();
+  for (TupleAttr tuple : {shape, stride})
+    if (llvm::is_contained(tuple.getValue().getEntries(), TupleAttr::open))
+      return parser.emitError(loc, "a layout cannot have open entries");
+  auto toLeaf = [](int64_t value) { return Leaf(value); };
+  Expected<Layout> layout =
+      Layout::get(shape.getValue().map(toLeaf), stride.getValue().map(toLeaf));
+  if (!layout)
+    return parser.emitError(loc, llvm::toString(layout.takeError()));
+  tiler = LayoutAttr::get(parser.getContext(), *layout);
+  return success();
+}
+
+static ParseResult parseTilerPart(OpAsmParser &parser, Attribute &tiler,
+                                  ParsedOperands &parts,
+                                  SmallVectorImpl<Type> &types,
+                                  unsigned depth) {
+  if (depth > limits::depth)
+    return parser.emitError(parser.getCurrentLocation())
+           << "nesting passes the limit of " << limits::depth << " levels";
+  if (OptionalParseResult operand = operandReader(parser, parts)();
+      operand.has_value()) {
+    if (failed(*operand) || parseOperandType(parser, types.emplace_back()))
+      return failure();
+    // A lone operand, the usual tiler, needs no attribute.
+    tiler = depth > 0 ? TypeAttr::get(types.back()) : Attribute();
+    return success();
+  }
+  if (*parser.getCurrentLocation().getPointer() == '#')
+    return parser.parseAttribute(tiler);
+  if (failed(parser.parseOptionalLSquare()))
+    return parseConstantTiler(parser, tiler);
+  SmallVector<Attribute> modes;
+  auto parseMode = [&] {
+    return parseTilerPart(parser, modes.emplace_back(), parts, types,
+                          depth + 1);
+  };
+  if (failed(parser.parseOptionalRSquare()) &&
+      (parser.parseCommaSeparatedList(parseMode) || parser.parseRSquare()))
+    return failure();
+  tiler = parser.getBuilder().getArrayAttr(modes);
+  return success();
+}
+
+static void printTilerPart(OpAsmPrinter &printer, Attribute tiler,
+                           ValueRange &parts) {
+  if (!tiler || isa<TypeAttr>(tiler)) {
+    printer << parts.front();
+    printInputType(printer, nullptr, parts.front().getType());
+    parts = parts.drop_front();
+  } else if (auto modes = dyn_cast<ArrayAttr>(tiler)) {
+    printer << '[';
+    llvm::interleaveComma(modes, printer, [&](Attribute mode) {
+      printTilerPart(printer, mode, parts);
+    });
+    printer << ']';
+  } else if (auto extent = dyn_cast<IntegerAttr>(tiler)) {
+    printer << extent.getInt();
+  } else if (auto layout = dyn_cast<LayoutAttr>(tiler)) {
+    if (layout.getValue().isPlain())
+      printer.getStream() << layout.getValue();
+    else
+      printer.printAttribute(layout);
+  } else {
+    printer << '_';
+  }
+}
+
+ParseResult parseTiler(OpAsmParser &parser, Attribute &tiler,
+                       ParsedOperands &parts, SmallVectorImpl<Type> &types) {
+  return parseTilerPart(parser, tiler, parts, types, 0);
+}
+
+void printTiler(OpAsmPrinter &printer, Operation *, Attribute tiler,
+                ValueRange parts, TypeRange) {
+  printTilerPart(printer, tiler, parts);
+}
+
+ParseResult parseTilerOrMorphism(OpAsmParser &parser, Attribute &tiler,
+                                 ParsedOperands &parts,
+                                 SmallVectorImpl<Type> &types,
+                                 Type &inputType) {
+  if (parseTiler(parser, tiler, parts, types))
+    return failure();
+  inputType = !tiler && isa<MorphismType>(types.front())
+                  ? types.front()
+                  : LayoutType::get(parser.getContext());
+  return success();
+}
+
+void printTilerOrMorphism(OpAsmPrinter &printer, Operation *, Attribute tiler,
+                          ValueRange parts, TypeRange, Type) {
+  printTilerPart(printer, tiler, parts);
+}
+
+//===----------------------------------------------------------------------===//
+// Types
+//===----------------------------------------------------------------------===//
+
+ParseResult parseInputType(OpAsmParser &parser, Type &type) {
+  if (succeeded(parser.parseOptionalColon()))
+    return parser.parseType(type);
+  type = LayoutType::get(parser.getContext());
+  return success();
+}
+
+void printInputType(OpAsmPrinter &printer, Operation *, Type type) {
+  if (!isa<LayoutType>(type))
+    printer << " : " << type;
+}
+
+ParseResult parseIndexResults(OpAsmParser &parser,
+                              SmallVectorImpl<Type> &types) {
+  if (parser.getNumResults() > limits::entries)
+    return parser.emitError(parser.getNameLoc())
+           << "a tuple passes the limit of " << limits::entries << " entries";
+  types.assign(parser.getNumResults(), parser.getBuilder().getIndexType());
+  return success();
+}
+
+ParseResult parseAccessTypes(OpAsmParser &parser, Type &memref, Type &value) {
+  MemRefType type;
+  if (parser.parseType(type))
+    return failure();
+  memref = type;
+  value = type.getElementType();
+  return failure(succeeded(parser.parseOptionalComma()) &&
+                 parser.parseType(value));
+}
+
+void printAccessTypes(OpAsmPrinter &printer, Operation *, Type memref,
+                      Type value) {
+  printer << memref;
+  if (value != cast<MemRefType>(memref).getElementType())
+    printer << ", " << value;
+}
+
+} // namespace mlir::layout::detail

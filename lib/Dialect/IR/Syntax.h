@@ -1,0 +1,75 @@
+//===- Syntax.h - Custom directives of the ops ------------------*- C++ -*-===//
+
+#ifndef LAYOUT_LIB_DIALECT_IR_SYNTAX_H
+#define LAYOUT_LIB_DIALECT_IR_SYNTAX_H
+
+#include "layout/Dialect/IR/LayoutDialect.h"
+#include "mlir/IR/OpImplementation.h"
+
+namespace mlir::layout::detail {
+
+using ParsedOperands = SmallVectorImpl<OpAsmParser::UnresolvedOperand>;
+
+/// `(4,(?,_))`, inside `#layout.tuple<...>`.
+ParseResult parseTupleBody(AsmParser &parser, TupleAttr &tuple);
+void printTupleBody(AsmPrinter &printer, TupleAttr tuple);
+
+/// `(4, (%n, 2))`
+ParseResult parseTuple(OpAsmParser &parser, TupleAttr &tuple,
+                       ParsedOperands &leaves);
+void printTuple(OpAsmPrinter &printer, Operation *, TupleAttr tuple,
+                ValueRange leaves);
+
+/// `(4, (*, 2))`
+ParseResult parseStaticTuple(OpAsmParser &parser, TupleAttr &tuple);
+void printStaticTuple(OpAsmPrinter &printer, Operation *, TupleAttr tuple);
+
+/// `[%i, (_, 3)]`
+ParseResult parseCoordinate(OpAsmParser &parser, TupleAttr &tuple,
+                            ParsedOperands &leaves);
+void printCoordinate(OpAsmPrinter &printer, Operation *, TupleAttr tuple,
+                     ValueRange leaves);
+
+/// `S<3,3,3>`
+ParseResult parseSwizzle(OpAsmParser &parser, DenseI64ArrayAttr &swizzle);
+void printSwizzle(OpAsmPrinter &printer, Operation *,
+                  DenseI64ArrayAttr swizzle);
+
+/// `S<3,3,3> o %offset + (%m, 8):(8, 1)`
+ParseResult parseLeaves(OpAsmParser &parser, DenseI64ArrayAttr &swizzle,
+                        TupleAttr &offset, TupleAttr &shape, TupleAttr &stride,
+                        ParsedOperands &leaves);
+void printLeaves(OpAsmPrinter &printer, Operation *, DenseI64ArrayAttr swizzle,
+                 TupleAttr offset, TupleAttr shape, TupleAttr stride,
+                 ValueRange leaves);
+
+/// `%t`, or `[16, 8:2, _, %t, %n : index]`
+ParseResult parseTiler(OpAsmParser &parser, Attribute &tiler,
+                       ParsedOperands &parts, SmallVectorImpl<Type> &types);
+void printTiler(OpAsmPrinter &printer, Operation *, Attribute tiler,
+                ValueRange parts, TypeRange);
+
+/// A tiler, or `%g : !layout.morphism`, which is then the input's type too.
+ParseResult parseTilerOrMorphism(OpAsmParser &parser, Attribute &tiler,
+                                 ParsedOperands &parts,
+                                 SmallVectorImpl<Type> &types, Type &inputType);
+void printTilerOrMorphism(OpAsmPrinter &printer, Operation *, Attribute tiler,
+                          ValueRange parts, TypeRange, Type);
+
+/// `: type`, or nothing for `!layout.layout`.
+ParseResult parseInputType(OpAsmParser &parser, Type &type);
+void printInputType(OpAsmPrinter &printer, Operation *, Type type);
+
+/// Nothing: there is one `index` for each result that is named.
+ParseResult parseIndexResults(OpAsmParser &parser,
+                              SmallVectorImpl<Type> &types);
+inline void printIndexResults(OpAsmPrinter &, Operation *, TypeRange) {}
+
+/// `memref<...>`, and `, type` unless that is the element type.
+ParseResult parseAccessTypes(OpAsmParser &parser, Type &memref, Type &value);
+void printAccessTypes(OpAsmPrinter &printer, Operation *, Type memref,
+                      Type value);
+
+} // namespace mlir::layout::detail
+
+#endif // LAYOUT_LIB_DIALECT_IR_SYNTAX_H

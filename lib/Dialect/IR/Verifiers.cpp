@@ -1,0 +1,218 @@
+//===- Verifiers.cpp - What makes an op well formed -----------------------===//
+//
+// Only what is local to an op is checked. Whether its result exists depends on
+// the values of its operands, and is for `--layout-fold` to say.
+//
+//===----------------------------------------------------------------------===//
+
+#include "Dialect/IR/Evaluate.h"
+#include "Dialect/IR/OpSupport.h"
+#include "mlir/IR/Builders.h"
+
+using namespace mlir;
+using namespace mlir::layout;
+using namespace mlir::layout::detail;
+
+static size_t count(TupleAttr tuple, int64_t entry) {
+  return tuple ? llvm::count(tuple.getValue().getEntries(), entry) : 0;
+}
+
+static LogicalResult verifyOperandCount(Operation *op, size_t places,
+                                        size_t operands) {
+  if (places == operands)
+    return success();
+  return op->emitOpError() << "has " << places << " places for operands, but "
+                           << operands << " operands for them";
+}
+
+static LogicalResult verifySwizzle(Operation *op, DenseI64ArrayAttr bits) {
+  if (Error error = Swizzle::get(bits[0], bits[1], bits[2]).takeError())
+    return op->emitOpError() << llvm::toString(std::move(error));
+  return success();
+}
+
+/// Adds the types of the operands that `tiler` takes to `types`.
+static LogicalResult verifyTiler(Operation *op, Attribute tiler,
+                                 SmallVectorImpl<Type> &types, size_t &parts,
+                                 unsigned depth = 0) {
+  if (depth > limits::depth || ++parts > limits::entries + 1)
+    return op->emitOpError()
+           << "has a tiler past the limit of " << limits::entries
+           << " entries or " << limits::depth << " levels";
+  if (auto modes = dyn_cast<ArrayAttr>(tiler))
+    return success(llvm::all_of(modes, [&](Attribute mode) {
+      return succeeded(verifyTiler(op, mode, types, parts, depth + 1));
+    }));
+  if (auto type = dyn_cast<TypeAttr>(tiler);
+      type && isa<LayoutType, IndexType>(type.getValue())) {
+    types.push_back(type.getValue());
+    return success();
+  }
+  auto extent = dyn_cast<IntegerAttr>(tiler);
+  if (isa<UnitAttr, LayoutAttr>(tiler) ||
+      (extent && extent.getType().isSignlessInteger(64) && extent.getInt() > 0))
+    return success();
+  return op->emitOpError() << "needs a layout, a positive integer, `_` or a "
+                              "list as a tiler, not "
+                           << tiler;
+}
+
+/// The ops that take a tiler have it as their second argument.
+static bool takesTiler(Operation *op) {
+  return isa<ComposeOp, LogicalDivideOp, ZippedDivideOp, TiledDivideOp,
+             FlatDivideOp, LogicalProductOp, ZippedProductOp, TiledProductOp,
+             FlatProductOp, BlockedProductOp, RakedProductOp, LocalTileOp,
+             InBoundsOp>(op);
+}
+
+/// The syntax has no place for an operand in these tuples, or for `_` in those.
+static LogicalResult verifyTuple(Operation *op, TupleAttr tuple) {
+  auto ordered = dyn_cast<OrderedOp>(op);
+  if (ordered && count(ordered.getOrder(), TupleAttr::dynamic))
+    return op->emitOpError() << "needs a constant order";
+  if (count(tuple, TupleAttr::open) &&
+      !isa<SliceOp, LocalTileOp, InBoundsOp, SubstituteOp>(op))
+    return op->emitOpError() << "cannot leave an entry open with `_`";
+  if (!tuple.getValue().isEntry() &&
+      isa<ComplementOp, LocalPartitionOp, IndexToCoordOp, OffsetToCoordOp>(op))
+    return op->emitOpError() << "needs one integer, not a tuple";
+  return success();
+}
+
+LogicalResult mlir::layout::detail::verifyAlgebraOp(Operation *op) {
+  auto algebraOp = cast<AlgebraOpInterface>(op);
+  SmallVector<Attribute, 4> patterns = algebraOp.getArgumentPatterns();
+  // A null type is one that ODS has checked.
+  SmallVector<Type, 4> types;
+  for (auto [k, pattern] : llvm::enumerate(patterns)) {
+    size_t parts = 0;
+    if (!pattern) {
+      types.emplace_back();
+    } else if (k == 1 && takesTiler(op)) {
+      if (failed(verifyTiler(op, pattern, types, parts)))
+        return failure();
+    } else if (auto tuple = dyn_cast<TupleAttr>(pattern)) {
+      if (failed(verifyTuple(op, tuple)))
+        return failure();
+      types.append(count(tuple, TupleAttr::dynamic),
+                   IndexType::get(op->getContext()));
+    } else if (auto bits = dyn_cast<DenseI64ArrayAttr>(pattern)) {
+      if (failed(verifySwizzle(op, bits)))
+        return failure();
+    }
+  }
+  if (failed(verifyOperandCount(op, types.size(), op->getNumOperands())))
+    return failure();
+  for (auto [wanted, type] : llvm::zip_equal(types, op->getOperandTypes()))
+    if (wanted && wanted != type)
+      return op->emitOpError()
+             << "needs " << wanted << " where it has " << type;
+  if (isa<LocalTileOp, InBoundsOp>(op)) {
+    auto tile = dyn_cast<LocalTileOp>(op);
+    if (failed(verifyOperandCount(
+            op, count(cast<TupleAttr>(patterns[2]), TupleAttr::dynamic),
+            (tile ? tile.getIndices() : cast<InBoundsOp>(op).getIndices())
+                .size())))
+      return failure();
+  }
+
+  bool onMorphism = op->getNumOperands() > 0 &&
+                    isa<MorphismType>(op->getOperand(0).getType());
+  if (onMorphism && algebraOp.getExtend())
+    return op->emitOpError() << "cannot extend a morphism";
+  if (onMorphism && isa<CoalesceOp, ComplementOp>(op) && patterns.size() > 1)
+    return op->emitOpError() << "takes no second argument on a morphism";
+  if (!takesTiler(op))
+    return success();
+  Type lone = patterns[1] ? Type() : op->getOperand(1).getType();
+  if (onMorphism ? !isa_and_present<MorphismType>(lone)
+                 : lone && !isa<LayoutType, IndexType>(lone))
+    return op->emitOpError() << "needs two morphisms, or a layout and a tiler";
+  return success();
+}
+
+/// A run of several entries must be a whole tuple.
+static bool areValidRuns(StringRef profile, ArrayRef<int8_t> runs) {
+  if (runs.size() != profile.count('*'))
+    return false;
+  std::string marked = profile.str();
+  for (char &token : marked) {
+    if (token != '*')
+      continue;
+    int8_t run = runs.consume_front();
+    if (run < 0 || run > 2)
+      return false;
+    token = char('0' + run);
+  }
+  for (size_t k = marked.find('2'); k != std::string::npos;) {
+    size_t end = marked.find_first_not_of('2', k);
+    if (k < 2 || marked.compare(k - 2, 2, "(1") != 0 || marked[end] != ')')
+      return false;
+    k = marked.find('2', end);
+  }
+  return true;
+}
+
+LogicalResult MakeOp::verify() {
+  Nested<int64_t> shape = getShape().getValue();
+  if (shape.getProfile() != getStride().getValue().getProfile())
+    return emitOpError() << "needs a shape and a stride that are nested alike";
+  if (getOffsetAttr() && !getOffsetAttr().getValue().isEntry())
+    return emitOpError() << "needs one integer as its base offset";
+  size_t places = 0;
+  for (TupleAttr tuple : {getOffsetAttr(), getShape(), getStride()}) {
+    if (count(tuple, TupleAttr::open))
+      return emitOpError() << "cannot leave an entry open with `_`";
+    places += count(tuple, TupleAttr::dynamic);
+  }
+  if (getSwizzleAttr() && failed(verifySwizzle(*this, getSwizzleAttr())))
+    return failure();
+  if (getRunsAttr() && !areValidRuns(shape.getProfile(), getRunsAttr()))
+    return emitOpError() << "has runs that do not fit its shape";
+  return verifyOperandCount(*this, places, getLeaves().size());
+}
+
+LogicalResult AssumeOp::verify() {
+  uint64_t step = getDivisibleBy().value_or(1);
+  if (llvm::alignTo(getMin().value_or(0), step) > getMax().value_or(Leaf::max))
+    return emitOpError() << "states facts that no integer meets";
+  return success();
+}
+
+template <typename AccessOp>
+static LogicalResult verifyAccess(AccessOp op, Type type) {
+  Type element = op.getMemref().getType().getElementType();
+  bool isOpen = count(op.getCoordinate(), TupleAttr::open) > 0;
+  auto vector = dyn_cast<VectorType>(type);
+  if (type == element) {
+    if (isOpen)
+      return op.emitOpError() << "leaves a mode open with `_`, so it needs a "
+                                 "vector type after the memref's";
+  } else if (!vector || vector.getElementType() != element ||
+             vector.getRank() != 1 || vector.isScalable()) {
+    return op.emitOpError()
+           << "needs " << element << " or a one-dimensional vector of it, not "
+           << type;
+  } else if (!isOpen) {
+    return op.emitOpError() << "needs `_` in its coordinate for the modes that "
+                               "the vector covers";
+  } else if (element.isIntOrFloat() &&
+             (element.getIntOrFloatBitWidth() < 8 ||
+              !llvm::isPowerOf2_32(element.getIntOrFloatBitWidth()))) {
+    return op.emitOpError() << "cannot move a vector of " << element
+                            << ", which a memref does not pack";
+  }
+  return verifyOperandCount(op, count(op.getCoordinate(), TupleAttr::dynamic),
+                            op.getIndices().size());
+}
+
+LogicalResult LoadOp::verify() {
+  if (getPredicate() && !Builder(getContext()).getZeroAttr(getType()))
+    return emitOpError() << "cannot be predicated: " << getType()
+                         << " has no zero";
+  return verifyAccess(*this, getType());
+}
+
+LogicalResult StoreOp::verify() {
+  return verifyAccess(*this, getValue().getType());
+}

@@ -1,0 +1,352 @@
+//===- Evaluation.cpp - The values of all layout ops in a program ---------===//
+
+#include "Dialect/Transforms/Evaluation.h"
+#include "Algebra/Entries.h"
+#include "mlir/Dialect/Arith/IR/Arith.h"
+#include "mlir/Dialect/SCF/IR/SCF.h"
+#include "mlir/IR/Matchers.h"
+#include <numeric>
+
+using namespace mlir;
+using namespace mlir::layout;
+using namespace mlir::layout::detail;
+
+SmallVector<Leaf> mlir::layout::detail::getSlots(const Layout &layout) {
+  SmallVector<Leaf> slots{layout.getOffset()};
+  for (const Entry &entry : layout.getEntries())
+    slots.append({entry.extent, entry.stride});
+  return slots;
+}
+
+//===----------------------------------------------------------------------===//
+// Results
+//===----------------------------------------------------------------------===//
+
+static Attribute matchAlgebraConstant(Value value) {
+  Attribute constant;
+  if (auto op = value.getDefiningOp<ConstantOp>())
+    return op.getValue();
+  if (isAlgebraType(value.getType()))
+    matchPattern(value, m_Constant(&constant));
+  return isa_and_present<LayoutAttr, MorphismAttr>(constant) ? constant
+                                                             : nullptr;
+}
+
+std::optional<Datum> Evaluation::lookup(Value value) const {
+  if (Attribute constant = matchAlgebraConstant(value))
+    return toDatum(constant);
+  auto found = values.find(value);
+  return found == values.end() ? std::nullopt : std::optional(*found->second);
+}
+
+bool Evaluation::isKnown(Value value) const {
+  return matchAlgebraConstant(value) || values.contains(value);
+}
+
+const Evaluation::Checks *Evaluation::findChecks(Operation *op) const {
+  auto found = checks.find(op);
+  return found == checks.end() ? nullptr : &found->second;
+}
+
+const Choice *Evaluation::findChoice(Value value) const {
+  auto found = choices.find(value);
+  return found == choices.end() ? nullptr : found->second.get();
+}
+
+std::optional<Leaf> Evaluation::findAddress(Operation *op) const {
+  auto found = addresses.find(op);
+  return found == addresses.end() ? std::nullopt : std::optional(found->second);
+}
+
+void Evaluation::define(Value value, Datum datum) {
+  if (std::optional<Leaf> leaf = datum.asLeaf())
+    integers.define(value, *leaf);
+  values[value] = std::make_unique<Datum>(std::move(datum));
+}
+
+//===----------------------------------------------------------------------===//
+// The walk
+//===----------------------------------------------------------------------===//
+
+LogicalResult Evaluation::run() {
+  for (Region &region : root->getRegions())
+    visit(region);
+  return failure(hasFailed);
+}
+
+void Evaluation::visit(Region &region) {
+  visitInOrder<IndexValues::Scope>(region, integers,
+                                   [&](Operation *op) { visit(op); });
+}
+
+void Evaluation::collectChecks(Operation *op) {
+  std::vector<Requirement> requirements =
+      integers.getContext().takeRequirements();
+  if (!debugChecks)
+    llvm::erase_if(requirements, [](auto &r) { return r.debugOnly; });
+  if (requirements.empty())
+    return;
+  auto make = dyn_cast<MakeOp>(op);
+  Checks &own = checks[op];
+  own.areTrusted = make && make.getUnchecked();
+  llvm::append_range(own.requirements, requirements);
+}
+
+void Evaluation::refuse(Operation *op, Error error) {
+  hasFailed = true;
+  integers.getContext().takeRequirements();
+  broken.insert(op->result_begin(), op->result_end());
+  AlgebraError failure = AlgebraError::take(std::move(error));
+  LocationAttr place = op->getLoc();
+  while (auto call = dyn_cast<CallSiteLoc>(place))
+    place = call.getCallee();
+  if (isa<UnknownLoc>(place) ||
+      reported.emplace(place.getAsOpaquePointer(), failure.reason).second)
+    report(op, llvm::make_error<AlgebraError>(std::move(failure)));
+}
+
+void Evaluation::visit(Operation *op) {
+  // A loop body may be visited again, with less that is known.
+  checks.erase(op);
+  if (loopDepth > 0) {
+    addresses.erase(op);
+    for (Value result : op->getResults()) {
+      values.erase(result);
+      choices.erase(result);
+    }
+  }
+  if (hasFailed && llvm::any_of(op->getOperands(), [&](Value operand) {
+        return broken.contains(operand);
+      })) {
+    broken.insert(op->result_begin(), op->result_end());
+    if (op->hasTrait<OpTrait::IsTerminator>())
+      broken.insert(op->getParentOp()->result_begin(),
+                    op->getParentOp()->result_end());
+    if (op->getNumRegions() == 0)
+      return;
+  }
+  if (Error error = evaluateOp(op))
+    return refuse(op, std::move(error));
+  collectChecks(op);
+}
+
+std::optional<SmallVector<Datum, 3>>
+Evaluation::readOperands(ValueRange operands) {
+  SmallVector<Datum, 3> result;
+  for (Value operand : operands) {
+    if (operand.getType().isIndex())
+      result.emplace_back(integers.read(operand));
+    else if (std::optional<Datum> datum = lookup(operand))
+      result.push_back(std::move(*datum));
+    else
+      return std::nullopt;
+  }
+  return result;
+}
+
+/// Code for a leaf is emitted by recursion, so its depth needs a bound.
+static Error checkDepth(const Datum &datum) {
+  constexpr unsigned deepest = 8 * limits::depth;
+  SmallVector<Leaf> leaves{datum.asLeaf().value_or(0)};
+  if (const auto *layout = datum.getIf<Layout>(); layout && !layout->isStatic())
+    leaves = getSlots(*layout);
+  for (Leaf leaf : leaves)
+    if (!leaf.isStatic() && leaf.getSymbol()->depth > deepest)
+      return fail(ErrorKind::Limit, "a run-time leaf passes the limit of ",
+                  deepest, " dependent steps");
+  return Error::success();
+}
+
+Error Evaluation::evaluateOp(Operation *op) {
+  if (isa<ConstantOp>(op))
+    return Error::success();
+  if (isa<MakeOp, AlgebraOpInterface>(op)) {
+    std::optional<SmallVector<Datum, 3>> operands =
+        readOperands(op->getOperands());
+    if (!operands)
+      return Error::success();
+    LAYOUT_TRY(results, evaluate(op, *operands));
+    for (auto [result, datum] : llvm::zip_equal(op->getResults(), results)) {
+      LAYOUT_CHECK(checkDepth(datum));
+      define(result, std::move(datum));
+    }
+    return Error::success();
+  }
+  if (auto assume = dyn_cast<AssumeOp>(op))
+    return evaluateAssume(assume);
+  if (auto fromMemRef = dyn_cast<FromMemRefOp>(op))
+    return evaluateFromMemRef(fromMemRef);
+  auto access = [&](auto own, Type type) {
+    return evaluateAccess(op, own.getMemref(), own.getLayout(),
+                          own.getCoordinate(), own.getIndices(),
+                          own.getPredicate() != nullptr, type);
+  };
+  if (auto load = dyn_cast<LoadOp>(op))
+    return access(load, load.getType());
+  if (auto store = dyn_cast<StoreOp>(op))
+    return access(store, store.getValue().getType());
+
+  if (llvm::any_of(op->getResultTypes(), isAlgebraType)) {
+    if (isa<arith::SelectOp>(op))
+      return evaluateSelect(op);
+    if (auto branch = dyn_cast<scf::IfOp>(op))
+      return evaluateIf(branch);
+    if (auto loop = dyn_cast<scf::ForOp>(op))
+      return evaluateFor(loop);
+  }
+  for (Region &region : op->getRegions())
+    visit(region);
+  return Error::success();
+}
+
+//===----------------------------------------------------------------------===//
+// Facts and memory
+//===----------------------------------------------------------------------===//
+
+Error Evaluation::evaluateAssume(AssumeOp op) {
+  Leaf input = integers.read(op.getInput());
+  LAYOUT_CHECK(checkSign(input));
+  Facts stated{op.getMin().value_or(0), op.getMax().value_or(Leaf::max),
+               op.getDivisibleBy().value_or(1)};
+  LAYOUT_CHECK(expect(atMost(input, stated.max), "the assumption that ", input,
+                      " is from 0 to ", stated.max, " is wrong"));
+  LAYOUT_CHECK(expect(atMost(stated.min, input), "the assumption that ", input,
+                      " is at least ", stated.min, " is wrong"));
+  LAYOUT_CHECK(expect(divides(stated.multiple, input), "the assumption that ",
+                      stated.multiple, " divides ", input, " is wrong"));
+  Facts known = factsOf(input);
+  if (known.max > Leaf::max)
+    known = {0, Leaf::max, known.multiple & -known.multiple};
+  Leaf multiple =
+      Leaf(stated.multiple / std::gcd(stated.multiple, known.multiple)) *
+      known.multiple;
+  Facts both{std::max(stated.min, known.min), std::min(stated.max, known.max),
+             proved(fits(multiple)) ? multiple.getValue() : stated.multiple};
+  if (both.min == both.max)
+    define(op, Leaf(both.min));
+  else
+    define(op, integers.makeInput({InputSource::Integer, op}, both));
+  return Error::success();
+}
+
+Error Evaluation::evaluateFromMemRef(FromMemRefOp op) {
+  auto [offset, sizes, strides] = integers.readMemRef(op.getMemref());
+  for (Leaf leaf : llvm::concat<Leaf>(strides, MutableArrayRef(offset)))
+    if (leaf.isStatic() && leaf.getValue() > Leaf::max)
+      return undefined(op.getMemref().getType(),
+                       " has a negative stride or offset");
+  LAYOUT_TRY(layout,
+             makeChecked(Tuple::flat(sizes), Tuple::flat(strides), offset));
+  define(op, std::move(layout));
+  return Error::success();
+}
+
+/// The largest value of an offset that only slices of static layouts make up.
+static std::optional<uint64_t> findStaticReach(Leaf offset, unsigned &budget) {
+  if (offset.isStatic())
+    return offset.getValue();
+  const Symbol &symbol = *offset.getSymbol();
+  if (budget == 0 || offset.getCoefficient() != 1)
+    return std::nullopt;
+  --budget;
+  bool isStatic =
+      symbol.kind == Symbol::Sum
+          ? llvm::all_of(
+                symbol.operands,
+                [&](Leaf leaf) { return findStaticReach(leaf, budget); })
+          : symbol.kind == Symbol::Apply &&
+                llvm::all_of(llvm::drop_begin(symbol.operands),
+                             [](Leaf leaf) { return leaf.isStatic(); });
+  return isStatic ? std::optional(symbol.facts.max) : std::nullopt;
+}
+
+Error Evaluation::checkBuffer(Value memref, const Layout &layout, Leaf last,
+                              bool isGuarded) {
+  auto [offset, sizes, strides] = integers.readMemRef(memref);
+  Entries entries;
+  for (auto [size, stride] : llvm::zip_equal(sizes, strides))
+    entries.push_back({size, stride});
+  Leaf room =
+      llvm::is_contained(sizes, Leaf(0)) ? 0 : offset + reachOf(entries);
+
+  unsigned budget = limits::entries;
+  std::optional<uint64_t> base = findStaticReach(layout.getOffset(), budget);
+  if (!isGuarded && base && room.isStatic() && areStatic(layout.getEntries())) {
+    LAYOUT_TRY(furthest,
+               Layout::get(layout.getTree(), *base, layout.getSwizzle()));
+    LAYOUT_TRY(needed, cosize(furthest));
+    if (needed.getValue() <= room.getValue())
+      return Error::success();
+    return withNote(undefined(layout, " needs ", needed, " elements, but ",
+                              memref.getType(), " has ", room),
+                    "for a ragged tile, predicate the access with `if` and "
+                    "layout.in_bounds");
+  }
+  Condition inside = below(last, room);
+  StringRef complaint = "the access is past the end of the buffer";
+  // A guarded access that is always outside is fine if it never happens.
+  if (!isGuarded || possible(inside))
+    return expect(inside, complaint);
+  integers.getContext().record({inside, complaint.str(), /*debugOnly=*/true});
+  return Error::success();
+}
+
+/// Whether the offsets of `lanes` count up by one.
+static bool isContiguous(const Layout &lanes) {
+  Entries merged = mergeEntries(lanes.getEntries());
+  if (!areStatic(merged))
+    return false;
+  uint64_t size = lanes.size().getValue();
+  if (lanes.getSwizzle() && lanes.getOffset().isStatic() &&
+      size <= limits::points)
+    return llvm::all_of(llvm::seq(size), [&](uint64_t k) {
+      return lanes.getSwizzle()(lanes.getOffset().getValue() +
+                                offsetAt(merged, k)) ==
+             lanes.getSwizzle()(lanes.getOffset().getValue()) + k;
+    });
+  if (merged.size() > 1 || (size > 1 && merged.front().stride != 1))
+    return false;
+  // A swizzle keeps aligned runs below its base whole.
+  uint64_t run = llvm::PowerOf2Ceil(size);
+  return !lanes.getSwizzle() ||
+         (run <= uint64_t(1) << lanes.getSwizzle().getBase() &&
+          proved(divides(run, lanes.getOffset())));
+}
+
+Error Evaluation::evaluateAccess(Operation *op, Value memref, Value layoutValue,
+                                 TupleAttr coordinate, ValueRange indices,
+                                 bool isGuarded, Type type) {
+  std::optional<Datum> datum = lookup(layoutValue);
+  std::optional<SmallVector<Datum, 3>> operands = readOperands(indices);
+  if (!datum || !operands)
+    return Error::success();
+  for (const Datum &operand : *operands)
+    LAYOUT_CHECK(checkSign(operand));
+  const auto &layout = std::get<Layout>(*datum);
+  ArrayRef<Datum> rest = *operands;
+  LAYOUT_TRY(lanes, slice(layout, readTuple(coordinate, rest)));
+
+  uint64_t count = 1;
+  if (type != cast<MemRefType>(memref.getType()).getElementType()) {
+    count = cast<VectorType>(type).getNumElements();
+    if (lanes.size() != count)
+      return undefined("the open modes ", lanes.getTree(), " of ", layout,
+                       " have ", lanes.size(), " elements, but ", type, " has ",
+                       count);
+    if (!isContiguous(lanes))
+      return withNote(
+          undefined("the open modes ", lanes.getTree(), " of ", layout,
+                    " are not provably contiguous"),
+          layout.getSwizzle()
+              ? text("a vector needs stride 1, and must lie in one aligned run "
+                     "of ",
+                     uint64_t(1) << layout.getSwizzle().getBase(),
+                     " elements, which the swizzle keeps whole")
+              : "a vector needs its modes to coalesce to the constant stride "
+                "1");
+  }
+  LAYOUT_TRY(address, apply(lanes, Tuple(0)));
+  LAYOUT_CHECK(checkDepth(address));
+  addresses[op] = address;
+  return checkBuffer(memref, layout, address + (count - 1), isGuarded);
+}

@@ -1,0 +1,91 @@
+//===- IndexValues.h - SSA integers as leaves -------------------*- C++ -*-===//
+
+#ifndef LAYOUT_LIB_DIALECT_TRANSFORMS_INDEXVALUES_H
+#define LAYOUT_LIB_DIALECT_TRANSFORMS_INDEXVALUES_H
+
+#include "Algebra/Symbols.h"
+#include "layout/Algebra/Nested.h"
+#include "mlir/IR/Value.h"
+#include "llvm/ADT/ScopedHashTable.h"
+
+namespace mlir {
+class AsmState;
+class DataFlowSolver;
+} // namespace mlir
+
+namespace mlir::layout::detail {
+
+/// Where an input symbol gets its value at run time.
+struct InputSource {
+  enum Kind {
+    /// `value` is the integer.
+    Integer,
+    /// Slot 0 is the memref's offset; then come its sizes and its strides.
+    MemRefField,
+    /// `value` is a layout that control flow chooses; see `getSlots`.
+    LayoutSlot,
+  };
+  Kind kind;
+  Value value;
+  unsigned slot = 0;
+};
+
+struct MemRefLeaves {
+  Leaf offset;
+  SmallVector<Leaf> sizes, strides;
+};
+
+/// The constant that `op` folds to on these operands, leaving `op` as it is.
+Attribute foldWith(Operation *op, ArrayRef<Attribute> operands,
+                   unsigned result = 0);
+
+/// Reads SSA integers as leaves, with what is known of them: from products and
+/// sums in the IR, from loops and from upstream's range analysis.
+class IndexValues {
+public:
+  /// What is learnt in a block does not hold outside it.
+  class Scope {
+  public:
+    explicit Scope(IndexValues &values)
+        : symbols(values.context), leaves(values.known) {}
+
+  private:
+    SymbolContext::Scope symbols;
+    llvm::ScopedHashTableScope<Value, Leaf> leaves;
+  };
+
+  explicit IndexValues(Operation *root);
+  ~IndexValues();
+
+  Leaf read(Value value, unsigned depth = 0);
+  void define(Value value, Leaf leaf) { known.insert(value, leaf); }
+  MemRefLeaves readMemRef(Value memref);
+
+  /// A new symbol, even if `source` has one.
+  Leaf makeInput(InputSource source, Facts facts,
+                 uint64_t signedMax = Leaf::max);
+  const InputSource &getSource(const Symbol &input) const {
+    return sources.find(&input)->second;
+  }
+  SymbolContext &getContext() { return context; }
+
+private:
+  std::optional<Leaf> readArithmetic(Operation *op, unsigned depth);
+  Leaf readOpaque(Value value, uint64_t multiple);
+  uint64_t findMultiple(Value value, unsigned depth);
+  Leaf readField(Value memref, unsigned slot, int64_t fixed);
+  std::string name(const Symbol &input);
+
+  Operation *root;
+  SymbolContext context;
+  llvm::ScopedHashTable<Value, Leaf> known;
+  DenseMap<std::pair<Value, unsigned>, Leaf> inputs;
+  DenseMap<const Symbol *, InputSource> sources;
+  /// Both are made on first use, which static programs never get to.
+  std::unique_ptr<DataFlowSolver> ranges;
+  std::unique_ptr<AsmState> names;
+};
+
+} // namespace mlir::layout::detail
+
+#endif // LAYOUT_LIB_DIALECT_TRANSFORMS_INDEXVALUES_H

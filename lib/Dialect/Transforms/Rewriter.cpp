@@ -1,0 +1,273 @@
+//===- Rewriter.cpp - Putting evaluated layouts into the IR ---------------===//
+
+#include "Dialect/Transforms/Rewriter.h"
+#include "mlir/Dialect/ControlFlow/IR/ControlFlowOps.h"
+#include "mlir/Dialect/Func/Extensions/InlinerExtension.h"
+#include "mlir/Dialect/GPU/IR/GPUDialect.h"
+#include "mlir/Dialect/MemRef/IR/MemRef.h"
+#include "mlir/Dialect/SCF/IR/SCF.h"
+
+using namespace mlir;
+using namespace mlir::layout;
+using namespace mlir::layout::detail;
+
+void mlir::layout::detail::insertRewriterDialects(DialectRegistry &registry) {
+  registry.insert<LayoutDialect, arith::ArithDialect, cf::ControlFlowDialect,
+                  memref::MemRefDialect>();
+  func::registerInlinerExtension(registry);
+}
+
+void Rewriter::run(Operation *root) {
+  for (Region &region : root->getRegions())
+    visit(region);
+  // A replacement may itself be a result that is replaced, but an earlier one.
+  for (auto [from, to] : llvm::reverse(replacements))
+    from.replaceAllUsesWith(to);
+  for (Operation *op : replaced)
+    op->dropAllReferences();
+  for (BlockArgument argument : deadArguments)
+    argument.getOwner()->eraseArgument(argument.getArgNumber());
+  for (Operation *op : replaced)
+    if (!isa<ConstantOp>(op) || op->use_empty())
+      op->erase();
+  emitter.getBuilder().eraseUnused();
+}
+
+void Rewriter::replace(Operation *op, ValueRange values) {
+  for (auto [result, value] : llvm::zip(op->getResults(), values))
+    if (value)
+      replacements.emplace_back(result, value);
+  replaced.push_back(op);
+}
+
+void Rewriter::visit(Region &region) {
+  visitInOrder<LeafEmitter::Scope>(region, emitter,
+                                   [&](Operation *op) { visit(op); });
+}
+
+/// Returns false if `op` has a result without a value.
+bool Rewriter::replaceResults(Operation *op) {
+  StepBuilder &arith = emitter.getBuilder();
+  auto isKnown = [&](Value value) { return evaluation.isKnown(value); };
+  if (!llvm::all_of(op->getResults(), isKnown) ||
+      (op->getNumResults() == 0 &&
+       !(isa<AlgebraOpInterface>(op) && isKnown(op->getOperand(0)))))
+    return false;
+  SmallVector<Value> values;
+  for (Value result : op->getResults()) {
+    Value &value = values.emplace_back();
+    if (isAlgebraType(result.getType()) || result.use_empty())
+      continue;
+    Datum datum = evaluation.lookup(result).value_or(Datum());
+    if (std::optional<Leaf> leaf = datum.asLeaf()) {
+      value = emitter.emitIndex(*leaf);
+      continue;
+    }
+    const auto &truth = std::get<Truth>(datum);
+    for (const Condition &condition : truth.provided) {
+      Value holds = emitter.emit(condition);
+      value = value ? arith.binary<arith::AndIOp>(arith.getBool(), value, holds)
+                    : holds;
+    }
+    if (!value)
+      value = arith.constant(arith.getBool(), truth.holds);
+  }
+  replace(op, values);
+  return true;
+}
+
+void Rewriter::visit(Operation *op) {
+  emitter.getBuilder().setCurrentOp(op);
+  emitChecks(op);
+  if (isa_and_present<LayoutDialect>(op->getDialect()) &&
+      (rewriteSpecially(op) || replaceResults(op)))
+    return;
+  if (isa<arith::SelectOp>(op) && evaluation.isKnown(op->getResult(0)))
+    return rewriteSelect(op);
+  if (llvm::any_of(op->getResults(),
+                   [&](Value result) { return evaluation.findChoice(result); }))
+    return rewriteRegions(op);
+
+  Operation *original = op->hasTrait<OpTrait::IsTerminator>()
+                            ? originals.lookup(op->getParentOp())
+                            : nullptr;
+  if (original) {
+    bool isThen = isa<scf::IfOp>(original) &&
+                  op->getParentRegion()->getRegionNumber() == 0;
+    op->setOperands(flatten(original, op->getOperands(),
+                            isThen ? &Choice::first : &Choice::second));
+  }
+  for (OpOperand &use : op->getOpOperands())
+    if (isAlgebraType(use.get().getType()) && evaluation.isKnown(use.get()))
+      rewriteUse(use);
+  for (Region &region : op->getRegions())
+    visit(region);
+}
+
+//===----------------------------------------------------------------------===//
+// Checks
+//===----------------------------------------------------------------------===//
+
+void Rewriter::emitChecks(Operation *op) {
+  const Evaluation::Checks *checks = evaluation.findChecks(op);
+  if (!checks)
+    return;
+  for (const Requirement &requirement : checks->requirements) {
+    if (requirement.debugOnly || (emitsChecks && !checks->areTrusted))
+      emitCheck(op, requirement);
+    if (!requirement.debugOnly)
+      evaluation.getIntegers().getContext().learn(requirement.condition);
+  }
+}
+
+static Value findPredicate(Operation *op) {
+  if (auto load = dyn_cast<LoadOp>(op))
+    return load.getPredicate();
+  auto store = dyn_cast<StoreOp>(op);
+  return store ? store.getPredicate() : Value();
+}
+
+/// Whether `loop` runs no iteration, or null if its bounds do not tell.
+static Value emitIsEmpty(StepBuilder &arith, LoopLikeOpInterface loop) {
+  std::optional<OpFoldResult> lower = loop.getSingleLowerBound();
+  std::optional<OpFoldResult> upper = loop.getSingleUpperBound();
+  std::optional<Value> counter = loop.getSingleInductionVar();
+  if (!lower || !upper || !counter)
+    return nullptr;
+  auto toValue = [&](OpFoldResult bound) {
+    std::optional<int64_t> constant = getConstantIntValue(bound);
+    return constant ? arith.constant(counter->getType(), *constant)
+                    : cast<Value>(bound);
+  };
+  auto forOp = dyn_cast<scf::ForOp>(loop.getOperation());
+  Value first = toValue(*lower);
+  return arith.compare(forOp && forOp.getUnsignedCmp()
+                           ? arith::CmpIPredicate::uge
+                           : arith::CmpIPredicate::sge,
+                       counter->getType(), first, toValue(*upper));
+}
+
+void Rewriter::emitCheck(Operation *op, const Requirement &requirement) {
+  StepBuilder &arith = emitter.getBuilder();
+  Type flag = arith.getBool();
+  Value holds = emitter.emit(requirement.condition);
+  if (Value predicate = requirement.debugOnly ? findPredicate(op) : nullptr)
+    holds = arith.binary<arith::OrIOp>(
+        flag, holds, arith.binary<arith::XOrIOp>(flag, predicate, 1));
+
+  // Check once before a loop or launch, if the answer is the same throughout.
+  Operation *anchor = op;
+  for (Operation *parent = op->getParentOp();
+       anchor->getBlock()->isEntryBlock() &&
+       !parent->isAncestor(holds.getParentBlock()->getParentOp());
+       anchor = parent, parent = parent->getParentOp()) {
+    if (isa<gpu::LaunchOp>(parent))
+      continue;
+    auto loop = dyn_cast<LoopLikeOpInterface>(parent);
+    Value isEmpty = loop ? emitIsEmpty(arith, loop) : nullptr;
+    if (!isEmpty)
+      break;
+    holds = arith.binary<arith::OrIOp>(flag, holds, isEmpty);
+  }
+
+  std::string place;
+  if (auto file = op->getLoc()->findInstanceOf<FileLineColLoc>())
+    place = text(file.getFilename().getValue(), ':', file.getLine(), ':',
+                 file.getColumn(), ": ");
+  OpBuilder builder(anchor);
+  cf::AssertOp::create(builder, op->getLoc(), holds,
+                       text(place, op->getName(), ": ", requirement.complaint));
+}
+
+//===----------------------------------------------------------------------===//
+// Control flow
+//===----------------------------------------------------------------------===//
+
+void Rewriter::rewriteSelect(Operation *op) {
+  StepBuilder &arith = emitter.getBuilder();
+  if (const Choice *choice = evaluation.findChoice(op->getResult(0))) {
+    SmallVector<Leaf> first = getSlots(choice->first);
+    SmallVector<Leaf> second = getSlots(choice->second);
+    for (unsigned slot : choice->slots) {
+      Value then = emitter.emit(first[slot]);
+      emitter.bindSlot(op->getResult(0), slot,
+                       arith.select(arith.getWide(), op->getOperand(0), then,
+                                    emitter.emit(second[slot])));
+    }
+  }
+  replace(op, {});
+}
+
+SmallVector<Value> Rewriter::flatten(Operation *op, ValueRange values,
+                                     Layout Choice::*candidate) {
+  SmallVector<Value> kept, leaves;
+  for (auto [result, value] : llvm::zip_equal(op->getResults(), values)) {
+    const Choice *choice = evaluation.findChoice(result);
+    if (!choice) {
+      kept.push_back(value);
+      continue;
+    }
+    SmallVector<Leaf> slots = getSlots(choice->*candidate);
+    for (unsigned slot : choice->slots)
+      leaves.push_back(emitter.emitIndex(slots[slot]));
+  }
+  kept.append(leaves);
+  return kept;
+}
+
+void Rewriter::bind(Operation *op, ValueRange layouts, ValueRange leaves) {
+  size_t next = 0;
+  for (auto [result, layout] : llvm::zip_equal(op->getResults(), layouts))
+    if (const Choice *choice = evaluation.findChoice(result))
+      for (unsigned slot : choice->slots)
+        emitter.bindSlot(layout, slot, leaves[next++]);
+}
+
+/// Rebuilds an `scf.if` or `scf.for` with leaves in place of chosen layouts.
+void Rewriter::rewriteRegions(Operation *op) {
+  OpBuilder builder(op);
+  OperationState state(op->getLoc(), op->getName());
+  state.addAttributes(op->getAttrs());
+  auto loop = dyn_cast<scf::ForOp>(op);
+  state.addOperands(
+      op->getOperands().drop_back(loop ? op->getNumResults() : 0));
+  if (loop)
+    state.addOperands(flatten(op, loop.getInitArgs(), &Choice::first));
+  size_t leafCount = 0;
+  for (Value result : op->getResults()) {
+    if (const Choice *choice = evaluation.findChoice(result))
+      leafCount += choice->slots.size();
+    else
+      state.addTypes(result.getType());
+  }
+  state.types.append(leafCount, builder.getIndexType());
+  for (Region &region : op->getRegions())
+    state.addRegion()->takeBody(region);
+  Operation *rebuilt = builder.create(state);
+  originals[rebuilt] = op;
+  bind(op, op->getResults(), rebuilt->getResults().take_back(leafCount));
+
+  if (loop) {
+    Block &body = rebuilt->getRegion(0).front();
+    SmallVector<Value> carried(body.getArguments().drop_front());
+    for (size_t k = 0; k < leafCount; ++k)
+      body.addArgument(builder.getIndexType(), op->getLoc());
+    bind(op, carried, body.getArguments().take_back(leafCount));
+    for (auto [result, argument] : llvm::zip_equal(op->getResults(), carried))
+      if (evaluation.findChoice(result))
+        deadArguments.push_back(cast<BlockArgument>(argument));
+    emitter.getBuilder().setCurrentOp(rebuilt);
+    for (OpOperand &use : rebuilt->getOpOperands())
+      if (isAlgebraType(use.get().getType()) && evaluation.isKnown(use.get()))
+        rewriteUse(use);
+  }
+  for (Region &region : rebuilt->getRegions())
+    visit(region);
+
+  SmallVector<Value> values;
+  size_t next = 0;
+  for (Value result : op->getResults())
+    values.push_back(
+        evaluation.findChoice(result) ? Value() : rebuilt->getResult(next++));
+  replace(op, values);
+}
