@@ -1,0 +1,50 @@
+//===- Pipelines.h - From layouts to GPU binaries ---------------*- C++ -*-===//
+
+#ifndef LAYOUT_PIPELINES_PIPELINES_H
+#define LAYOUT_PIPELINES_PIPELINES_H
+
+#include "mlir/Pass/PassManager.h"
+#include "mlir/Pass/PassOptions.h"
+
+namespace mlir::layout {
+
+struct NVVMPipelineOptions : PassPipelineOptions<NVVMPipelineOptions> {
+  Option<std::string> chip{*this, "chip",
+                           llvm::cl::desc("The GPU architecture"),
+                           llvm::cl::init("sm_80")};
+  Option<std::string> format{
+      *this, "format", llvm::cl::desc("Where to stop: nvvm, ptx or cubin"),
+      llvm::cl::init("ptx")};
+  Option<std::string> toolkit{
+      *this, "toolkit",
+      llvm::cl::desc("The CUDA toolkit; by default CUDA_ROOT, CUDA_HOME, "
+                     "CUDA_PATH or the one with ptxas on PATH")};
+  Option<bool> checks{
+      *this, "checks",
+      llvm::cl::desc(
+          "Check at run time what the algebra needs and cannot prove"),
+      llvm::cl::init(true)};
+  Option<bool> debugChecks{
+      *this, "debug-checks",
+      llvm::cl::desc("Also check coordinates, buffer sizes and layout.assume"),
+      llvm::cl::init(false)};
+  Option<bool> barePointers{
+      *this, "bare-pointers",
+      llvm::cl::desc("Pass each static memref to a kernel as one pointer"),
+      llvm::cl::init(false)};
+};
+
+/// Adds `--layout-to-nvvm-pipeline`, which lowers the kernels of a module, and
+/// its host code, to the LLVM dialect.
+void buildNVVMPipeline(OpPassManager &pm, const NVVMPipelineOptions &options);
+
+/// Adds this dialect, and upstream's dialects, extensions and translations,
+/// which the context of the pipeline needs.
+void registerPipelineDependencies(DialectRegistry &registry);
+
+/// Registers every pass and pipeline of this project by name.
+void registerLayoutPassesAndPipelines();
+
+} // namespace mlir::layout
+
+#endif // LAYOUT_PIPELINES_PIPELINES_H

@@ -1,0 +1,3 @@
+layout_add_library(Conversion
+  SOURCES IndexEmitter.cpp LayoutToArith.cpp
+  LINKS LayoutDialect)

@@ -1,0 +1,270 @@
+//===- LayoutToArith.cpp - The pass --convert-layout-to-arith -------------===//
+
+#include "Conversion/IndexEmitter.h"
+#include "Dialect/Transforms/InlineCalls.h"
+#include "Dialect/Transforms/Rewriter.h"
+#include "layout/Conversion/Passes.h"
+#include "layout/Dialect/IR/Interop.h"
+#include "mlir/Dialect/GPU/IR/GPUDialect.h"
+#include "mlir/Dialect/MemRef/IR/MemRef.h"
+#include "mlir/Dialect/SCF/IR/SCF.h"
+#include "mlir/Dialect/Vector/IR/VectorOps.h"
+
+namespace mlir::layout {
+#define GEN_PASS_DEF_CONVERTLAYOUTTOARITHPASS
+#include "layout/Conversion/Passes.h.inc"
+} // namespace mlir::layout
+
+using namespace mlir;
+using namespace mlir::layout;
+using namespace mlir::layout::detail;
+
+//===----------------------------------------------------------------------===//
+// What cannot be lowered
+//===----------------------------------------------------------------------===//
+
+static StringRef adviseOn(Operation *op, Type type) {
+  if (isa<MorphismType>(type))
+    return "a morphism must be constant; take layout.to_layout of it first";
+  if (isa<gpu::GPUFuncOp, gpu::LaunchFuncOp>(op))
+    return "pass the leaves to the kernel and rebuild the layout there with "
+           "layout.make, or use gpu.launch";
+  if (isa<FunctionOpInterface, CallOpInterface>(op) ||
+      (op->hasTrait<OpTrait::ReturnLike>() &&
+       isa<FunctionOpInterface>(op->getParentOp())))
+    return "make the function private and give it a body, so that it is "
+           "inlined, or pass the leaves and use layout.make";
+  return "a layout can pass through private functions, arith.select, scf.if, "
+         "scf.for and into gpu.launch; elsewhere pass its leaves, from "
+         "layout.shape and layout.stride";
+}
+
+namespace {
+/// Reports where a layout would be needed at run time. Ops that only inherit
+/// the problem stay silent.
+class EscapeFinder {
+public:
+  explicit EscapeFinder(const Evaluation &evaluation)
+      : evaluation(evaluation) {}
+
+  LogicalResult run(Operation *root) {
+    root->walk<WalkOrder::PreOrder>([&](Operation *op) { visit(op); });
+    // A use before its definition has no origin to blame.
+    if (!hasFailed && unresolved)
+      emitError(unresolved->getLoc(), "cannot tell which layout this op uses");
+    return failure(hasFailed || unresolved);
+  }
+
+private:
+  void visit(Operation *op);
+  void refuse(Operation *op, Location loc, Type type, const Twine &what) {
+    hasFailed = true;
+    blamed.insert(op);
+    emitError(loc) << what << ", but " << type << " has no form at run time"
+                   << "; " << adviseOn(op, type);
+  }
+
+  const Evaluation &evaluation;
+  DenseSet<Operation *> blamed;
+  Operation *unresolved = nullptr;
+  bool hasFailed = false;
+};
+} // namespace
+
+void EscapeFinder::visit(Operation *op) {
+  auto isUnknown = [&](Value value) {
+    return isAlgebraType(value.getType()) && !evaluation.isKnown(value);
+  };
+  bool inherits = llvm::any_of(op->getOperands(), isUnknown);
+  if (inherits && !unresolved)
+    unresolved = op;
+  StringRef name = op->getName().getStringRef();
+  if (auto function = dyn_cast<FunctionOpInterface>(op))
+    for (Type type : llvm::concat<const Type>(function.getArgumentTypes(),
+                                              function.getResultTypes()))
+      if (isAlgebraType(type))
+        return refuse(op, op->getLoc(), type,
+                      "@" + function.getName() + " takes or returns a layout");
+
+  bool isCarrier = isa<arith::SelectOp, scf::IfOp, scf::ForOp>(op);
+  if (isa_and_present<LayoutDialect>(op->getDialect()) || inherits ||
+      isa<CallOpInterface, gpu::LaunchFuncOp>(op) ||
+      op->hasTrait<OpTrait::IsTerminator>()) {
+    // Calls and terminators are blamed on their function or their parent.
+    bool passesOn = !isa_and_present<LayoutDialect>(op->getDialect()) &&
+                    !isa<scf::IfOp, scf::ForOp>(op->getParentOp());
+    if (passesOn && !unresolved &&
+        (llvm::any_of(op->getOperandTypes(), isAlgebraType) ||
+         llvm::any_of(op->getResultTypes(), isAlgebraType)))
+      unresolved = op;
+    return;
+  }
+  for (Value result : op->getResults())
+    if (isUnknown(result) && !(isCarrier && isa<LayoutType>(result.getType())))
+      return refuse(op, op->getLoc(), result.getType(),
+                    "'" + name + "' gives a value of unknown origin");
+  if (isCarrier)
+    return;
+  for (Type type : op->getOperandTypes())
+    if (isAlgebraType(type))
+      return refuse(op, op->getLoc(), type, "'" + name + "' uses a layout");
+}
+
+//===----------------------------------------------------------------------===//
+// Memory
+//===----------------------------------------------------------------------===//
+
+/// The alignment in bytes of the allocation under `memref`, as far as is known.
+static uint64_t findAlignment(Value memref) {
+  uint64_t best = 1;
+  for (Operation *op; (op = memref.getDefiningOp());) {
+    if (auto assumed = dyn_cast<memref::AssumeAlignmentOp>(op)) {
+      if (assumed.getMemref().getType().getLayout().isIdentity())
+        best = std::max<uint64_t>(best, assumed.getAlignment());
+    } else if (isa<memref::AllocOp, memref::AllocaOp>(op)) {
+      auto stated = op->getAttrOfType<IntegerAttr>("alignment");
+      return std::max<uint64_t>(best, stated ? stated.getInt() : 1);
+    } else if (!isa<memref::CastOp, memref::SubViewOp,
+                    memref::ReinterpretCastOp, memref::CollapseShapeOp,
+                    memref::ExpandShapeOp>(op)) {
+      break;
+    }
+    memref = op->getOperand(0);
+  }
+  return best;
+}
+
+namespace {
+class Lowering : public Rewriter {
+public:
+  Lowering(Evaluation &evaluation, IndexEmitter &indices, bool checks)
+      : Rewriter(evaluation, indices, checks), indices(indices) {}
+
+private:
+  bool rewriteSpecially(Operation *op) override;
+  void rewriteUse(OpOperand &) override {
+    llvm_unreachable("the escape finder lets no use of a layout stay");
+  }
+  Value flattenBuffer(Value memref);
+  /// Loads if `stored` is null.
+  void lowerAccess(Operation *op, Leaf offset, Value memref, Value predicate,
+                   Value stored);
+
+  IndexEmitter &indices;
+};
+
+struct ConvertLayoutToArithPass
+    : layout::impl::ConvertLayoutToArithPassBase<ConvertLayoutToArithPass> {
+  using Base::Base;
+
+  void getDependentDialects(DialectRegistry &registry) const override {
+    insertRewriterDialects(registry);
+    registry.insert<scf::SCFDialect, vector::VectorDialect>();
+  }
+
+  void runOnOperation() override {
+    Operation *root = getOperation();
+    if (failed(inlineLayoutCalls(root, /*eraseUncalled=*/true)))
+      return signalPassFailure();
+    Evaluation evaluation(root, debugChecks);
+    if (failed(evaluation.run()) || failed(EscapeFinder(evaluation).run(root)))
+      return signalPassFailure();
+    IndexEmitter indices(evaluation.getIntegers(), &getContext());
+    Lowering(evaluation, indices, checks).run(root);
+  }
+};
+} // namespace
+
+/// The whole allocation, up to the end of `memref`, in one dimension.
+Value Lowering::flattenBuffer(Value memref) {
+  auto type = cast<MemRefType>(memref.getType());
+  if (type.getRank() == 1 && type.getLayout().isIdentity())
+    return memref;
+  StepBuilder &arith = indices.getBuilder();
+  Type wide = arith.getWide();
+  auto fields = cast<memref::ExtractStridedMetadataOp>(
+      emitMetadata(arith, memref, /*mayLeaveLaunch=*/false));
+  SmallVector<Value, 2> operands{fields.getBaseBuffer()};
+  int64_t fixedSize = ShapedType::kDynamic;
+  if (std::optional<Layout> layout = ifDefined(fromMemRefType(type))) {
+    fixedSize = int64_t(llvm::cantFail(cosize(*layout)).getValue());
+  } else {
+    Value size = arith.binary<arith::AddIOp>(wide, fields.getOffset(), 1);
+    for (auto [extent, stride] :
+         llvm::zip_equal(fields.getSizes(), fields.getStrides()))
+      size = arith.binary<arith::AddIOp>(
+          wide, size,
+          arith.binary<arith::MulIOp>(
+              wide, arith.binary<arith::SubIOp>(wide, extent, 1), stride));
+    operands.push_back(size);
+  }
+  auto create = [&](OpBuilder &builder, Location loc) {
+    auto flat = MemRefType::get({fixedSize}, type.getElementType(), AffineMap(),
+                                type.getMemorySpace());
+    OpFoldResult zero = builder.getIndexAttr(0), one = builder.getIndexAttr(1);
+    OpFoldResult size = operands.size() > 1 ? OpFoldResult(operands.back())
+                                            : builder.getIndexAttr(fixedSize);
+    return memref::ReinterpretCastOp::create(builder, loc, flat,
+                                             operands.front(), zero,
+                                             ArrayRef(size), ArrayRef(one));
+  };
+  return arith.place("flat buffer", 0, operands, /*mayLeaveLaunch=*/false,
+                     create);
+}
+
+void Lowering::lowerAccess(Operation *op, Leaf offset, Value memref,
+                           Value predicate, Value stored) {
+  Value buffer = flattenBuffer(memref), address = indices.emitAddress(offset);
+  Type element = cast<MemRefType>(memref.getType()).getElementType();
+  Type type = stored ? stored.getType() : op->getResult(0).getType();
+  auto vector = type == element ? nullptr : cast<VectorType>(type);
+  llvm::MaybeAlign alignment;
+  if (vector) {
+    uint64_t bytes = DataLayout::closest(op).getTypeSize(element);
+    uint64_t bits = findAlignment(memref) | factsOf(offset).multiple * bytes |
+                    vector.getNumElements() * bytes;
+    if ((bits & -bits) > bytes)
+      alignment = llvm::Align(bits & -bits);
+  }
+
+  Location loc = op->getLoc();
+  auto access = [&](OpBuilder &builder) -> Operation * {
+    if (vector && stored)
+      return vector::StoreOp::create(builder, loc, stored, buffer, address,
+                                     /*nontemporal=*/false, alignment);
+    if (vector)
+      return vector::LoadOp::create(builder, loc, vector, buffer, address,
+                                    /*nontemporal=*/false, alignment);
+    if (stored)
+      return memref::StoreOp::create(builder, loc, stored, buffer, address);
+    return memref::LoadOp::create(builder, loc, buffer, address);
+  };
+  OpBuilder builder(op);
+  if (!predicate)
+    return replace(op, access(builder)->getResults());
+
+  auto branch =
+      scf::IfOp::create(builder, loc, op->getResultTypes(), predicate,
+                        /*addThenBlock=*/true, /*addElseBlock=*/!stored);
+  builder.setInsertionPointToStart(branch.thenBlock());
+  scf::YieldOp::create(builder, loc, access(builder)->getResults());
+  if (!stored) {
+    builder.setInsertionPointToStart(branch.elseBlock());
+    Value zero =
+        arith::ConstantOp::create(builder, loc, builder.getZeroAttr(type));
+    scf::YieldOp::create(builder, loc, zero);
+  }
+  replace(op, branch.getResults());
+}
+
+bool Lowering::rewriteSpecially(Operation *op) {
+  std::optional<Leaf> offset = evaluation.findAddress(op);
+  if (!offset)
+    return false;
+  if (auto load = dyn_cast<LoadOp>(op))
+    lowerAccess(op, *offset, load.getMemref(), load.getPredicate(), nullptr);
+  else if (auto store = dyn_cast<StoreOp>(op))
+    lowerAccess(op, *offset, store.getMemref(), store.getPredicate(),
+                store.getValue());
+  return true;
+}

@@ -1,0 +1,3 @@
+layout_add_library(Pipelines
+  SOURCES NVVMPipeline.cpp PrepareKernels.cpp
+  LINKS LayoutConversion)

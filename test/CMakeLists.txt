@@ -1,0 +1,67 @@
+find_package(GTest REQUIRED)
+find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter)
+find_program(LAYOUT_LIT NAMES lit llvm-lit HINTS ${LLVM_TOOLS_BINARY_DIR} REQUIRED)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/bin)
+
+set(programs "")
+macro(layout_add_test_program name)
+  cmake_parse_arguments(ARG "" "" "SOURCES;LINKS" ${ARGN})
+  add_executable(${name} ${ARG_SOURCES})
+  layout_configure(${name})
+  target_link_libraries(${name} PRIVATE ${ARG_LINKS})
+  list(APPEND programs ${name})
+endmacro()
+
+layout_add_test_program(AlgebraTests
+  SOURCES
+    unit/AccessTest.cpp
+    unit/ExactnessTest.cpp
+    unit/IndexPlanTest.cpp
+    unit/LayoutTest.cpp
+    unit/MorphismTest.cpp
+    unit/RenderTest.cpp
+    unit/TableTest.cpp
+    unit/TilingTest.cpp
+  LINKS LayoutRender GTest::gtest_main)
+target_compile_definitions(AlgebraTests PRIVATE
+  LAYOUT_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+
+# Without libFuzzer they are only compiled, so that the linters see them.
+foreach(name algebra expression notation)
+  if(LAYOUT_SANITIZE)
+    layout_add_test_program(fuzz-${name} SOURCES fuzz/${name}.cpp LINKS LayoutAlgebra)
+    target_link_options(fuzz-${name} PRIVATE -fsanitize=fuzzer)
+  else()
+    add_library(fuzz-${name} OBJECT fuzz/${name}.cpp)
+    layout_configure(fuzz-${name})
+    target_link_libraries(fuzz-${name} PRIVATE LayoutAlgebra)
+  endif()
+endforeach()
+
+if(LAYOUT_BUILD_DIALECT)
+  layout_add_test_program(DialectTests
+    SOURCES unit/DialectTest.cpp
+    LINKS LayoutPipelines GTest::gtest_main)
+  layout_add_test_program(c-api-test SOURCES Embedding/c-api.c LINKS LayoutCAPI)
+  list(APPEND programs LayoutPlugin)
+
+  # A test builds the first against the installed package. Here it shows that
+  # the same targets work from the build tree.
+  add_subdirectory(${PROJECT_SOURCE_DIR}/docs/examples/embedding embedding)
+  list(APPEND programs tile-compile)
+  find_package(CUDAToolkit QUIET)
+  if(TARGET CUDA::cuda_driver)
+    layout_add_test_program(launch-transpose
+      SOURCES ${PROJECT_SOURCE_DIR}/docs/examples/launch-transpose.cpp
+      LINKS CUDA::cuda_driver)
+    # CUDA's stub of the driver is only for linking.
+    set_target_properties(launch-transpose PROPERTIES SKIP_BUILD_RPATH ON)
+  endif()
+endif()
+
+configure_file(lit.site.cfg.py.in lit.site.cfg.py @ONLY)
+get_property(tools GLOBAL PROPERTY LAYOUT_TOOLS)
+add_custom_target(check-layout
+  COMMAND ${LAYOUT_LIT} -sv --show-unsupported ${CMAKE_CURRENT_BINARY_DIR}
+  DEPENDS ${tools} ${programs}
+  USES_TERMINAL)

@@ -1,0 +1,28 @@
+layout_add_tool(layout-calc
+  SOURCES layout-calc/layout-calc.cpp layout-calc/Session.cpp
+  LINKS LayoutRender)
+if(NOT LAYOUT_BUILD_DIALECT)
+  return()
+endif()
+
+layout_add_tool(layout-opt
+  SOURCES layout-opt/layout-opt.cpp
+  LINKS LayoutPipelines)
+layout_add_tool(layout-lsp-server
+  SOURCES layout-lsp-server/layout-lsp-server.cpp
+  LINKS LayoutPipelines)
+layout_add_tool(layout-run
+  SOURCES
+    layout-run/Device.cpp
+    layout-run/Retarget.cpp
+    layout-run/Runtime.cpp
+    layout-run/layout-run.cpp
+  LINKS LayoutPipelines)
+target_compile_definitions(layout-run PRIVATE
+  LAYOUT_MLIR_LIBRARY_DIR="$<TARGET_FILE_DIR:MLIR>")
+
+add_library(LayoutPlugin MODULE plugin/LayoutPlugin.cpp)
+layout_configure(LayoutPlugin)
+set_target_properties(LayoutPlugin PROPERTIES PREFIX "")
+target_compile_definitions(LayoutPlugin PRIVATE LAYOUT_VERSION="${PROJECT_VERSION}")
+target_link_libraries(LayoutPlugin PRIVATE LayoutPipelines)
