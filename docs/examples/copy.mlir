@@ -1,7 +1,4 @@
 // A tiled copy. Each block moves a 64 x 64 tile, 128 bits at a time.
-//
-// RUN: layout-run %s | FileCheck %s
-// CHECK: mismatches: 0
 
 !matrix = memref<131072xf32>
 

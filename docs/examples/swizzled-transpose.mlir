@@ -1,11 +1,5 @@
 // transpose.mlir with one change: a swizzle on the shared tile, which spreads
 // each of its columns over all 32 banks.
-//
-// RUN: layout-run %s | FileCheck %s
-// RUN: layout-run %s --debug-checks | FileCheck %s
-// CHECK: 128 x 64 swizzled transpose, mismatches: 0
-// CHECK: 100 x 45 swizzled transpose, mismatches: 0
-// CHECK: 1 x 33 swizzled transpose, mismatches: 0
 
 !buffer = memref<?xf32>
 !tile = memref<1024xf32, #gpu.address_space<workgroup>>

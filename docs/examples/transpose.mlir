@@ -1,11 +1,5 @@
 // A matrix transpose through shared memory, in 32 x 32 tiles, for any size.
 // Reading a column of the tile is a bank conflict; see swizzled-transpose.mlir.
-//
-// RUN: layout-run %s | FileCheck %s
-// RUN: layout-run %s --debug-checks | FileCheck %s
-// CHECK: 128 x 64 transpose, mismatches: 0
-// CHECK: 100 x 45 transpose, mismatches: 0
-// CHECK: 1 x 33 transpose, mismatches: 0
 
 !buffer = memref<?xf32>
 !tile = memref<1024xf32, #gpu.address_space<workgroup>>

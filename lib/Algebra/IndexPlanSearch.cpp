@@ -332,9 +332,10 @@ IndexPlan detail::planEntries(ArrayRef<Entry> original, uint64_t maxIndex) {
   SmallVector<Move> moves = findMoves(entries);
   if (moves.empty() || moves.size() > searchLimit + 2)
     return best;
+  // The unscaled one wins a tie: its ORs say that nothing carries.
   for (unsigned scale : scales)
     if (std::optional<IndexPlan> plan =
-            planBundles(moves, llvm::NextPowerOf2(maxIndex) - 1, scale))
-      keepCheaper(best, *plan);
+            planBundles(moves, llvm::NextPowerOf2(maxIndex) - 1, scale); plan && plan->cost() < best.cost() + (scale == 0))
+        best = *plan;
   return best;
 }

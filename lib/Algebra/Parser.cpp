@@ -40,6 +40,9 @@ StringRef detail::skipBlanks(StringRef text) {
 /// Skips blanks, and returns the next character, or 0 at the end.
 char Parser::peek() {
   rest = skipBlanks(rest);
+  // An attribute that spans lines may have MLIR's comments in it.
+  while (rest.starts_with("//"))
+    rest = skipBlanks(rest.substr(rest.find('\n')));
   return rest.empty() ? '\0' : rest.front();
 }
 

@@ -1,3 +1,3 @@
 layout_add_library(Conversion
-  SOURCES IndexEmitter.cpp LayoutToArith.cpp
+  SOURCES Escapes.cpp IndexEmitter.cpp LayoutToArith.cpp
   LINKS LayoutDialect)

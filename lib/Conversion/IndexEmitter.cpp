@@ -3,6 +3,9 @@
 #include "Conversion/IndexEmitter.h"
 #include "Algebra/Composition.h"
 #include "layout/Dialect/IR/LayoutOps.h"
+#include "mlir/IR/Matchers.h"
+#include "mlir/Interfaces/LoopLikeInterface.h"
+#include "llvm/ADT/MapVector.h"
 #include "llvm/Support/SaveAndRestore.h"
 
 using namespace mlir;
@@ -49,41 +52,124 @@ static Entries entriesOf(Leaf leaf) {
 // Sums
 //===----------------------------------------------------------------------===//
 
+bool IndexEmitter::isConstant(Value value) const {
+  std::optional<Leaf> leaf = evaluation.lookup(value).value_or(Datum()).asLeaf();
+  return leaf ? leaf->isStatic() : matchPattern(value, m_Constant());
+}
+
+/// Whether `value` only depends on counters of loops with constant bounds.
+bool IndexEmitter::isCounted(Value value, unsigned depth) {
+  if (auto found = counted.find(value); found != counted.end())
+    return found->second;
+  Operation *op = value.getDefiningOp();
+  bool result = false;
+  if (op) {
+    result = depth < limits::depth &&
+             isa_and_present<arith::ArithDialect>(op->getDialect()) &&
+             llvm::all_of(op->getOperands(), [&](Value operand) {
+               return isCounted(operand, depth + 1);
+             });
+  } else if (auto loop = dyn_cast<LoopLikeOpInterface>(
+                 value.getParentBlock()->getParentOp());
+             loop && loop.getSingleInductionVar() == value) {
+    result = llvm::all_of(
+        std::array{loop.getSingleLowerBound(), loop.getSingleUpperBound()},
+        [&](std::optional<OpFoldResult> bound) {
+          return bound && (isa<Attribute>(*bound) ||
+                           isConstant(cast<Value>(*bound)));
+        });
+  }
+  return counted[value] = result;
+}
+
+IndexEmitter::Term IndexEmitter::constantTerm(uint64_t value) {
+  return {emit(Leaf(value)), value, value, 1, /*isCounted=*/true};
+}
+
 IndexEmitter::Term IndexEmitter::add(const Term &a, const Term &b, uint64_t max,
                                      Type type) {
   max = std::min(max, SaturatingAdd(a.max, b.max));
   uint64_t bits = a.bits | b.bits;
   return {arith.addBounded(type ? type : typeFor(max), a.value, b.value, max),
-          max, a.bits & b.bits ? spanBits(bits, max) : bits};
+          max, a.bits & b.bits ? spanBits(bits, max) : bits, a.stride,
+          a.isCounted && b.isCounted};
 }
 
-SmallVector<IndexEmitter::Term, 4> IndexEmitter::groupByLevel(Sum sum,
-                                                              uint64_t max) {
+SmallVector<IndexEmitter::Term, 4>
+IndexEmitter::groupByLevel(const Sum &sum, uint64_t max, bool isAddress) {
+  auto levelOf = [](const Term &term) {
+    return term.isCounted ? UINT_MAX : StepBuilder::levelOf(term.value);
+  };
+  SmallVector<Term, 4> factors;
+  for (Term term : sum.terms) {
+    term.isCounted |= isCounted(term.value);
+    // A stride may be 0, so `max` says nothing about what it multiplies.
+    Term *same = llvm::find_if(factors, [&](const Term &other) {
+      return term.stride != 1 && other.stride == term.stride &&
+             levelOf(other) == levelOf(term) &&
+             SaturatingAdd(other.max, term.max) <= Leaf::max;
+    });
+    if (same == factors.end())
+      factors.push_back(term);
+    else
+      *same = add(*same, term, Leaf::max);
+  }
+
   std::map<unsigned, Term> groups;
-  for (const Term &term : sum.terms) {
-    auto [group, isNew] =
-        groups.try_emplace(StepBuilder::levelOf(term.value), term);
+  for (Term &term : factors) {
+    Type wide = isAddress && term.isCounted ? arith.getWide() : nullptr;
+    if (Leaf stride = std::exchange(term.stride, 1); stride != 1) {
+      uint64_t own = std::min(max, SaturatingMultiply(term.max, maxOf(stride)));
+      uint64_t step = (term.bits & -term.bits) * factsOf(stride).multiple;
+      term.value = arith.multiplyBounded(wide ? wide : typeFor(own), term.value,
+                                         term.max, emit(stride), maxOf(stride));
+      term.max = own;
+      term.bits = spanBits(step, own);
+    }
+    auto [group, isNew] = groups.try_emplace(levelOf(term), term);
     if (!isNew)
-      group->second = add(group->second, term, max);
+      group->second = add(group->second, term, max, wide);
   }
   return llvm::to_vector<4>(llvm::make_second_range(groups));
 }
 
 IndexEmitter::Term IndexEmitter::total(const Sum &sum, uint64_t max,
-                                       Type type) {
-  SmallVector<Term, 4> groups = groupByLevel(sum, max);
+                                       bool isAddress) {
+  SmallVector<Term, 4> groups = groupByLevel(sum, max, isAddress);
   if (sum.constant != 0 || groups.empty())
-    groups.push_back({emit(Leaf(sum.constant)), sum.constant, sum.constant});
+    groups.push_back(constantTerm(sum.constant));
+  // What is added at the width of a pointer can be added to the pointer.
   Term result = groups.front();
   for (const Term &group : llvm::drop_begin(groups))
-    result = add(result, group, max, type);
+    result = add(result, group, max,
+                 isAddress && group.isCounted ? arith.getWide() : nullptr);
   return result;
 }
 
 Value IndexEmitter::emitAddress(Leaf offset) {
-  Type wide = arith.getWide();
   return arith.convert(
-      total(expand(offset, Leaf::max), maxOf(offset), wide).value, wide);
+      total(expand(offset, Leaf::max), maxOf(offset), /*isAddress=*/true).value,
+      arith.getWide());
+}
+
+/// Tests `base + counted < size` as `counted < size - base`, so that an unrolled
+/// tile compares one difference with constants.
+Value IndexEmitter::emitPredicate(const Condition &condition) {
+  if (condition.relation != Condition::Below)
+    return emitCondition(condition);
+  uint64_t max = maxOf(condition.a);
+  Sum sum = expand(condition.a, max), counted{sum.constant, {}}, base;
+  for (const Term &group : groupByLevel(sum, max))
+    (group.isCounted ? counted : base).terms.push_back(group);
+  Type type = std::max(max, maxOf(condition.b)) <= INT32_MAX ? arith.getNarrow()
+                                                             : arith.getWide();
+  Value room = emit(condition.b);
+  if (counted.terms.empty() && counted.constant == 0)
+    std::swap(counted, base);
+  if (!base.terms.empty())
+    room = arith.binary<arith::SubIOp>(type, room, total(base, max).value);
+  return arith.compare(arith::CmpIPredicate::slt, type, total(counted, max).value,
+                       room);
 }
 
 Value IndexEmitter::emitOffset(const Symbol &symbol) {
@@ -117,7 +203,7 @@ IndexEmitter::Sum IndexEmitter::expand(Leaf leaf, uint64_t max) {
       Sum own = expandSwizzle(swizzleOf(symbol),
                               expand(symbol.operands[0], Leaf::max));
       sum.constant += own.constant * factor;
-      for (const Term &term : own.terms) {
+      for (const Term &term : groupByLevel(own, Leaf::max)) {
         uint64_t scaled =
             std::min(SaturatingMultiply(term.max, factor), Leaf::max);
         sum.terms.push_back(
@@ -126,7 +212,7 @@ IndexEmitter::Sum IndexEmitter::expand(Leaf leaf, uint64_t max) {
       }
     } else {
       Value value = emit(Leaf(1, &symbol));
-      if (factor != 1 || StepBuilder::levelOf(value) == arith.getLevel())
+      if (factor != 1)
         value = arith.multiply(typeFor(ownMax), value, factor);
       sum.terms.push_back(
           {value, ownMax, spanBits(factsOf(part).multiple, ownMax)});
@@ -242,6 +328,16 @@ IndexEmitter::expandParts(ArrayRef<Entry> entries, Leaf index,
   return std::nullopt;
 }
 
+IndexEmitter::Sum IndexEmitter::timesStride(Sum sum, Leaf stride) {
+  if (stride == 1)
+    return sum;
+  if (sum.constant != 0)
+    sum.terms.push_back(constantTerm(std::exchange(sum.constant, 0)));
+  for (Term &term : sum.terms)
+    term.stride = term.stride * stride;
+  return sum;
+}
+
 IndexEmitter::Sum IndexEmitter::expandApply(ArrayRef<Entry> entries, Leaf index,
                                             uint64_t max) {
   uint64_t maxIndex = std::min(maxOf(index), maxOf(sizeOf(entries)) - 1);
@@ -256,19 +352,32 @@ IndexEmitter::Sum IndexEmitter::expandApply(ArrayRef<Entry> entries, Leaf index,
         std::min(max, SaturatingMultiply(maxIndex, stride.getValue())));
 
   if (isLinear) {
-    Sum inner = expand(index, maxIndex), sum;
-    SmallVector<Term, 4> groups = groupByLevel(inner, maxIndex);
-    if (inner.constant != 0)
-      groups.push_back({emit(Leaf(inner.constant)), inner.constant, 0});
-    for (const Term &group : groups) {
-      uint64_t own =
-          std::min(max, SaturatingMultiply(group.max, maxOf(stride)));
-      sum.terms.push_back(
-          {arith.multiplyBounded(typeFor(own), group.value, group.max,
-                                 emit(stride), maxOf(stride)),
-           own, spanBits(factsOf(stride).multiple, own)});
+    // The coefficient stays with the index, where it may fold.
+    uint64_t factor = stride.getCoefficient();
+    if (needsWide(SaturatingMultiply(maxIndex, factor)))
+      return timesStride(expand(index, maxIndex), stride);
+    return timesStride(expand(index * factor, maxIndex * factor),
+                       Leaf(1, stride.getSymbol()));
+  }
+  if (!areStatic(entries) &&
+      llvm::all_of(entries, [](auto &e) { return e.extent.isStatic(); })) {
+    // With static extents, each run-time stride scales a static layout.
+    llvm::MapVector<const Symbol *, Entries> shares;
+    for (auto [k, entry] : llvm::enumerate(entries)) {
+      Entries &share = shares[entry.stride.getSymbol()];
+      for (const Entry &other : entries.drop_front(share.size()))
+        share.push_back({other.extent, 0});
+      share[k].stride = entry.stride.getCoefficient();
     }
-    return sum;
+    if (llvm::none_of(shares, [](const auto &share) {
+          return share.first && needsWide(reachOf(share.second).getValue());
+        })) {
+      Sum sum;
+      for (const auto &[symbol, share] : shares)
+        sum.append(timesStride(expandApply(mergeEntries(share), index, Leaf::max),
+                               Leaf(1, symbol)));
+      return sum;
+    }
   }
 
   // The strides of a multiple of a layout might not fit, where it is not used.
@@ -335,20 +444,18 @@ Value IndexEmitter::emitByReciprocal(Value a, uint64_t max, Leaf b) {
   Type wide = arith.getWide(), narrow = arith.getNarrow();
   Value divisor = emit(b);
   if (max <= INT32_MAX) {
-    // With m = floor(2^63 / b) + 1, a * m / 2^63 is too large by at most
-    // a / 2^63. That is below 1 / b for b < 2^32, and for larger b it keeps a
-    // quotient below 1 there.
-    Value m = arith.binary<arith::AddIOp>(
-        wide,
-        arith.divide(wide, arith.constant(wide, uint64_t(1) << 63), divisor),
-        1);
-    Value twice = arith.binary<arith::ShLIOp>(narrow, a, 1);
-    Value upper = arith.multiplyBounded(
-        wide, twice, UINT32_MAX, arith.binary<arith::ShRUIOp>(wide, m, 32),
-        UINT32_MAX);
-    Value product = arith.binary<arith::AddIOp>(
-        wide, upper, arith.multiplyHigh(narrow, twice, m));
-    return narrowed(arith.binary<arith::ShRUIOp>(wide, product, 32), max);
+    // With 2^l the next power of two from b and m = floor(2^(31 + l) / b) + 1,
+    // a * m / 2^(31 + l) is too large by less than 1 / b, and m has 32 bits.
+    divisor = arith.binary<arith::MaxUIOp>(
+        wide, arith.binary<arith::MinUIOp>(wide, divisor, uint64_t(1) << 31), 1);
+    Value l = arith.log2(arith.binary<arith::SubIOp>(
+        narrow, arith.binary<arith::ShLIOp>(narrow, divisor, 1), 1));
+    Value power = arith.binary<arith::ShLIOp>(
+        wide, arith.constant(wide, uint64_t(1) << 31), l);
+    Value m = arith.binary<arith::AddIOp>(narrow, arith.divide(wide, power, divisor), 1);
+    return arith.binary<arith::ShRUIOp>(
+        narrow,
+        arith.multiplyHigh(narrow, arith.binary<arith::ShLIOp>(narrow, a, 1), m), l);
   }
   // With m = floor((2^64 - 1) / b), the estimate is at most 1 too small.
   Value m = arith.divide(wide, arith.constant(wide, UINT64_MAX), divisor);
@@ -374,7 +481,7 @@ IndexEmitter::Sum IndexEmitter::expandSwizzle(Swizzle swizzle, Sum sum) {
   uint64_t below = swizzle.getPeriod() - 1;
   Sum result{sum.constant & ~below, {}}, low{sum.constant & below, {}};
   for (const Term &term : sum.terms)
-    (term.bits & below ? low : result).terms.push_back(term);
+    (term.stride != 1 || term.bits & below ? low : result).terms.push_back(term);
   SmallVector<Term, 4> groups = groupByLevel(low, Leaf::max);
   if (groups.empty()) {
     result.constant += swizzle(low.constant);

@@ -4,6 +4,7 @@
 #define LAYOUT_LIB_CONVERSION_INDEXEMITTER_H
 
 #include "Algebra/IndexPlan.h"
+#include "Dialect/Transforms/Evaluation.h"
 #include "Dialect/Transforms/LeafEmitter.h"
 
 namespace mlir::layout::detail {
@@ -15,10 +16,12 @@ namespace mlir::layout::detail {
 /// does not depend on.
 class IndexEmitter : public LeafEmitter {
 public:
-  using LeafEmitter::LeafEmitter;
+  IndexEmitter(Evaluation &evaluation, MLIRContext *context)
+      : LeafEmitter(evaluation.getIntegers(), context), evaluation(evaluation) {}
 
   /// The offset as an `index`, with its parts added last.
   Value emitAddress(Leaf offset);
+  Value emitPredicate(const Condition &condition) override;
 
 private:
   struct Term {
@@ -26,6 +29,11 @@ private:
     uint64_t max;
     /// The bits that may be set.
     uint64_t bits;
+    /// A run-time stride that `value` is still to be multiplied by. The terms
+    /// that share one need only one multiplication.
+    Leaf stride = 1;
+    /// Whether unrolling makes it a constant, or a constant times a stride.
+    bool isCounted = false;
   };
   struct Sum {
     uint64_t constant = 0;
@@ -57,14 +65,21 @@ private:
   Value emitByReciprocal(Value a, uint64_t max, Leaf b);
   const IndexPlan &findPlan(ArrayRef<Entry> entries, uint64_t maxIndex);
 
-  /// One term for each loop level, outermost first.
-  SmallVector<Term, 4> groupByLevel(Sum sum, uint64_t max);
-  Term add(const Term &a, const Term &b, uint64_t max, Type type = nullptr);
-  Term total(const Sum &sum, uint64_t max, Type type = nullptr);
-  Value narrowed(Value value, uint64_t max) {
-    return arith.convert(value, typeFor(max));
-  }
+  Sum timesStride(Sum sum, Leaf stride);
 
+  /// One term for each loop level, outermost first, and then the counted ones.
+  /// All are multiplied out. With `isAddress`, counted ones are `index`.
+  SmallVector<Term, 4> groupByLevel(const Sum &sum, uint64_t max,
+                                    bool isAddress = false);
+  Term add(const Term &a, const Term &b, uint64_t max, Type type = nullptr);
+  Term total(const Sum &sum, uint64_t max, bool isAddress = false);
+  Term constantTerm(uint64_t value);
+  bool isCounted(Value value, unsigned depth = 0);
+
+  bool isConstant(Value value) const;
+
+  Evaluation &evaluation;
+  DenseMap<Value, bool> counted;
   std::map<std::vector<uint64_t>, IndexPlan> plans;
   /// Levels of `expand` in progress.
   unsigned depth = 0;

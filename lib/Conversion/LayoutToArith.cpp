@@ -1,11 +1,11 @@
 //===- LayoutToArith.cpp - The pass --convert-layout-to-arith -------------===//
 
+#include "Conversion/Escapes.h"
 #include "Conversion/IndexEmitter.h"
 #include "Dialect/Transforms/InlineCalls.h"
 #include "Dialect/Transforms/Rewriter.h"
 #include "layout/Conversion/Passes.h"
 #include "layout/Dialect/IR/Interop.h"
-#include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/Dialect/Vector/IR/VectorOps.h"
@@ -18,101 +18,6 @@ namespace mlir::layout {
 using namespace mlir;
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
-
-//===----------------------------------------------------------------------===//
-// What cannot be lowered
-//===----------------------------------------------------------------------===//
-
-static StringRef adviseOn(Operation *op, Type type) {
-  if (isa<MorphismType>(type))
-    return "a morphism must be constant; take layout.to_layout of it first";
-  if (isa<gpu::GPUFuncOp, gpu::LaunchFuncOp>(op))
-    return "pass the leaves to the kernel and rebuild the layout there with "
-           "layout.make, or use gpu.launch";
-  if (isa<FunctionOpInterface, CallOpInterface>(op) ||
-      (op->hasTrait<OpTrait::ReturnLike>() &&
-       isa<FunctionOpInterface>(op->getParentOp())))
-    return "make the function private and give it a body, so that it is "
-           "inlined, or pass the leaves and use layout.make";
-  return "a layout can pass through private functions, arith.select, scf.if, "
-         "scf.for and into gpu.launch; elsewhere pass its leaves, from "
-         "layout.shape and layout.stride";
-}
-
-namespace {
-/// Reports where a layout would be needed at run time. Ops that only inherit
-/// the problem stay silent.
-class EscapeFinder {
-public:
-  explicit EscapeFinder(const Evaluation &evaluation)
-      : evaluation(evaluation) {}
-
-  LogicalResult run(Operation *root) {
-    root->walk<WalkOrder::PreOrder>([&](Operation *op) { visit(op); });
-    // A use before its definition has no origin to blame.
-    if (!hasFailed && unresolved)
-      emitError(unresolved->getLoc(), "cannot tell which layout this op uses");
-    return failure(hasFailed || unresolved);
-  }
-
-private:
-  void visit(Operation *op);
-  void refuse(Operation *op, Location loc, Type type, const Twine &what) {
-    hasFailed = true;
-    blamed.insert(op);
-    emitError(loc) << what << ", but " << type << " has no form at run time"
-                   << "; " << adviseOn(op, type);
-  }
-
-  const Evaluation &evaluation;
-  DenseSet<Operation *> blamed;
-  Operation *unresolved = nullptr;
-  bool hasFailed = false;
-};
-} // namespace
-
-void EscapeFinder::visit(Operation *op) {
-  auto isUnknown = [&](Value value) {
-    return isAlgebraType(value.getType()) && !evaluation.isKnown(value);
-  };
-  bool inherits = llvm::any_of(op->getOperands(), isUnknown);
-  if (inherits && !unresolved)
-    unresolved = op;
-  StringRef name = op->getName().getStringRef();
-  if (auto function = dyn_cast<FunctionOpInterface>(op))
-    for (Type type : llvm::concat<const Type>(function.getArgumentTypes(),
-                                              function.getResultTypes()))
-      if (isAlgebraType(type))
-        return refuse(op, op->getLoc(), type,
-                      "@" + function.getName() + " takes or returns a layout");
-
-  bool isCarrier = isa<arith::SelectOp, scf::IfOp, scf::ForOp>(op);
-  if (isa_and_present<LayoutDialect>(op->getDialect()) || inherits ||
-      isa<CallOpInterface, gpu::LaunchFuncOp>(op) ||
-      op->hasTrait<OpTrait::IsTerminator>()) {
-    // Calls and terminators are blamed on their function or their parent.
-    bool passesOn = !isa_and_present<LayoutDialect>(op->getDialect()) &&
-                    !isa<scf::IfOp, scf::ForOp>(op->getParentOp());
-    if (passesOn && !unresolved &&
-        (llvm::any_of(op->getOperandTypes(), isAlgebraType) ||
-         llvm::any_of(op->getResultTypes(), isAlgebraType)))
-      unresolved = op;
-    return;
-  }
-  for (Value result : op->getResults())
-    if (isUnknown(result) && !(isCarrier && isa<LayoutType>(result.getType())))
-      return refuse(op, op->getLoc(), result.getType(),
-                    "'" + name + "' gives a value of unknown origin");
-  if (isCarrier)
-    return;
-  for (Type type : op->getOperandTypes())
-    if (isAlgebraType(type))
-      return refuse(op, op->getLoc(), type, "'" + name + "' uses a layout");
-}
-
-//===----------------------------------------------------------------------===//
-// Memory
-//===----------------------------------------------------------------------===//
 
 /// The alignment in bytes of the allocation under `memref`, as far as is known.
 static uint64_t findAlignment(Value memref) {
@@ -143,8 +48,9 @@ public:
 private:
   bool rewriteSpecially(Operation *op) override;
   void rewriteUse(OpOperand &) override {
-    llvm_unreachable("the escape finder lets no use of a layout stay");
+    llvm_unreachable("refuseEscapes lets no use of a layout stay");
   }
+  void narrowCounter(scf::ForOp loop);
   Value flattenBuffer(Value memref);
   /// Loads if `stored` is null.
   void lowerAccess(Operation *op, Leaf offset, Value memref, Value predicate,
@@ -167,9 +73,9 @@ struct ConvertLayoutToArithPass
     if (failed(inlineLayoutCalls(root, /*eraseUncalled=*/true)))
       return signalPassFailure();
     Evaluation evaluation(root, debugChecks);
-    if (failed(evaluation.run()) || failed(EscapeFinder(evaluation).run(root)))
+    if (failed(evaluation.run()) || failed(refuseEscapes(root, evaluation)))
       return signalPassFailure();
-    IndexEmitter indices(evaluation.getIntegers(), &getContext());
+    IndexEmitter indices(evaluation, &getContext());
     Lowering(evaluation, indices, checks).run(root);
   }
 };
@@ -257,7 +163,21 @@ void Lowering::lowerAccess(Operation *op, Leaf offset, Value memref,
   replace(op, branch.getResults());
 }
 
+void Lowering::narrowCounter(scf::ForOp loop) {
+  StepBuilder &arith = indices.getBuilder();
+  for (OpOperand &bound : loop->getOpOperands().take_front(loop.getNumControlOperands()))
+    bound.set(arith.convert(bound.get(), arith.getNarrow()));
+  Value counter = loop.getInductionVar();
+  counter.setType(arith.getNarrow());
+  auto builder = OpBuilder::atBlockBegin(loop.getBody());
+  auto widened = arith::IndexCastUIOp::create(builder, loop.getLoc(), arith.getWide(), counter);
+  counter.replaceAllUsesExcept(widened, widened);
+  arith.adopt(widened);
+}
+
 bool Lowering::rewriteSpecially(Operation *op) {
+  if (evaluation.countsNarrowly(op))
+    narrowCounter(cast<scf::ForOp>(op));
   std::optional<Leaf> offset = evaluation.findAddress(op);
   if (!offset)
     return false;

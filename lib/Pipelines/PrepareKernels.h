@@ -7,8 +7,9 @@
 
 namespace mlir::layout::detail {
 
-/// Aligns shared memory for 128-bit accesses, and moves each division of kernel
-/// arguments to the launches that the module holds.
+/// Aligns shared memory for 128-bit accesses, moves each division of kernel
+/// arguments to the launches that the module holds, and keeps LLVM from undoing
+/// cheap arithmetic.
 std::unique_ptr<Pass> createPrepareKernelsPass();
 
 } // namespace mlir::layout::detail

@@ -74,6 +74,15 @@ static Value *emitModel(CallInst &call, StringRef name, bool &synchronizes) {
     return callHost(builder, readRegister, call.getType(),
                     builder.getInt32(found - registers));
   }
+  if (name == "llvm.nvvm.move.i32")
+    return call.getArgOperand(0);
+  if (name == "llvm.nvvm.mulhi.ui") {
+    auto wide = [&](unsigned k) {
+      return builder.CreateZExt(call.getArgOperand(k), builder.getInt64Ty());
+    };
+    Value *product = builder.CreateMul(wide(0), wide(1));
+    return builder.CreateTrunc(builder.CreateLShr(product, 32), call.getType());
+  }
   // One thread runs at a time, so memory is always in order.
   if (name.starts_with("llvm.nvvm.membar."))
     return builder.CreateFence(AtomicOrdering::SequentiallyConsistent);
@@ -107,7 +116,7 @@ static Error replaceCall(CallInst &call, bool &synchronizes) {
   StringRef name = callee->getName();
   // CUDA's math library mostly has the names of C's.
   if (StringRef plain = name; plain.consume_front("__nv_")) {
-    if (!sys::DynamicLibrary::SearchForAddressOfSymbol(plain.str()))
+    if (!sys::DynamicLibrary::getPermanentLibrary(nullptr).getAddressOfSymbol(plain.str().c_str()))
       return refuse("the function " + name, *call.getFunction());
     call.setCalledFunction(
         call.getModule()->getOrInsertFunction(plain, call.getFunctionType()));

@@ -157,6 +157,18 @@ static Error checkDepth(const Datum &datum) {
   return Error::success();
 }
 
+void Evaluation::noteCounter(scf::ForOp loop) {
+  narrowLoops.erase(loop);
+  if (!isKnown(loop.getUpperBound()) || !loop.getUpperBound().getType().isIndex())
+    return;
+  Leaf upper = integers.read(loop.getUpperBound());
+  uint64_t last = std::max(factsOf(upper).max,
+                           factsOf(integers.read(loop.getLowerBound())).max);
+  if (!upper.isStatic() &&
+      proved(atMost(integers.read(loop.getStep()) + last, INT32_MAX)))
+    narrowLoops.insert(loop);
+}
+
 Error Evaluation::evaluateOp(Operation *op) {
   if (isa<ConstantOp>(op))
     return Error::success();
@@ -186,6 +198,8 @@ Error Evaluation::evaluateOp(Operation *op) {
   if (auto store = dyn_cast<StoreOp>(op))
     return access(store, store.getValue().getType());
 
+  if (auto loop = dyn_cast<scf::ForOp>(op))
+    noteCounter(loop);
   if (llvm::any_of(op->getResultTypes(), isAlgebraType)) {
     if (isa<arith::SelectOp>(op))
       return evaluateSelect(op);

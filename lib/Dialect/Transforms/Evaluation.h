@@ -71,6 +71,8 @@ public:
   const Choice *findChoice(Value value) const;
   /// The offset of the first element that a load or store moves.
   std::optional<Leaf> findAddress(Operation *op) const;
+  /// Whether `op` is a loop up to a dynamic size whose counter fits 32 bits.
+  bool countsNarrowly(Operation *op) const { return narrowLoops.contains(op); }
   IndexValues &getIntegers() { return integers; }
 
 private:
@@ -87,6 +89,7 @@ private:
   /// Nothing if one of them is unknown.
   std::optional<SmallVector<Datum, 3>> readOperands(ValueRange operands);
   void define(Value value, Datum datum);
+  void noteCounter(scf::ForOp loop);
   void collectChecks(Operation *op);
   void refuse(Operation *op, Error error);
 
@@ -107,6 +110,7 @@ private:
   DenseMap<Value, std::unique_ptr<Choice>> choices;
   DenseMap<Operation *, Checks> checks;
   DenseMap<Operation *, Leaf> addresses;
+  DenseSet<Operation *> narrowLoops;
   /// Results of ops that failed, and all that is computed from them.
   DenseSet<Value> broken;
   /// A function that is inlined twice must not report one mistake twice.

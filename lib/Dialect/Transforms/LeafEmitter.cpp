@@ -95,7 +95,7 @@ Value LeafEmitter::emitSymbol(const Symbol &symbol) {
   case Symbol::Minimum:
     return binary(arith::MinUIOp(), typeOf(operands));
   case Symbol::IfEqual: {
-    Value same = emit(equal(operands[0], operands[1]));
+    Value same = emitCondition(equal(operands[0], operands[1]));
     Value then = emit(operands[2]);
     return arith.select(type, same, then, emit(operands[3]));
   }
@@ -161,7 +161,7 @@ Value LeafEmitter::emitOverflow(Leaf leaf,
   return result;
 }
 
-Value LeafEmitter::emit(const Condition &condition) {
+Value LeafEmitter::emitCondition(const Condition &condition) {
   auto [relation, a, b] = condition;
   auto compare = [&, a = a, b = b](Predicate predicate, Type type) {
     Value first = emit(a);

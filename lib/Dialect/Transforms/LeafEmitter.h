@@ -33,7 +33,11 @@ public:
   Value emitIndex(Leaf leaf) {
     return arith.convert(emit(leaf), arith.getWide());
   }
-  Value emit(const Condition &condition);
+  Value emitCondition(const Condition &condition);
+  /// The same for a condition on coordinates that are known to be in range.
+  virtual Value emitPredicate(const Condition &condition) {
+    return emitCondition(condition);
+  }
   /// Says that `value` holds `leaf` in the current scope.
   void remember(Leaf leaf, Value value) {
     emitted.insert({leaf.getCoefficient(), leaf.getSymbol()}, value);

@@ -65,7 +65,7 @@ bool Rewriter::replaceResults(Operation *op) {
     }
     const auto &truth = std::get<Truth>(datum);
     for (const Condition &condition : truth.provided) {
-      Value holds = emitter.emit(condition);
+      Value holds = emitter.emitPredicate(condition);
       value = value ? arith.binary<arith::AndIOp>(arith.getBool(), value, holds)
                     : holds;
     }
@@ -79,8 +79,8 @@ bool Rewriter::replaceResults(Operation *op) {
 void Rewriter::visit(Operation *op) {
   emitter.getBuilder().setCurrentOp(op);
   emitChecks(op);
-  if (isa_and_present<LayoutDialect>(op->getDialect()) &&
-      (rewriteSpecially(op) || replaceResults(op)))
+  if (rewriteSpecially(op) ||
+      (isa_and_present<LayoutDialect>(op->getDialect()) && replaceResults(op)))
     return;
   if (isa<arith::SelectOp>(op) && evaluation.isKnown(op->getResult(0)))
     return rewriteSelect(op);
@@ -150,7 +150,7 @@ static Value emitIsEmpty(StepBuilder &arith, LoopLikeOpInterface loop) {
 void Rewriter::emitCheck(Operation *op, const Requirement &requirement) {
   StepBuilder &arith = emitter.getBuilder();
   Type flag = arith.getBool();
-  Value holds = emitter.emit(requirement.condition);
+  Value holds = emitter.emitCondition(requirement.condition);
   if (Value predicate = requirement.debugOnly ? findPredicate(op) : nullptr)
     holds = arith.binary<arith::OrIOp>(
         flag, holds, arith.binary<arith::XOrIOp>(flag, predicate, 1));

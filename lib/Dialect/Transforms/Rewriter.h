@@ -23,7 +23,7 @@ public:
   void run(Operation *root);
 
 protected:
-  /// Returns whether it has dealt with `op`, whose layout operands are known.
+  /// Sees each op first, and returns whether it has dealt with it in full.
   virtual bool rewriteSpecially(Operation *op) = 0;
   /// For an op that stays and uses a known layout or morphism.
   virtual void rewriteUse(OpOperand &use) = 0;

@@ -15,19 +15,12 @@ static std::optional<uint64_t> matchConstant(Value value) {
   return std::nullopt;
 }
 
-static unsigned countRegions(Region *region) {
+unsigned StepBuilder::levelOf(Value value) {
   unsigned level = 0;
-  for (; region; region = region->getParentRegion())
+  for (Region *region = value.getParentRegion(); region;
+       region = region->getParentRegion())
     ++level;
   return level;
-}
-
-unsigned StepBuilder::levelOf(Value value) {
-  return countRegions(value.getParentRegion());
-}
-
-unsigned StepBuilder::getLevel() const {
-  return countRegions(current->getParentRegion());
 }
 
 Operation *StepBuilder::findAnchor(Operation *from, ValueRange operands,
@@ -151,6 +144,20 @@ Value StepBuilder::multiplyHigh(Type type, Value a, Value b) {
                                                     v[0], v[1]);
             });
   return low.getDefiningOp()->getResult(1);
+}
+
+Value StepBuilder::log2(Value value) {
+  // The exponent of a double gives it without a dialect beyond arith.
+  constexpr uint64_t fractionBits = 52, bias = 1023;
+  Type f64 = builder.getF64Type(), i64 = builder.getI64Type();
+  Value real = build("to double", 0, getNarrow(), value, [&](ValueRange v) {
+    return arith::UIToFPOp::create(builder, current->getLoc(), f64, v[0]);
+  });
+  Value bits = build("bits", 0, f64, real, [&](ValueRange v) {
+    return arith::BitcastOp::create(builder, current->getLoc(), i64, v[0]);
+  });
+  return binary<arith::SubIOp>(
+      getNarrow(), binary<arith::ShRUIOp>(i64, bits, fractionBits), bias);
 }
 
 Value StepBuilder::divide(Type type, Value a, Value b) {

@@ -44,6 +44,8 @@ public:
                         uint64_t maxB);
   /// The upper half of the double-width product.
   Value multiplyHigh(Type type, Value a, Value b);
+  /// Of a positive 32-bit value, rounded down.
+  Value log2(Value value);
   /// A divisor of 0, which only a failing program has, counts as 1.
   Value divide(Type type, Value a, Value b);
   Value compare(arith::CmpIPredicate predicate, Type type, Value a, Value b);
@@ -57,7 +59,6 @@ public:
 
   /// How many regions enclose the place of `value`.
   static unsigned levelOf(Value value);
-  unsigned getLevel() const;
   /// Takes note of a pure op that was built elsewhere.
   void adopt(Operation *op) { built.push_back(op); }
   void eraseUnused();

@@ -1,0 +1,12 @@
+cmake_minimum_required(VERSION 3.22)
+project(Installed LANGUAGES C CXX)
+
+if(FROM_C)
+  find_package(Layout 0.1 REQUIRED)
+  add_executable(from-c ../../c-api.c)
+  target_link_libraries(from-c PRIVATE Layout::CAPI)
+else()
+  find_package(Layout REQUIRED COMPONENTS Algebra)
+  add_executable(algebra ../algebra.cpp)
+  target_link_libraries(algebra PRIVATE Layout::Algebra)
+endif()

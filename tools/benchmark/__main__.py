@@ -1,0 +1,33 @@
+import argparse
+
+from benchmark import compile_time, evaluation, kernels
+from benchmark.toolchain import WORK, run
+
+SECTIONS = ["evaluation", "kernels", "division", "compile-time"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="tools/benchmark.sh")
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}")
+    parser.add_argument("--chip", action="append", help="default: sm_80 and sm_90")
+    parser.add_argument("--seed", type=int, default=1, help="for the random layouts")
+    options = parser.parse_args()
+    if unknown := set(options.sections) - set(SECTIONS):
+        parser.error(f"unknown section {unknown.pop()}")
+    sections = options.sections or SECTIONS
+
+    WORK.mkdir(parents=True, exist_ok=True)
+    print("These count instructions and time compilers. Nothing here ran on a GPU.")
+    print(run("nvcc", "--version").decode().splitlines()[-2])
+    for chip in options.chip or ["sm_80", "sm_90"]:
+        if "evaluation" in sections:
+            evaluation.report(chip, options.seed)
+        if "kernels" in sections:
+            kernels.report(chip)
+        if "division" in sections:
+            kernels.report_division(chip)
+    if "compile-time" in sections:
+        compile_time.report()
+
+
+main()

@@ -1,0 +1,107 @@
+"""Whole processes, timed in turn so that both sides meet the same machine."""
+
+import os
+import random
+import subprocess
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from benchmark.kernels import EXAMPLES, example_source
+from benchmark.toolchain import (
+    HERE,
+    LAYOUT_OPT,
+    WORK,
+    layout_command,
+    nvcc_command,
+    print_table,
+    run,
+)
+
+Command = Sequence[str | Path]
+
+
+def measure(commands: Sequence[Command], rounds: int) -> list[tuple[float, float]]:
+    """The least seconds, and the peak megabytes, of each command."""
+    best = [(float("inf"), 0.0)] * len(commands)
+    for _ in range(rounds):
+        for k, command in enumerate(commands):
+            start = time.perf_counter()
+            process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+            _, status, usage = os.wait4(process.pid, 0)
+            if status:
+                raise SystemExit(f"error: {command[0]} failed")
+            best[k] = min(best[k], (time.perf_counter() - start, usage.ru_maxrss / 1024))
+    return best
+
+
+def write_program(name: str, count: int) -> Path:
+    """`count` ops on two constants each, all different, and all of them returned."""
+    rng = random.Random(1)
+    lines = []
+    for k in range(count):
+        if name == "additions":
+            lines.append(f"%a{k} = arith.constant {rng.getrandbits(30)} : index")
+            lines.append(f"%b{k} = arith.constant {rng.getrandbits(30)} : index")
+            lines.append(f"%c{k} = arith.addi %a{k}, %b{k} : index")
+            continue
+        rows, columns = 2 ** rng.randint(3, 8), 2 ** rng.randint(3, 8)
+        tile, step = 2 ** rng.randint(1, 3), 2 ** rng.randint(1, 3)
+        outer = f"({rows},{columns}):({columns + k},1)"
+        lines.append(f"%a{k} = layout.constant #layout.layout<{outer}>")
+        lines.append(f"%b{k} = layout.constant #layout.layout<({tile},{step}):({step},1)>")
+        lines.append(f"%c{k} = layout.compose %a{k}, %b{k}")
+    types = ", ".join(["index" if name == "additions" else "!layout.layout"] * count)
+    lines.append(f"return {', '.join(f'%c{k}' for k in range(count))} : {types}")
+    path = WORK / f"{name}-{count}.mlir"
+    path.write_text("\n".join([f"func.func @f() -> ({types}) {{", *lines, "}"]))
+    return path
+
+
+def write_applies(count: int) -> Path:
+    lines = ["func.func @f(%x0: index) -> index {"]
+    for k in range(count):
+        lines.append(f"%a{k} = layout.constant #layout.layout<(12,{k + 2}):({k + 3},1)>")
+        lines.append(f"%y{k} = layout.apply %a{k}[%x{k}]")
+        lines.append(f"%x{k + 1} = arith.xori %y{k}, %x0 : index")
+    path = WORK / f"applies-{count}.mlir"
+    path.write_text("\n".join([*lines, f"return %x{count} : index", "}"]))
+    return path
+
+
+def report_cubins() -> None:
+    rows = []
+    for example in EXAMPLES:
+        path = WORK / f"{example}.mlir"
+        path.write_text(example_source(example))
+        only = f"-DONLY_{example.replace('-', '_').upper()}"
+        peer = nvcc_command(HERE / "twins.cu", WORK / "timed.cubin", "sm_80", "-DTUNED=1", only)
+        (theirs, _), (ours, _) = measure([peer, [*layout_command("sm_80"), path]], rounds=3)
+        rows.append([example, theirs, ours, theirs / ours])
+    print_table("Source to cubin", ["kernel", "nvcc, s", "ours, s", "times faster"], rows)
+
+
+def report() -> None:
+    report_cubins()
+    stock = Path(run("llvm-config-22", "--bindir").decode().strip()) / "mlir-opt"
+    rows: list[list[object]] = []
+    for count in (10_000, 100_000):
+        compositions = write_program("compositions", count)
+        commands: dict[str, Command] = {
+            "mlir-opt --canonicalize, additions": [
+                stock,
+                "--canonicalize",
+                write_program("additions", count),
+            ],
+            "--canonicalize, compositions": [LAYOUT_OPT, "--canonicalize", compositions],
+            "--layout-fold, compositions": [LAYOUT_OPT, "--layout-fold", compositions],
+            "--convert-layout-to-arith, applies": [
+                LAYOUT_OPT,
+                "--convert-layout-to-arith",
+                write_applies(count),
+            ],
+        }
+        results = measure(list(commands.values()), rounds=15 if count == 10_000 else 2)
+        for name, (seconds, megabytes) in zip(commands, results, strict=True):
+            rows.append([name, count, seconds, seconds / results[0][0], round(megabytes)])
+    print_table("Folding and lowering", ["run", "ops", "s", "to additions", "MB"], rows)
