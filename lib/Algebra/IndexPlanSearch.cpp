@@ -335,7 +335,8 @@ IndexPlan detail::planEntries(ArrayRef<Entry> original, uint64_t maxIndex) {
   // The unscaled one wins a tie: its ORs say that nothing carries.
   for (unsigned scale : scales)
     if (std::optional<IndexPlan> plan =
-            planBundles(moves, llvm::NextPowerOf2(maxIndex) - 1, scale); plan && plan->cost() < best.cost() + (scale == 0))
-        best = *plan;
+            planBundles(moves, llvm::NextPowerOf2(maxIndex) - 1, scale);
+        plan && plan->cost() < best.cost() + (scale == 0))
+      best = *plan;
   return best;
 }

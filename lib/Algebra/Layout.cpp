@@ -1,6 +1,8 @@
 //===- Layout.cpp - Making and printing layouts ---------------------------===//
 
 #include "Algebra/Entries.h"
+#include "llvm/ADT/SmallString.h"
+#include <charconv>
 #include <numeric>
 
 using namespace mlir::layout;
@@ -28,10 +30,7 @@ Expected<Swizzle> Swizzle::get(int64_t bits, int64_t base, int64_t shift) {
 
 Expected<Layout> Layout::get(Tree tree, Leaf offset, Swizzle swizzle) {
   LAYOUT_CHECK(checkProfileLimits(tree.getProfile()));
-  Layout layout;
-  layout.tree = std::move(tree);
-  layout.offset = offset;
-  layout.swizzle = swizzle;
+  Layout layout(std::move(tree), offset, swizzle);
 
   // On dynamic leaves these are lower bounds.
   auto least = [](Leaf leaf) {
@@ -142,9 +141,29 @@ llvm::raw_ostream &mlir::layout::operator<<(llvm::raw_ostream &os,
 
 llvm::raw_ostream &mlir::layout::operator<<(llvm::raw_ostream &os,
                                             const Tree &tree) {
-  printProfile(os, tree.getProfile(), [&](size_t k) { os << tree[k].extent; });
-  os << ':';
-  printProfile(os, tree.getProfile(), [&](size_t k) { os << tree[k].stride; });
+  // MLIR prints to an unbuffered stream, so this writes to it once.
+  llvm::SmallString<128> spelt;
+  for (Leaf Entry::*side : {&Entry::extent, &Entry::stride}) {
+    const Entry *next = tree.getEntries().begin();
+    char previous = '(';
+    for (char token : tree.getProfile()) {
+      if (previous != '(' && token != ')')
+        spelt += ',';
+      if ((previous = token) != '*') {
+        spelt += token;
+      } else if (Leaf leaf = next++->*side;
+                 leaf.isStatic() && leaf != UINT64_MAX) {
+        char digits[20];
+        spelt.append(
+            digits,
+            std::to_chars(digits, std::end(digits), leaf.getValue()).ptr);
+      } else {
+        spelt += text(leaf);
+      }
+    }
+    spelt += ':';
+  }
+  os << spelt.str().drop_back();
   return os;
 }
 

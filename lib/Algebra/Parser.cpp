@@ -6,6 +6,7 @@
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Support/ConvertUTF.h"
 #include "llvm/Support/Format.h"
+#include "llvm/Support/SaveAndRestore.h"
 
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
@@ -37,17 +38,11 @@ StringRef detail::skipBlanks(StringRef text) {
   return text;
 }
 
-/// Skips blanks, and returns the next character, or 0 at the end.
-char Parser::peek() {
+void Parser::skipBlanksAndComments() {
   rest = skipBlanks(rest);
   // An attribute that spans lines may have MLIR's comments in it.
   while (rest.starts_with("//"))
     rest = skipBlanks(rest.substr(rest.find('\n')));
-  return rest.empty() ? '\0' : rest.front();
-}
-
-bool Parser::accept(StringRef token) {
-  return peek() == token.front() && rest.consume_front(token);
 }
 
 Error Parser::expect(StringRef token) {
@@ -90,22 +85,26 @@ Expected<uint64_t> Parser::parseInteger() {
   if (rest.starts_with("-") && rest.size() > 1 && llvm::isDigit(rest[1]))
     return withPosition(
         malformed("extents, strides and indices cannot be negative"), start);
-  StringRef digits = rest.take_while(llvm::isDigit);
-  if (digits.empty())
+  Leaf value = 0;
+  for (; !rest.empty() && llvm::isDigit(rest.front()); rest = rest.drop_front())
+    value = value * 10 + (rest.front() - '0');
+  if (position() == start)
     return unexpected("an integer or a tuple");
-  rest = rest.drop_front(digits.size());
-  uint64_t value = 0;
-  if (digits.getAsInteger(10, value) || value > Leaf::max)
+  if (value.getValue() > Leaf::max) {
+    StringRef digits = source.slice(start, position());
     return withPosition(fail(ErrorKind::Limit, "the integer ",
                              digits.take_front(40),
                              digits.size() > 40 ? "..." : "",
                              " overflows 64 bits: the largest is ", Leaf::max),
                         start);
-  return value;
+  }
+  return value.getValue();
 }
 
-Error Parser::parseItems(StringRef close,
-                         llvm::function_ref<Error()> parseItem) {
+template <typename ParseItem>
+Error Parser::parseItems(StringRef close, ParseItem parseItem) {
+  llvm::SaveAndRestore nested(depth, depth + 1);
+  LAYOUT_CHECK(checkDepth());
   // A last comma is fine, as in Python's `(10,)`.
   while (!accept(close)) {
     LAYOUT_CHECK(parseItem());
@@ -115,16 +114,14 @@ Error Parser::parseItems(StringRef close,
   return Error::success();
 }
 
-Error Parser::nest(llvm::function_ref<Error()> parseInside) {
+Error Parser::checkDepth() const {
   // Leaves room for a tuple of full depth inside calls of full depth, which
   // count twice.
-  if (++depth > 3 * limits::depth + 1)
-    return withPosition(fail(ErrorKind::Limit, "nesting passes the limit of ",
-                             limits::depth, " levels"),
-                        position());
-  Error error = parseInside();
-  --depth;
-  return error;
+  if (depth <= 3 * limits::depth + 1)
+    return Error::success();
+  return withPosition(fail(ErrorKind::Limit, "nesting passes the limit of ",
+                           limits::depth, " levels"),
+                      position());
 }
 
 //===----------------------------------------------------------------------===//
@@ -137,9 +134,8 @@ Error Parser::appendTuple(llvm::SmallString<32> &profile,
     return withPosition(checkProfileLimits(profile), position());
   if (accept("(")) {
     profile += '(';
-    LAYOUT_CHECK(nest([&] {
-      return parseItems(")", [&] { return appendTuple(profile, entries); });
-    }));
+    LAYOUT_CHECK(
+        parseItems(")", [&] { return appendTuple(profile, entries); }));
     profile += ')';
     return Error::success();
   }
@@ -173,7 +169,8 @@ Expected<Coordinate> Parser::parseTuple() {
   llvm::SmallString<32> profile;
   SmallVector<std::optional<Leaf>, 8> entries;
   LAYOUT_CHECK(appendTuple(profile, entries));
-  LAYOUT_CHECK(withPosition(checkProfileLimits(profile), start));
+  if (Error error = checkProfileLimits(profile))
+    return withPosition(std::move(error), start);
   return Coordinate(profile, entries);
 }
 
@@ -183,11 +180,19 @@ static Expected<Tuple> closed(const Coordinate &tuple, StringRef role) {
   return tuple.map([](auto &entry) { return entry.value_or(0); });
 }
 
-static Expected<Datum> makeLayout(const Coordinate &extents,
-                                  const Coordinate &strides) {
-  LAYOUT_TRY(shape, closed(extents, "shape"));
-  LAYOUT_TRY(stride, closed(strides, "stride"));
-  return Layout::get(shape, stride);
+static Expected<Datum> makeLayout(const Coordinate &shape,
+                                  const Coordinate &stride) {
+  if (shape.getProfile() != stride.getProfile())
+    return malformed("the shape ", shape, " and the stride ", stride,
+                     " are not nested alike");
+  SmallVector<Entry, 8> entries;
+  for (auto [extent, step] :
+       llvm::zip_equal(shape.getEntries(), stride.getEntries())) {
+    if (!extent || !step)
+      return malformed(shape, ':', stride, " has an entry without a value");
+    entries.push_back({*extent, *step});
+  }
+  return Layout::get(Nested<Entry>(shape.getProfile(), entries));
 }
 
 static Expected<Datum> makeMorphism(const Coordinate &from,
@@ -214,7 +219,7 @@ Expected<Layout> Parser::parseLayoutOperand(StringRef after) {
       start);
 }
 
-Expected<Datum> Parser::parseAfterTuple(Coordinate tuple, size_t start) {
+Expected<Datum> Parser::parseAfterTuple(const Coordinate &tuple, size_t start) {
   if (accept(":")) {
     LAYOUT_TRY(stride, parseTuple());
     return at(start, makeLayout(tuple, stride));
@@ -228,7 +233,7 @@ Expected<Datum> Parser::parseAfterTuple(Coordinate tuple, size_t start) {
   // CuTe prints a base offset as `64 o layout`.
   std::optional<Leaf> offset = tuple.isEntry() ? tuple[0] : std::nullopt;
   if (!offset || !(accept("+") || accept("o")))
-    return std::move(tuple);
+    return tuple;
   LAYOUT_TRY(layout, parseLayoutOperand("a base offset"));
   if (layout.getSwizzle())
     return withPosition(malformed("a base offset goes after the swizzle, as in "
@@ -323,25 +328,23 @@ Expected<Datum> Parser::parseName() {
   std::vector<Datum> values;
   Fit fit = Fit::Strict;
   size_t bytes = 0;
-  LAYOUT_CHECK(nest([&] {
-    return parseItems(")", [&]() -> Error {
-      if (peekName() == "extend") {
-        accept("extend");
-        fit = Fit::Extend;
-        return Error::success();
-      }
-      LAYOUT_TRY(value, parseExpression());
-      // A short name can stand for a large value.
-      if (values.size() > 2)
-        bytes += text(value).size();
-      if (values.size() == limits::entries || bytes > limits::textLength)
-        return withPosition(fail(ErrorKind::Limit, "the arguments of ", name,
-                                 " pass the limit of ", limits::entries,
-                                 " entries"),
-                            start);
-      values.push_back(std::move(value));
+  LAYOUT_CHECK(parseItems(")", [&]() -> Error {
+    if (peekName() == "extend") {
+      accept("extend");
+      fit = Fit::Extend;
       return Error::success();
-    });
+    }
+    LAYOUT_TRY(value, parseExpression());
+    // A short name can stand for a large value.
+    if (values.size() > 2)
+      bytes += text(value).size();
+    if (values.size() == limits::entries || bytes > limits::textLength)
+      return withPosition(fail(ErrorKind::Limit, "the arguments of ", name,
+                               " pass the limit of ", limits::entries,
+                               " entries"),
+                          start);
+    values.push_back(std::move(value));
+    return Error::success();
   }));
 
   // As in CuTe, `a(2, 1)` applies the layout `a`, and `a(_, 1)` slices it.
@@ -355,7 +358,9 @@ Expected<Datum> Parser::parseName() {
   return at(start, call(*function, {values, fit, environment->trace}));
 }
 
-Expected<Datum> Parser::parseOperand() {
+Expected<Datum> Parser::parseExpression() {
+  llvm::SaveAndRestore nested(depth, depth + 1);
+  LAYOUT_CHECK(checkDepth());
   peek();
   size_t start = position();
   if (accept("["))
@@ -372,7 +377,7 @@ Expected<Datum> Parser::parseOperand() {
     return parseSwizzled();
   if (name.empty() || !environment) {
     LAYOUT_TRY(tuple, parseTuple());
-    return parseAfterTuple(std::move(tuple), start);
+    return parseAfterTuple(tuple, start);
   }
   LAYOUT_TRY(value, parseName());
   if (const auto *tuple = value.getIf<Coordinate>())
@@ -382,12 +387,6 @@ Expected<Datum> Parser::parseOperand() {
     return at<Datum>(start, applySwizzle(layout, *swizzle));
   }
   return std::move(value);
-}
-
-Expected<Datum> Parser::parseExpression() {
-  Datum result;
-  LAYOUT_CHECK(nest([&] { return parseOperand().moveInto(result); }));
-  return result;
 }
 
 Error Parser::checkLength() const {

@@ -4,6 +4,7 @@
 #define LAYOUT_LIB_ALGEBRA_PARSER_H
 
 #include "Algebra/Functions.h"
+#include "llvm/ADT/SmallString.h"
 #include "llvm/ADT/StringMap.h"
 
 namespace mlir::layout::detail {
@@ -32,18 +33,28 @@ public:
 
 private:
   size_t position() const { return source.size() - rest.size(); }
-  char peek();
-  bool accept(StringRef token);
+  /// Skips blanks, and returns the next character, or 0 at the end.
+  char peek() {
+    // Attributes come by the thousand, and rarely have a blank.
+    if (rest.empty() || rest.front() <= ' ' || rest.front() > '~' ||
+        rest.front() == '/')
+      skipBlanksAndComments();
+    return rest.empty() ? '\0' : rest.front();
+  }
+  bool accept(StringRef token) {
+    return peek() == token.front() && rest.consume_front(token);
+  }
+  void skipBlanksAndComments();
   Error expect(StringRef token);
   Error unexpected(StringRef wanted);
   Error checkLength() const;
   /// Reads items between commas, up to and with `close`.
-  Error parseItems(StringRef close, llvm::function_ref<Error()> parseItem);
-  Error nest(llvm::function_ref<Error()> parseInside);
+  template <typename ParseItem>
+  Error parseItems(StringRef close, ParseItem parseItem);
+  Error checkDepth() const;
 
   Expected<Datum> parseExpression();
-  Expected<Datum> parseOperand();
-  Expected<Datum> parseAfterTuple(Coordinate tuple, size_t start);
+  Expected<Datum> parseAfterTuple(const Coordinate &tuple, size_t start);
   Expected<Datum> parseSwizzled();
   Expected<Layout> parseLayoutOperand(StringRef after);
   Expected<Datum> parseTiler();

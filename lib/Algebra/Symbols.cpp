@@ -128,24 +128,6 @@ bool SymbolContext::isRecorded(const Condition &condition) const {
 // Deciding
 //===----------------------------------------------------------------------===//
 
-static bool decideStatic(Condition::Relation relation, uint64_t a, uint64_t b) {
-  switch (relation) {
-  case Condition::Equal:
-    return a == b;
-  case Condition::Unequal:
-    return a != b;
-  case Condition::AtMost:
-    return a <= b;
-  case Condition::Below:
-    return a < b;
-  case Condition::Divides:
-    return a == 0 ? b == 0 : b % a == 0;
-  case Condition::FitsFrom:
-    return b <= a && a <= Leaf::max;
-  }
-  llvm_unreachable("unknown relation");
-}
-
 static bool isAtMost(Leaf a, Leaf b) {
   if (factsOf(a).max < UINT64_MAX && factsOf(a).max <= factsOf(b).min)
     return true;
@@ -179,11 +161,9 @@ static std::optional<bool> decideEqual(Leaf a, Leaf b) {
                              misses(b, a));
 }
 
-std::optional<bool> detail::decide(const Condition &condition) {
+std::optional<bool> detail::decideDynamic(const Condition &condition) {
   auto [relation, a, b] = condition;
   SymbolContext *context = findContext({a, b});
-  if (!context)
-    return decideStatic(relation, a.getValue(), b.getValue());
   if (context->isRecorded(condition))
     return true;
   switch (relation) {

@@ -115,8 +115,32 @@ inline Condition fits(Leaf a, uint64_t least = 0) {
   return {Condition::FitsFrom, a, least};
 }
 
+inline bool decideStatic(Condition::Relation relation, uint64_t a, uint64_t b) {
+  switch (relation) {
+  case Condition::Equal:
+    return a == b;
+  case Condition::Unequal:
+    return a != b;
+  case Condition::AtMost:
+    return a <= b;
+  case Condition::Below:
+    return a < b;
+  case Condition::Divides:
+    return a == 0 ? b == 0 : b % a == 0;
+  case Condition::FitsFrom:
+    return b <= a && a <= Leaf::max;
+  }
+  llvm_unreachable("unknown relation");
+}
+std::optional<bool> decideDynamic(const Condition &condition);
+
 /// Whether the condition holds, if that is the same for all run-time values.
-std::optional<bool> decide(const Condition &condition);
+inline std::optional<bool> decide(const Condition &condition) {
+  if (!condition.a.isStatic() || !condition.b.isStatic())
+    return decideDynamic(condition);
+  return decideStatic(condition.relation, condition.a.getValue(),
+                      condition.b.getValue());
+}
 inline bool proved(const Condition &condition) {
   return decide(condition).value_or(false);
 }

@@ -1,4 +1,4 @@
-//===- Escapes.cpp - Layouts that would be needed at run time ---===//
+//===- Escapes.cpp - Layouts that would be needed at run time -------------===//
 
 #include "Conversion/Escapes.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
@@ -42,7 +42,8 @@ static Type findSurvivor(Operation *op, const Evaluation &evaluation) {
     for (Block &block : region)
       llvm::append_range(values, block.getArguments());
   for (Value value : values)
-    if (isAlgebraType(value.getType()) && !(isRewritten && evaluation.isKnown(value)))
+    if (isAlgebraType(value.getType()) &&
+        !(isRewritten && evaluation.isKnown(value)))
       return value.getType();
   if (auto function = dyn_cast<FunctionOpInterface>(op))
     for (Type type : llvm::concat<const Type>(function.getArgumentTypes(),
@@ -53,7 +54,8 @@ static Type findSurvivor(Operation *op, const Evaluation &evaluation) {
 }
 
 /// Whether the mistake was made before `op`, or by the op around it.
-static bool onlyInherits(Operation *op, Type type, const Evaluation &evaluation) {
+static bool onlyInherits(Operation *op, Type type,
+                         const Evaluation &evaluation) {
   // A later block's argument is the fault of the branch to it.
   if (auto function = dyn_cast<FunctionOpInterface>(op))
     return llvm::none_of(function.getArgumentTypes(), isAlgebraType) &&
@@ -73,11 +75,13 @@ static void refuse(Operation *op, Type type) {
     error << "@" << function.getName() << " takes or returns";
   else
     error << "'" << op->getName() << "' needs";
-  error << " a " << type << ", which has no form at run time; " << adviseOn(op, type);
+  error << " a " << type << ", which has no form at run time; "
+        << adviseOn(op, type);
 }
 
-LogicalResult mlir::layout::detail::refuseEscapes(Operation *root,
-                                                  const Evaluation &evaluation) {
+LogicalResult
+mlir::layout::detail::refuseEscapes(Operation *root,
+                                    const Evaluation &evaluation) {
   std::optional<std::pair<Operation *, Type>> heir;
   bool hasRefused = false;
   root->walk<WalkOrder::PreOrder>([&](Operation *op) {

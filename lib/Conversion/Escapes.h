@@ -1,4 +1,4 @@
-//===- Escapes.h - Layouts that would be needed at run time -*- C++ -*-===//
+//===- Escapes.h - Layouts that would be needed at run time -----*- C++ -*-===//
 
 #ifndef LAYOUT_LIB_CONVERSION_ESCAPES_H
 #define LAYOUT_LIB_CONVERSION_ESCAPES_H
@@ -7,8 +7,9 @@
 
 namespace mlir::layout::detail {
 
-/// Succeeds if lowering will leave no layout or morphism under `root`. Otherwise
-/// it reports where they come from or go to, but not each op in between.
+/// Succeeds if lowering will leave no layout or morphism under `root`.
+/// Otherwise it reports where they come from or go to, but not each op in
+/// between.
 LogicalResult refuseEscapes(Operation *root, const Evaluation &evaluation);
 
 } // namespace mlir::layout::detail

@@ -53,7 +53,8 @@ static Entries entriesOf(Leaf leaf) {
 //===----------------------------------------------------------------------===//
 
 bool IndexEmitter::isConstant(Value value) const {
-  std::optional<Leaf> leaf = evaluation.lookup(value).value_or(Datum()).asLeaf();
+  std::optional<Leaf> leaf =
+      evaluation.lookup(value).value_or(Datum()).asLeaf();
   return leaf ? leaf->isStatic() : matchPattern(value, m_Constant());
 }
 
@@ -66,17 +67,17 @@ bool IndexEmitter::isCounted(Value value, unsigned depth) {
   if (op) {
     result = depth < limits::depth &&
              isa_and_present<arith::ArithDialect>(op->getDialect()) &&
-             llvm::all_of(op->getOperands(), [&](Value operand) {
-               return isCounted(operand, depth + 1);
-             });
+             llvm::all_of(
+                 op->getOperands(),
+                 [&](Value operand) { return isCounted(operand, depth + 1); });
   } else if (auto loop = dyn_cast<LoopLikeOpInterface>(
                  value.getParentBlock()->getParentOp());
              loop && loop.getSingleInductionVar() == value) {
     result = llvm::all_of(
         std::array{loop.getSingleLowerBound(), loop.getSingleUpperBound()},
         [&](std::optional<OpFoldResult> bound) {
-          return bound && (isa<Attribute>(*bound) ||
-                           isConstant(cast<Value>(*bound)));
+          return bound &&
+                 (isa<Attribute>(*bound) || isConstant(cast<Value>(*bound)));
         });
   }
   return counted[value] = result;
@@ -152,8 +153,8 @@ Value IndexEmitter::emitAddress(Leaf offset) {
       arith.getWide());
 }
 
-/// Tests `base + counted < size` as `counted < size - base`, so that an unrolled
-/// tile compares one difference with constants.
+/// Tests `base + counted < size` as `counted < size - base`, so that an
+/// unrolled tile compares one difference with constants.
 Value IndexEmitter::emitPredicate(const Condition &condition) {
   if (condition.relation != Condition::Below)
     return emitCondition(condition);
@@ -168,8 +169,8 @@ Value IndexEmitter::emitPredicate(const Condition &condition) {
     std::swap(counted, base);
   if (!base.terms.empty())
     room = arith.binary<arith::SubIOp>(type, room, total(base, max).value);
-  return arith.compare(arith::CmpIPredicate::slt, type, total(counted, max).value,
-                       room);
+  return arith.compare(arith::CmpIPredicate::slt, type,
+                       total(counted, max).value, room);
 }
 
 Value IndexEmitter::emitOffset(const Symbol &symbol) {
@@ -374,8 +375,9 @@ IndexEmitter::Sum IndexEmitter::expandApply(ArrayRef<Entry> entries, Leaf index,
         })) {
       Sum sum;
       for (const auto &[symbol, share] : shares)
-        sum.append(timesStride(expandApply(mergeEntries(share), index, Leaf::max),
-                               Leaf(1, symbol)));
+        sum.append(
+            timesStride(expandApply(mergeEntries(share), index, Leaf::max),
+                        Leaf(1, symbol)));
       return sum;
     }
   }
@@ -447,15 +449,19 @@ Value IndexEmitter::emitByReciprocal(Value a, uint64_t max, Leaf b) {
     // With 2^l the next power of two from b and m = floor(2^(31 + l) / b) + 1,
     // a * m / 2^(31 + l) is too large by less than 1 / b, and m has 32 bits.
     divisor = arith.binary<arith::MaxUIOp>(
-        wide, arith.binary<arith::MinUIOp>(wide, divisor, uint64_t(1) << 31), 1);
+        wide, arith.binary<arith::MinUIOp>(wide, divisor, uint64_t(1) << 31),
+        1);
     Value l = arith.log2(arith.binary<arith::SubIOp>(
         narrow, arith.binary<arith::ShLIOp>(narrow, divisor, 1), 1));
     Value power = arith.binary<arith::ShLIOp>(
         wide, arith.constant(wide, uint64_t(1) << 31), l);
-    Value m = arith.binary<arith::AddIOp>(narrow, arith.divide(wide, power, divisor), 1);
+    Value m = arith.binary<arith::AddIOp>(
+        narrow, arith.divide(wide, power, divisor), 1);
     return arith.binary<arith::ShRUIOp>(
         narrow,
-        arith.multiplyHigh(narrow, arith.binary<arith::ShLIOp>(narrow, a, 1), m), l);
+        arith.multiplyHigh(narrow, arith.binary<arith::ShLIOp>(narrow, a, 1),
+                           m),
+        l);
   }
   // With m = floor((2^64 - 1) / b), the estimate is at most 1 too small.
   Value m = arith.divide(wide, arith.constant(wide, UINT64_MAX), divisor);
@@ -481,7 +487,8 @@ IndexEmitter::Sum IndexEmitter::expandSwizzle(Swizzle swizzle, Sum sum) {
   uint64_t below = swizzle.getPeriod() - 1;
   Sum result{sum.constant & ~below, {}}, low{sum.constant & below, {}};
   for (const Term &term : sum.terms)
-    (term.stride != 1 || term.bits & below ? low : result).terms.push_back(term);
+    (term.stride != 1 || term.bits & below ? low : result)
+        .terms.push_back(term);
   SmallVector<Term, 4> groups = groupByLevel(low, Leaf::max);
   if (groups.empty()) {
     result.constant += swizzle(low.constant);

@@ -17,7 +17,8 @@ namespace mlir::layout::detail {
 class IndexEmitter : public LeafEmitter {
 public:
   IndexEmitter(Evaluation &evaluation, MLIRContext *context)
-      : LeafEmitter(evaluation.getIntegers(), context), evaluation(evaluation) {}
+      : LeafEmitter(evaluation.getIntegers(), context), evaluation(evaluation) {
+  }
 
   /// The offset as an `index`, with its parts added last.
   Value emitAddress(Leaf offset);

@@ -165,12 +165,14 @@ void Lowering::lowerAccess(Operation *op, Leaf offset, Value memref,
 
 void Lowering::narrowCounter(scf::ForOp loop) {
   StepBuilder &arith = indices.getBuilder();
-  for (OpOperand &bound : loop->getOpOperands().take_front(loop.getNumControlOperands()))
+  for (OpOperand &bound :
+       loop->getOpOperands().take_front(loop.getNumControlOperands()))
     bound.set(arith.convert(bound.get(), arith.getNarrow()));
   Value counter = loop.getInductionVar();
   counter.setType(arith.getNarrow());
   auto builder = OpBuilder::atBlockBegin(loop.getBody());
-  auto widened = arith::IndexCastUIOp::create(builder, loop.getLoc(), arith.getWide(), counter);
+  auto widened = arith::IndexCastUIOp::create(builder, loop.getLoc(),
+                                              arith.getWide(), counter);
   counter.replaceAllUsesExcept(widened, widened);
   arith.adopt(widened);
 }

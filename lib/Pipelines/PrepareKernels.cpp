@@ -4,8 +4,8 @@
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/LLVMIR/LLVMDialect.h"
-#include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
+#include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/IR/IRMapping.h"
 #include "mlir/IR/Matchers.h"
 #include "llvm/ADT/MapVector.h"
@@ -113,7 +113,8 @@ static void pin(Value value) {
   builder.setInsertionPointAfter(op);
   auto call = LLVM::CallIntrinsicOp::create(
       builder, value.getLoc(), value.getType(),
-      builder.getStringAttr(isUpperHalf ? "llvm.nvvm.mulhi.ui" : "llvm.nvvm.move.i32"),
+      builder.getStringAttr(isUpperHalf ? "llvm.nvvm.mulhi.ui"
+                                        : "llvm.nvvm.move.i32"),
       isUpperHalf ? ValueRange(op->getOperands()) : ValueRange(value));
   value.replaceAllUsesExcept(call.getResult(0), call);
 }
@@ -135,7 +136,8 @@ static bool mergesBadly(Operation *op, Operation *user) {
   // field that moves to bit 0 becomes an extraction, which nothing absorbs.
   if (matchWithConstant<arith::ShRUIOp>(op))
     return llvm::isPowerOf2_64(factor.value_or(0)) ||
-           (llvm::isMask_64(matchWithConstant<arith::AndIOp>(user).value_or(0)) &&
+           (llvm::isMask_64(
+                matchWithConstant<arith::AndIOp>(user).value_or(0)) &&
             isa_and_present<arith::OrIOp>(next));
   std::optional<uint64_t> mask = matchWithConstant<arith::AndIOp>(op);
   // A bit times a constant becomes a select.
@@ -151,7 +153,8 @@ static bool mergesBadly(Operation *op, Operation *user) {
 static void keepCheapForms(gpu::GPUFuncOp kernel) {
   llvm::SetVector<Operation *> uniform = findUniformOps(kernel);
   // What only depends on loop counters must stay free to fold.
-  DenseSet<Value> varying(kernel.getArguments().begin(), kernel.getArguments().end());
+  DenseSet<Value> varying(kernel.getArguments().begin(),
+                          kernel.getArguments().end());
   SmallVector<Value> pinned;
   kernel.walk<WalkOrder::PreOrder>([&](Operation *op) {
     auto isVarying = [&](Value value) { return varying.contains(value); };
@@ -164,7 +167,9 @@ static void keepCheapForms(gpu::GPUFuncOp kernel) {
       varying.insert(loop.getInductionVar());
     Value last = op->getNumResults() ? op->getResults().back() : Value();
     if (last && last.getType().isInteger(32) &&
-        (isa<arith::MulUIExtendedOp>(op) || llvm::any_of(op->getUsers(), [&](Operation *user) { return mergesBadly(op, user); }) ||
+        (isa<arith::MulUIExtendedOp>(op) ||
+         llvm::any_of(op->getUsers(),
+                      [&](Operation *user) { return mergesBadly(op, user); }) ||
          (isa<arith::IndexCastUIOp>(op) && uniform.contains(op))))
       pinned.push_back(last);
   });

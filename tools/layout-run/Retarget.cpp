@@ -116,7 +116,8 @@ static Error replaceCall(CallInst &call, bool &synchronizes) {
   StringRef name = callee->getName();
   // CUDA's math library mostly has the names of C's.
   if (StringRef plain = name; plain.consume_front("__nv_")) {
-    if (!sys::DynamicLibrary::getPermanentLibrary(nullptr).getAddressOfSymbol(plain.str().c_str()))
+    if (!sys::DynamicLibrary::getPermanentLibrary(nullptr).getAddressOfSymbol(
+            plain.str().c_str()))
       return refuse("the function " + name, *call.getFunction());
     call.setCalledFunction(
         call.getModule()->getOrInsertFunction(plain, call.getFunctionType()));

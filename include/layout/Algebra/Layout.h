@@ -75,10 +75,6 @@ struct Entry {
     return a.extent == b.extent && a.stride == b.stride && a.run == b.run;
   }
   friend bool operator!=(const Entry &a, const Entry &b) { return !(a == b); }
-  friend llvm::hash_code hash_value(const Entry &entry) {
-    return llvm::hash_combine(entry.extent.getCoefficient(),
-                              entry.stride.getCoefficient());
-  }
 };
 
 /// Always valid: extents are positive, and the size and every offset are below
@@ -109,11 +105,20 @@ public:
   }
   friend bool operator!=(const Layout &a, const Layout &b) { return !(a == b); }
   friend llvm::hash_code hash_value(const Layout &layout) {
-    return llvm::hash_combine(layout.tree, layout.offset,
-                              layout.swizzle.getSourceMask());
+    // Every attribute is hashed, so the leaves are mixed cheaply first.
+    uint64_t mixed =
+        layout.offset.getCoefficient() ^ layout.swizzle.getSourceMask();
+    for (const Entry &entry : layout.getEntries())
+      for (Leaf leaf : {entry.extent, entry.stride})
+        mixed =
+            llvm::rotl(mixed * 0x9E3779B97F4A7C15, 29) + leaf.getCoefficient();
+    return llvm::hash_combine(mixed, layout.tree.getProfile());
   }
 
 private:
+  Layout(Nested<Entry> &&tree, Leaf offset, Swizzle swizzle)
+      : tree(std::move(tree)), offset(offset), swizzle(swizzle) {}
+
   Nested<Entry> tree;
   Leaf offset;
   Swizzle swizzle;

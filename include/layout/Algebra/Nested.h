@@ -7,7 +7,7 @@
 #include "layout/Algebra/Leaf.h"
 #include "llvm/ADT/ArrayRef.h"
 #include "llvm/ADT/STLExtras.h"
-#include "llvm/ADT/SmallString.h"
+#include "llvm/ADT/SmallVector.h"
 
 namespace mlir::layout {
 namespace detail {
@@ -40,7 +40,7 @@ public:
 
   static Nested flat(llvm::ArrayRef<T> entries) {
     Nested result;
-    result.profile.insert(result.profile.begin() + 1, entries.size(), '*');
+    result.profile.insert(1, entries.size(), '*');
     result.entries.assign(entries.begin(), entries.end());
     return result;
   }
@@ -107,17 +107,17 @@ public:
   template <typename Function>
   auto map(Function function) const {
     using U = std::decay_t<decltype(function(entries.front()))>;
-    llvm::SmallVector<U, 8> mapped;
+    Nested<U> result(typename Nested<U>::Unfilled{}, profile);
     for (const T &entry : entries)
-      mapped.push_back(function(entry));
-    return Nested<U>(profile, mapped);
+      result.entries.push_back(function(entry));
+    return result;
   }
 
   /// Replaces the k-th entry by the nested tuple `part(k)`.
   template <typename Function>
   auto graft(Function part) const {
-    std::decay_t<decltype(part(0))> result;
-    result.profile.clear();
+    using Result = std::decay_t<decltype(part(0))>;
+    Result result(typename Result::Unfilled{}, "");
     size_t index = 0;
     for (char token : profile) {
       if (token != '*') {
@@ -143,6 +143,9 @@ private:
   template <typename>
   friend class Nested;
 
+  struct Unfilled {};
+  Nested(Unfilled, llvm::StringRef profile) : profile(profile) {}
+
   static Nested takeSubtree(llvm::StringRef &profile,
                             llvm::ArrayRef<T> &entries) {
     llvm::StringRef head = profile.take_front(detail::measureSubtree(profile));
@@ -152,7 +155,7 @@ private:
     return subtree;
   }
 
-  llvm::SmallString<16> profile;
+  std::string profile;
   llvm::SmallVector<T, sizeof(T) <= 64 ? 4 : 0> entries;
 };
 

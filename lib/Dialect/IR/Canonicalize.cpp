@@ -176,7 +176,7 @@ static Value sliceNothing(SliceOp op, PatternRewriter &) {
 
 static Value permuteNothing(PermuteOp op, PatternRewriter &) {
   // A single mode is excluded: permuting a bare entry wraps it in a tuple.
-  Nested<int64_t> order = op.getTuple().getValue();
+  const Nested<int64_t> &order = op.getTuple().getValue();
   bool isInOrder =
       order.depth() == 1 && order.length() > 1 &&
       llvm::equal(order.getEntries(), llvm::seq<int64_t>(order.length()));
@@ -245,7 +245,7 @@ static Value modeOfConcat(ModeOp op, PatternRewriter &) {
 /// What `layout` costs at the dynamic entries of `coordinate`.
 static std::optional<unsigned> findCost(const Layout &layout,
                                         TupleAttr coordinate) {
-  Nested<int64_t> entries = coordinate.getValue();
+  const Nested<int64_t> &entries = coordinate.getValue();
   std::optional<std::vector<Tree>> parts = layout.getTree().split(entries);
   if (!parts)
     return std::nullopt;
@@ -264,7 +264,7 @@ static Value fuseApplies(ApplyOp op, PatternRewriter &rewriter) {
   if (!first || !matchPattern(op.getInput(), m_Constant(&outerAttr)) ||
       !matchPattern(first.getInput(), m_Constant(&innerAttr)))
     return nullptr;
-  Layout outer = outerAttr.getValue(), inner = innerAttr.getValue();
+  const Layout &outer = outerAttr.getValue(), &inner = innerAttr.getValue();
   std::optional<Layout> fused = ifDefined(compose(outer, inner));
   if (!fused)
     return nullptr;

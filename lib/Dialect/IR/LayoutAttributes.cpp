@@ -18,13 +18,6 @@ void LayoutDialect::registerAttributes() {
   addAttributes<LayoutAttr, MorphismAttr, TupleAttr>();
 }
 
-LogicalResult LayoutAttr::verify(function_ref<InFlightDiagnostic()> emitError,
-                                 Layout value) {
-  if (!value.isStatic())
-    return emitError() << "a layout attribute cannot have dynamic leaves";
-  return success();
-}
-
 LogicalResult TupleAttr::verify(function_ref<InFlightDiagnostic()> emitError,
                                 Nested<int64_t> value) {
   if (Error error = checkProfileLimits(value.getProfile()))

@@ -1,8 +1,10 @@
 //===- OpInterfaces.cpp - Builders, result names and ranges ---------------===//
 
+#include "Algebra/Entries.h"
 #include "Dialect/IR/Evaluate.h"
 #include "mlir/IR/Builders.h"
 #include "mlir/IR/Matchers.h"
+#include "llvm/ADT/StringExtras.h"
 
 using namespace mlir;
 using namespace mlir::layout;
@@ -11,17 +13,6 @@ using namespace mlir::layout::detail;
 //===----------------------------------------------------------------------===//
 // Builders
 //===----------------------------------------------------------------------===//
-
-LogicalResult ConstantOp::inferReturnTypes(MLIRContext *context,
-                                           std::optional<Location>,
-                                           Adaptor adaptor,
-                                           SmallVectorImpl<Type> &types) {
-  if (isa_and_present<MorphismAttr>(adaptor.getValueAttr()))
-    types.push_back(MorphismType::get(context));
-  else
-    types.push_back(LayoutType::get(context));
-  return success();
-}
 
 void MakeOp::build(OpBuilder &builder, OperationState &state,
                    ArrayRef<OpFoldResult> shape,
@@ -73,11 +64,21 @@ void ConstantOp::getAsmResultNames(OpAsmSetValueNameFn setName) {
   if (!layout)
     return setName(getResult(), "morphism");
   // The sizes of the first few modes: `%layout_4x8`.
-  constexpr size_t shownModes = 4;
-  std::vector<Tuple> modes = layout.getValue().getShape().modes();
-  std::string name = "layout";
-  for (auto [k, mode] : llvm::enumerate(ArrayRef(modes).take_front(shownModes)))
-    name += text(k ? 'x' : '_', product(mode));
+  constexpr unsigned shownModes = 4;
+  const Nested<Entry> &tree = layout.getValue().getTree();
+  StringRef profile = tree.getProfile();
+  ArrayRef<Entry> entries = tree.getEntries();
+  if (!tree.isEntry())
+    profile = profile.drop_front().drop_back();
+  SmallString<32> name("layout");
+  for (unsigned k = 0; k < shownModes && !profile.empty(); ++k) {
+    StringRef mode = profile.take_front(measureSubtree(profile));
+    ArrayRef<Entry> own = entries.take_front(mode.count('*'));
+    name += k ? 'x' : '_';
+    name += llvm::utostr(sizeOf(own).getValue());
+    profile = profile.drop_front(mode.size());
+    entries = entries.drop_front(own.size());
+  }
   setName(getResult(), name);
 }
 

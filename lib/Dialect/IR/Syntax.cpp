@@ -132,7 +132,7 @@ static void printEntries(OpAsmPrinter &printer, StringRef profile,
 
 static void printEntries(OpAsmPrinter &printer, TupleAttr tuple,
                          ValueRange &leaves, char open = '_') {
-  Nested<int64_t> value = tuple.getValue();
+  const Nested<int64_t> &value = tuple.getValue();
   printEntries(printer, value.getProfile(), value.getEntries(), leaves, open);
 }
 
@@ -146,7 +146,7 @@ ParseResult parseTupleBody(AsmParser &parser, TupleAttr &tuple) {
 }
 
 void printTupleBody(AsmPrinter &printer, TupleAttr tuple) {
-  Nested<int64_t> value = tuple.getValue();
+  const Nested<int64_t> &value = tuple.getValue();
   printProfile(printer.getStream(), value.getProfile(), [&](size_t k) {
     if (value[k] >= 0)
       printer << value[k];
@@ -188,7 +188,7 @@ ParseResult parseCoordinate(OpAsmParser &parser, TupleAttr &tuple,
 
 void printCoordinate(OpAsmPrinter &printer, Operation *, TupleAttr tuple,
                      ValueRange leaves) {
-  Nested<int64_t> value = tuple.getValue();
+  const Nested<int64_t> &value = tuple.getValue();
   StringRef profile = value.getProfile();
   printer << '[';
   printEntries(printer,
@@ -283,7 +283,7 @@ static ParseResult parseConstantTiler(OpAsmParser &parser, Attribute &tiler) {
   if (parseStaticTuple(parser, shape))
     return failure();
   if (failed(parser.parseOptionalColon())) {
-    Nested<int64_t> value = shape.getValue();
+    const Nested<int64_t> &value = shape.getValue();
     if (!value.isEntry())
       return parser.emitError(loc, "a tuple needs a stride here; a tiler for "
                                    "each mode is written [16, 8]");
@@ -391,6 +391,23 @@ void printTilerOrMorphism(OpAsmPrinter &printer, Operation *, Attribute tiler,
 //===----------------------------------------------------------------------===//
 // Types
 //===----------------------------------------------------------------------===//
+
+Type typeOfConstant(Attribute value) {
+  if (isa<MorphismAttr>(value))
+    return MorphismType::get(value.getContext());
+  return LayoutType::get(value.getContext());
+}
+
+ParseResult parseConstant(OpAsmParser &parser, Attribute &value, Type &type) {
+  if (parser.parseAttribute(value))
+    return failure();
+  type = typeOfConstant(value);
+  return success();
+}
+
+void printConstant(OpAsmPrinter &printer, Operation *, Attribute value, Type) {
+  printer.printAttribute(value);
+}
 
 ParseResult parseInputType(OpAsmParser &parser, Type &type) {
   if (succeeded(parser.parseOptionalColon()))

@@ -56,6 +56,11 @@ ParseResult parseTilerOrMorphism(OpAsmParser &parser, Attribute &tiler,
 void printTilerOrMorphism(OpAsmPrinter &printer, Operation *, Attribute tiler,
                           ValueRange parts, TypeRange, Type);
 
+/// The attribute, whose kind gives the type.
+ParseResult parseConstant(OpAsmParser &parser, Attribute &value, Type &type);
+void printConstant(OpAsmPrinter &printer, Operation *, Attribute value, Type);
+Type typeOfConstant(Attribute value);
+
 /// `: type`, or nothing for `!layout.layout`.
 ParseResult parseInputType(OpAsmParser &parser, Type &type);
 void printInputType(OpAsmPrinter &printer, Operation *, Type type);

@@ -131,6 +131,12 @@ LogicalResult mlir::layout::detail::verifyAlgebraOp(Operation *op) {
   return success();
 }
 
+LogicalResult ConstantOp::verify() {
+  if (isa<MorphismAttr>(getValue()) != isa<MorphismType>(getType()))
+    return emitOpError() << "has a value of another type than its result";
+  return success();
+}
+
 /// A run of several entries must be a whole tuple.
 static bool areValidRuns(StringRef profile, ArrayRef<int8_t> runs) {
   if (runs.size() != profile.count('*'))
@@ -154,7 +160,7 @@ static bool areValidRuns(StringRef profile, ArrayRef<int8_t> runs) {
 }
 
 LogicalResult MakeOp::verify() {
-  Nested<int64_t> shape = getShape().getValue();
+  const Nested<int64_t> &shape = getShape().getValue();
   if (shape.getProfile() != getStride().getValue().getProfile())
     return emitOpError() << "needs a shape and a stride that are nested alike";
   if (getOffsetAttr() && !getOffsetAttr().getValue().isEntry())

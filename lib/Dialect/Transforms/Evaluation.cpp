@@ -159,7 +159,8 @@ static Error checkDepth(const Datum &datum) {
 
 void Evaluation::noteCounter(scf::ForOp loop) {
   narrowLoops.erase(loop);
-  if (!isKnown(loop.getUpperBound()) || !loop.getUpperBound().getType().isIndex())
+  if (!isKnown(loop.getUpperBound()) ||
+      !loop.getUpperBound().getType().isIndex())
     return;
   Leaf upper = integers.read(loop.getUpperBound());
   uint64_t last = std::max(factsOf(upper).max,

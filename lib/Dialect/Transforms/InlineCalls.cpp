@@ -89,19 +89,21 @@ LogicalResult mlir::layout::detail::inlineLayoutCalls(Operation *root,
   SymbolTableCollection symbols;
   // A helper's own calls are inlined as part of its callers.
   llvm::SetVector<Operation *> helpers;
-  bool hasCalls = false;
+  bool passesLayouts = false;
   root->walk([&](FunctionOpInterface function) {
     if (function == root ||
         !hasAlgebraType(function.getArgumentTypes(), function.getResultTypes()))
       return;
-    hasCalls = true;
+    passesLayouts = true;
     if (function.isPrivate() && !function.isExternal())
       helpers.insert(function);
   });
-  if (!hasCalls)
+  if (!passesLayouts)
     return success();
 
   auto findUsers = [&](function_ref<void(Operation *, Operation *)> found) {
+    if (helpers.empty())
+      return;
     root->walk([&](Operation *op) {
       op->getAttrDictionary().walk([&](SymbolRefAttr name) {
         Operation *target = symbols.lookupNearestSymbolFrom(op, name);

@@ -6,6 +6,7 @@
 
 int main() {
   llvm::ExitOnError orExit;
-  mlir::layout::Layout matrix = orExit(mlir::layout::parseLayout("(4,8):(1,4)"));
+  mlir::layout::Layout matrix =
+      orExit(mlir::layout::parseLayout("(4,8):(1,4)"));
   llvm::outs() << orExit(coalesce(matrix)) << '\n';
 }

@@ -59,13 +59,16 @@ def Layout_LayoutOrMorphism
 // Attributes
 //===----------------------------------------------------------------------===//
 
+class Layout_Parameter<string type> : AttrOrTypeParameter<type, "the value"> {
+  let cppAccessorType = "const " # type # " &";
+}
+
 // The dialect parses these itself, so they always print with their full name.
 // They are not typed attributes, which would print their type too.
 class Layout_ValueAttr<string name, string lowerName>
     : AttrDef<Layout_Dialect, name> {
   let attrName = "layout." # lowerName;
-  let parameters =
-      (ins AttrOrTypeParameter<"::mlir::layout::" # name, "the value">:$value);
+  let parameters = (ins Layout_Parameter<"::mlir::layout::" # name>:$value);
   let summary = "a constant " # lowerName;
 }
 
@@ -78,7 +81,6 @@ def Layout_LayoutAttr : Layout_ValueAttr<"Layout", "layout"> {
     %b = layout.constant #layout.layout<S<3,3,3> o 64 + (8,8):(8,1)>
     ```
   }];
-  let genVerifyDecl = 1;
 }
 
 def Layout_MorphismAttr : Layout_ValueAttr<"Morphism", "morphism"> {
@@ -99,8 +101,8 @@ def Layout_TupleAttr : AttrDef<Layout_Dialect, "Tuple"> {
     `#layout.tuple<(4,(?,_))>`. Each `?` stands for the op's next operand, and
     `_` is an open entry.
   }];
-  let parameters = (ins
-      AttrOrTypeParameter<"::mlir::layout::Nested<int64_t>", "entries">:$value);
+  let parameters =
+      (ins Layout_Parameter<"::mlir::layout::Nested<int64_t>">:$value);
   let genVerifyDecl = 1;
   let extraClassDeclaration = [{
     static constexpr int64_t dynamic = -1;

@@ -6,8 +6,7 @@
 include "layout/Dialect/IR/LayoutOpBase.td"
 
 def Layout_ConstantOp
-    : Layout_Op<"constant", [ConstantLike, Pure, Layout_NamesResults,
-                             InferTypeOpAdaptor]> {
+    : Layout_Op<"constant", [ConstantLike, Pure, Layout_NamesResults]> {
   let summary = "A constant layout or morphism";
   let description = [{
     The type follows from the attribute.
@@ -20,9 +19,13 @@ def Layout_ConstantOp
   let arguments =
       (ins AnyAttrOf<[Layout_LayoutAttr, Layout_MorphismAttr]>:$value);
   let results = (outs Layout_LayoutOrMorphism:$result);
-  let assemblyFormat = "$value attr-dict";
+  let assemblyFormat = "custom<Constant>($value, type($result)) attr-dict";
   let hasFolder = 1;
+  let hasVerifier = 1;
   let builders = [
+    OpBuilder<(ins "::mlir::Attribute":$value), [{
+      build($_builder, $_state, detail::typeOfConstant(value), value);
+    }]>,
     OpBuilder<(ins "const ::mlir::layout::Layout &":$layout), [{
       build($_builder, $_state, LayoutAttr::get($_builder.getContext(), layout));
     }]>,
