@@ -41,10 +41,12 @@ elif [[ ! -f build/build.ninja ]]; then
   echo "This is not Debian, so nothing is installed. The build needs $needs."
 fi
 
+options=()
+# Another compiler may have new warnings, which should not stop a newcomer.
 if [[ -z ${CXX:-} ]] && command -v clang++-22 >/dev/null; then
   export CC=clang-22 CXX=clang++-22
+  options+=(-DLAYOUT_WERROR=ON)
 fi
-options=()
 [[ -z ${MLIR_DIR:-} ]] || options+=("-DMLIR_DIR=$MLIR_DIR")
 if command -v ccache >/dev/null; then
   options+=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache)

@@ -33,16 +33,12 @@ check_lit() {
   failed=$((failed + (status && !bad ? 1 : bad)))
 }
 
-configure_sanitized() {
-  CC=clang-22 CXX=clang++-22 cmake --preset sanitize --log-level=WARNING \
-    -DCMAKE_CXX_COMPILER_LAUNCHER=ccache \
-    ${MLIR_DIR:+"-DLLVM_DIR=$MLIR_DIR/../llvm"} >/dev/null
-}
-
 export CCACHE_BASEDIR=$PWD
 check build tools/build.sh --with-linters || finish
 check_lit build check-layout
-check "configure with sanitizers" configure_sanitized &&
+check "configure with sanitizers" env CC=clang-22 CXX=clang++-22 \
+  cmake --preset sanitize --log-level=WARNING -DLAYOUT_WERROR=ON \
+  -DCMAKE_CXX_COMPILER_LAUNCHER=ccache ${MLIR_DIR:+"-DLLVM_DIR=$MLIR_DIR/../llvm"} &&
   check_lit build/sanitize check-layout
 for linter in clang-format shellcheck ruff mypy clang-tidy; do
   check "$linter" tools/lint.sh "$linter"

@@ -6,6 +6,31 @@
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
 
+/// Where the order is not known, exchanges neighbours at run time instead.
+static Expected<Entries> sortByStride(Entries entries) {
+  // The exchanges grow with the square of the length.
+  constexpr size_t longest = 6;
+  Expected<SmallVector<size_t>> order = orderByStride(entries);
+  if (order)
+    return Entries(
+        llvm::map_range(*order, [&](size_t k) { return entries[k]; }));
+  if (entries.size() > longest)
+    return order.takeError();
+  llvm::consumeError(order.takeError());
+  for (size_t end = 1; end < entries.size(); ++end) {
+    for (size_t k = end; k > 0; --k) {
+      Entry a = entries[k - 1], b = entries[k];
+      Leaf least = minimum(a.stride, b.stride);
+      auto pick = [&](Leaf kept, Leaf exchanged) {
+        return ifEqual(least, a.stride, kept, exchanged);
+      };
+      entries[k - 1] = {pick(a.extent, b.extent), least};
+      entries[k] = {pick(b.extent, a.extent), pick(b.stride, a.stride)};
+    }
+  }
+  return entries;
+}
+
 Expected<Entries> detail::findGaps(ArrayRef<Entry> entries, Fit fit) {
   Entries moving;
   for (Entry entry : entries) {
@@ -14,11 +39,10 @@ Expected<Entries> detail::findGaps(ArrayRef<Entry> entries, Fit fit) {
     if (entry.extent != 1)
       moving.push_back(entry);
   }
-  LAYOUT_TRY(order, orderByStride(moving));
+  LAYOUT_TRY(sorted, sortByStride(std::move(moving)));
   Entries gaps;
   Leaf span = 1;
-  for (size_t k : order) {
-    const Entry &entry = moving[k];
+  for (const Entry &entry : sorted) {
     // An extent that is 1 at run time leaves no gap, whatever its stride.
     Leaf stride = ifEqual(entry.extent, 1, span, entry.stride);
     LAYOUT_CHECK(require(below(0, stride), "the entry ", entry,

@@ -102,6 +102,16 @@ static Result withTiler(const Arguments &a, Operation operation) {
   return operation(tiler);
 }
 
+static Result makeTile(const Arguments &a) {
+  Nested<std::optional<Layout>> parts;
+  for (const Datum &value : a.values) {
+    LAYOUT_TRY(part, value.asTiler());
+    parts.append(part);
+    LAYOUT_CHECK(checkTilerLimits(parts));
+  }
+  return Tiler(std::move(parts));
+}
+
 static Result composeLayouts(const Arguments &a) {
   return withTiler(a, [&](const Tiler &tiler) {
     return compose(a.layout(0), tiler, a.fit, a.trace);
@@ -198,7 +208,8 @@ ArrayRef<Function> detail::getFunctions() {
      {ON("LT", apply(a.layout(0), a.tuple(1))),
       ON("MT", apply(toLayout(a.morphism(0)), a.tuple(1)))}},
     {"slice", "the modes at `_`, with the others fixed", "slice((4,8):(8,1), (2,_))",
-     {ON("LC", slice(a.layout(0), a.coordinate(1)))}},
+     {ON("LC", slice(a.layout(0), a.coordinate(1))),
+      ON("CL", slice(a.layout(1), a.coordinate(0)))}},
     {"index_to_coord", "the coordinate of an index in a shape", "index_to_coord((4,8), 6)",
      {ON("TN", indexToCoord(a.tuple(0), a.leaf(1))),
       {"LN", [](const Arguments &a) -> Result {
@@ -226,6 +237,7 @@ ArrayRef<Function> detail::getFunctions() {
      {ON("T", columnMajor(a.tuple(0))),
       ON("TT", makeChecked(a.tuple(0), a.tuple(1))),
       ON("L+", concat(all<Layout>(a)))}},
+    {"make_tile", "a tiler for each mode", "make_tile(16, 8:2, _)", {{"X+", makeTile}}},
     {"column_major", "the compact layout whose first entry is fastest", "column_major((4,8))",
      {ON("T", columnMajor(a.tuple(0)))}},
     {"row_major", "the compact layout whose last entry is fastest", "row_major((4,8))",
@@ -386,12 +398,10 @@ ArrayRef<Function> detail::getFunctions() {
 
 ArrayRef<std::pair<StringRef, StringRef>> detail::getAliases() {
   static const std::pair<StringRef, StringRef> aliases[] = {
-      {"composition", "compose"},
-      {"get", "mode"},
-      {"group_modes", "group"},
-      {"make_ordered_layout", "ordered"},
-      {"slice_", "slice"},
-      {"slice_and_offset", "slice"},
+      {"composition", "compose"},       {"get", "mode"},
+      {"group_modes", "group"},         {"make_ordered_layout", "ordered"},
+      {"make_shape", "concat"},         {"make_stride", "concat"},
+      {"make_coord", "concat"},         {"slice_and_offset", "slice"},
       {"inner_partition", "local_tile"}};
   return aliases;
 }

@@ -35,6 +35,16 @@ Expected<Tiler> Datum::asTiler() const {
   return malformed(*this, " is not a tiler");
 }
 
+Error detail::checkTilerLimits(const Nested<std::optional<Layout>> &parts) {
+  size_t tokens = parts.getProfile().size();
+  for (const std::optional<Layout> &layout : parts.getEntries())
+    tokens += layout ? layout->getTree().getProfile().size() - 1 : 0;
+  if (tokens <= limits::entries + 2 && parts.depth() <= limits::depth)
+    return Error::success();
+  return fail(ErrorKind::Limit, "a tiler passes the limit of ", limits::entries,
+              " entries or ", limits::depth, " levels");
+}
+
 llvm::raw_ostream &detail::operator<<(llvm::raw_ostream &os,
                                       const Datum &datum) {
   std::visit(

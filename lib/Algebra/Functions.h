@@ -24,6 +24,9 @@ struct Truth {
   SmallVector<Condition, 1> provided = {};
 };
 
+/// Counts the entries of all the layouts in a tiler together.
+Error checkTilerLimits(const Nested<std::optional<Layout>> &parts);
+
 /// `inBounds` for coordinates and layouts that may be dynamic.
 Expected<Truth> testBounds(const Layout &layout, const Tiler &tiler,
                            const Coordinate &coordinate);

@@ -270,17 +270,7 @@ Expected<Datum> Parser::parseTiler() {
     LAYOUT_TRY(value, parseExpression());
     LAYOUT_TRY(part, at(start, value.asTiler()));
     parts.append(part);
-    // Counts the entries of all its layouts together.
-    size_t tokens = parts.getProfile().size();
-    for (const std::optional<Layout> &layout : parts.getEntries())
-      tokens += layout ? layout->getTree().getProfile().size() - 1 : 0;
-    if (tokens > limits::entries + 2 ||
-        measureDepth(parts.getProfile()) > limits::depth)
-      return withPosition(fail(ErrorKind::Limit, "a tiler passes the limit of ",
-                               limits::entries, " entries or ", limits::depth,
-                               " levels"),
-                          start);
-    return Error::success();
+    return withPosition(checkTilerLimits(parts), start);
   }));
   return Tiler(std::move(parts));
 }

@@ -33,7 +33,7 @@ static Expected<Datum> read(Attribute attribute, unsigned depth = 0) {
       LAYOUT_TRY(value, read(mode, depth + 1));
       LAYOUT_TRY(part, value.asTiler());
       parts.append(part);
-      LAYOUT_CHECK(checkProfileLimits(parts.getProfile()));
+      LAYOUT_CHECK(checkTilerLimits(parts));
     }
     return Tiler(std::move(parts));
   }

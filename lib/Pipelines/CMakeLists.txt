@@ -1,3 +1,3 @@
 layout_add_library(Pipelines
-  SOURCES NVVMPipeline.cpp PrepareKernels.cpp
+  SOURCES CheapForms.cpp HostDivision.cpp NVVMPipeline.cpp PrepareKernels.cpp
   LINKS LayoutConversion)

@@ -116,6 +116,7 @@ void mlir::layout::buildNVVMPipeline(OpPassManager &pm,
         std::make_unique<RefusePass>("unknown format '" + options.format +
                                      "'; the formats are nvvm, ptx, cubin"));
 
+  pm.addPass(layout::detail::createPromiseAlignmentPass());
   // No canonicalization follows: it would fold away the casts that tell LLVM
   // which values are 32 bits wide.
   pm.addPass(

@@ -10,9 +10,7 @@ func.func @main() {
   %c2 = arith.constant 2 : index
   %bytes = arith.constant 8 : i32
   %host = memref.alloc() : memref<2xf32>
-  %start = gpu.wait async
-  %device, %allocated = gpu.alloc async [%start] () : memref<2xf32>
-  gpu.wait [%allocated]
+  %device = gpu.alloc () : memref<2xf32>
 
   // CHECK: block 0 of 2, thread 0 of 2: 100%
   // CHECK-NEXT: block 0 of 2, thread 1 of 2: 100%
@@ -37,8 +35,11 @@ func.func @main() {
 
   %again = gpu.wait async
   %copied = gpu.memcpy async [%again] %host, %device : memref<2xf32>, memref<2xf32>
-  %freed = gpu.dealloc async [%copied] %device : memref<2xf32>
-  gpu.wait [%freed]
+  gpu.wait [%copied]
+  %zero = arith.constant 0.0 : f32
+  gpu.memset %device, %zero : memref<2xf32>, f32
+  gpu.memcpy %device, %host : memref<2xf32>, memref<2xf32>
+  gpu.dealloc %device : memref<2xf32>
   %any = memref.cast %host : memref<2xf32> to memref<*xf32>
   gpu.host_register %any : memref<*xf32>
   // CHECK: [2, 1]

@@ -122,3 +122,8 @@ func.func @recursion() {
   call @again(%a) : (!layout.layout) -> ()
   return
 }
+
+// -----
+// expected-error @+1 {{an operand of layout.assume is defined after it}}
+%k = layout.assume %k
+%a = layout.row_major %k

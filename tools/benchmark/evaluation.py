@@ -92,7 +92,7 @@ def measure_dsl(layouts: list[str], chip: str) -> list[int] | None:
         return None
     folder = WORK / f"dsl.{chip}"
     folder.mkdir(exist_ok=True)
-    command = [sys.executable, HERE / "dsl_peer.py", chip, *layouts]
+    command = [sys.executable, str(HERE / "dsl_peer.py"), chip, *layouts]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     if done.returncode:
         print(f"The CuTe DSL did not compile: {done.stderr[-300:]}", file=sys.stderr)

@@ -92,13 +92,19 @@ def compile_ours(name: str, source: str, chip: str, options: str = "") -> dict[s
 
 def nvcc_command(source: Path, output: Path, chip: str, *flags: str) -> list[str | Path]:
     headers = PACKAGES / "cutlass_library" / "source" / "include"
-    fixed = "nvcc -std=c++17 -O3 -DNDEBUG --expt-relaxed-constexpr -w -cubin".split()
+    fixed = ["nvcc", "-std=c++17", "-O3", "-DNDEBUG", "--expt-relaxed-constexpr", "-w", "-cubin"]
     return [*fixed, f"-arch={chip}", f"-I{headers}", *flags, source, "-o", output]
 
 
 def compile_cute(name: str, source: str, chip: str, *flags: str) -> dict[str, Kernel]:
     """The peer takes minutes, so its cubin is kept until an input changes."""
-    inputs = (source, chip, flags, run("nvcc", "--version"), (HERE / "requirements.txt").read_text())
+    inputs = (
+        source,
+        chip,
+        flags,
+        run("nvcc", "--version"),
+        (HERE / "requirements.txt").read_text(),
+    )
     path = WORK / f"{name}.{chip}.{hashlib.sha256(repr(inputs).encode()).hexdigest()[:8]}.cubin"
     if not path.exists():
         path.with_suffix(".cu").write_text(source)

@@ -232,9 +232,9 @@ Expected<std::string> Session::draw(StringRef &rest, PictureFormat format) {
     return malformed("refinement takes two tuples");
   }
   if (kind == "banks") {
-    values.resize(std::max<size_t>(count, 3), Leaf(1));
-    std::optional<Leaf> bytes = values[1].asLeaf(), width = values[2].asLeaf();
-    if (count < 2 || count > 3 || !layout || !bytes || !width)
+    std::optional<Leaf> bytes = count > 1 ? values[1].asLeaf() : std::nullopt;
+    std::optional<Leaf> width = count > 2 ? values[2].asLeaf() : Leaf(1);
+    if (count > 3 || !layout || !bytes || !width)
       return malformed("banks takes a layout, the bytes in an element and "
                        "optionally the elements for each lane");
     LAYOUT_TRY(access,

@@ -5,6 +5,8 @@
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/IR/Matchers.h"
+#include "mlir/IR/PatternMatch.h"
+#include "mlir/Transforms/RegionUtils.h"
 #include <numeric>
 
 using namespace mlir;
@@ -69,6 +71,9 @@ void Evaluation::define(Value value, Datum datum) {
 //===----------------------------------------------------------------------===//
 
 LogicalResult Evaluation::run() {
+  // Dead blocks have no order in which definitions come first.
+  IRRewriter rewriter(root->getContext());
+  (void)eraseUnreachableBlocks(rewriter, root->getRegions());
   for (Region &region : root->getRegions())
     visit(region);
   return failure(hasFailed);
@@ -170,9 +175,22 @@ void Evaluation::noteCounter(scf::ForOp loop) {
     narrowLoops.insert(loop);
 }
 
+/// A module's body lets an op use a later one, or itself.
+static bool usesLaterValue(Operation *op) {
+  return llvm::any_of(op->getOperands(), [&](Value operand) {
+    Operation *source = operand.getDefiningOp();
+    Operation *user =
+        source ? source->getBlock()->findAncestorOpInBlock(*op) : nullptr;
+    return user && !source->isBeforeInBlock(user);
+  });
+}
+
 Error Evaluation::evaluateOp(Operation *op) {
   if (isa<ConstantOp>(op))
     return Error::success();
+  if (isa_and_present<LayoutDialect>(op->getDialect()) && usesLaterValue(op))
+    return malformed("an operand of ", op->getName(),
+                     " is defined after it; put the definition first");
   if (isa<MakeOp, AlgebraOpInterface>(op)) {
     std::optional<SmallVector<Datum, 3>> operands =
         readOperands(op->getOperands());

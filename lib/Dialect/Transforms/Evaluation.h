@@ -48,7 +48,8 @@ void visitInOrder(Region &region, Owner &owner,
   }
 }
 
-/// Evaluates the algebra throughout a program, and changes nothing.
+/// Evaluates the algebra throughout a program. It only changes the program by
+/// erasing unreachable blocks.
 class Evaluation {
 public:
   /// What has to be checked at run time, just before an op.

@@ -20,6 +20,30 @@ using namespace mlir::layout::detail;
 /// How far a value is followed back through arithmetic.
 static constexpr unsigned maxDepth = 12;
 
+namespace {
+/// Upstream's analysis crashes on a loop whose bounds are not values, such as
+/// an `affine.for` up to a symbol, and reads all bounds as signed.
+struct RangeAnalysis : dataflow::IntegerRangeAnalysis {
+  MLIR_DEFINE_EXPLICIT_INTERNAL_INLINE_TYPE_ID(RangeAnalysis)
+  using IntegerRangeAnalysis::IntegerRangeAnalysis;
+
+  void visitNonControlFlowArguments(
+      Operation *op, const RegionSuccessor &successor,
+      ArrayRef<dataflow::IntegerValueRangeLattice *> arguments,
+      unsigned firstIndex) override {
+    auto loop = dyn_cast<LoopLikeOpInterface>(op);
+    auto forOp = dyn_cast<scf::ForOp>(op);
+    if ((forOp && forOp.getUnsignedCmp()) ||
+        (loop && !(loop.getLoopLowerBounds() && loop.getLoopUpperBounds() &&
+                   loop.getLoopSteps())))
+      return SparseForwardDataFlowAnalysis::visitNonControlFlowArguments(
+          op, successor, arguments, firstIndex);
+    IntegerRangeAnalysis::visitNonControlFlowArguments(op, successor, arguments,
+                                                       firstIndex);
+  }
+};
+} // namespace
+
 Attribute mlir::layout::detail::foldWith(Operation *op,
                                          ArrayRef<Attribute> operands,
                                          unsigned result) {
@@ -77,7 +101,7 @@ Leaf IndexValues::readOpaque(Value value, uint64_t multiple) {
   if (!ranges) {
     ranges = std::make_unique<DataFlowSolver>();
     dataflow::loadBaselineAnalyses(*ranges);
-    ranges->load<dataflow::IntegerRangeAnalysis>();
+    ranges->load<RangeAnalysis>();
     if (failed(ranges->initializeAndRun(root)))
       ranges->eraseAllStates();
   }

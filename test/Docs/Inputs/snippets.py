@@ -14,7 +14,7 @@ project, scratch, build = map(Path, sys.argv[1:])
 (scratch / "docs").symlink_to(project / "docs")
 (scratch / "tools").symlink_to(project / "tools")
 (scratch / "build").symlink_to(build)
-ARGUMENTS = "%i: index, %j: index, %m: index, %n: index, %c: i1"
+ARGUMENTS = "%i: index, %j: index, %m: index, %n: index, %exists: i1"
 
 
 def run(command, text=None):
@@ -75,7 +75,9 @@ for page in [project / "README.md", *sorted((project / "docs").rglob("*.md"))]:
         if check:
             check(code)
             count += 1
-    for target in re.findall(r"\]\(([^)#:]+)[^)]*\)", re.sub(r"```.*?```|`.*?`", "", text, flags=re.S)):
+    for target in re.findall(
+        r"\]\(([^)#:]+)[^)]*\)", re.sub(r"```.*?```|`.*?`", "", text, flags=re.S)
+    ):
         assert (page.parent / target).exists(), f"{page} links to {target}"
 assert count > 80
 print(f"{count} snippets ran")

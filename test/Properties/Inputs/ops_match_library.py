@@ -6,10 +6,18 @@ import re
 from programs import Body, Call, calculate, random_expression, spell, transform
 
 rng = random.Random(1)
-QUERIES = {"index": "size cosize rank depth length offset".split()}
+QUERIES = {"index": ["size", "cosize", "rank", "depth", "length", "offset"]}
 QUERIES["i1"] = [
     f"is_{name}"
-    for name in "tractable compact injective complementable coalesced nondegenerate sorted".split()
+    for name in [
+        "tractable",
+        "compact",
+        "injective",
+        "complementable",
+        "coalesced",
+        "nondegenerate",
+        "sorted",
+    ]
 ]
 LAYOUT, MORPHISM = "!layout.layout", "!layout.morphism"
 cases = []
@@ -17,7 +25,9 @@ cases = []
 
 def add(expression, body, result, kind):
     lines = "\n".join(body.lines)
-    cases.append((expression, f"func.func @f() -> {kind} {{\n{lines}\nreturn {result} : {kind}\n}}"))
+    cases.append(
+        (expression, f"func.func @f() -> {kind} {{\n{lines}\nreturn {result} : {kind}\n}}")
+    )
 
 
 for _ in range(1500):
@@ -30,7 +40,7 @@ for _ in range(1500):
 
 # The op's operands, the function's arguments, and the type of the result.
 ON_MORPHISMS = [
-    *[(name, "F : T", "F", MORPHISM) for name in "flatten squeeze sort coalesce".split()],
+    *[(name, "F : T", "F", MORPHISM) for name in ["flatten", "squeeze", "sort", "coalesce"]],
     ("complement", "F : T", "F", MORPHISM),
     *[(name, "F", "F", MORPHISM) for name in ["standard_form", "inverse"]],
     *[(name, "F, 1 : T", "F, 1", MORPHISM) for name in ["mode", "entry"]],
@@ -43,7 +53,14 @@ ON_MORPHISMS = [
     ("is_complement", "F, G : T", "F, G", "i1"),
     *[
         (name, "F, G : T", "F, G", MORPHISM)
-        for name in "concat compose logical_divide flat_divide logical_product flat_product".split()
+        for name in [
+            "concat",
+            "compose",
+            "logical_divide",
+            "flat_divide",
+            "logical_product",
+            "flat_product",
+        ]
     ],
 ]
 for name, operands, arguments, kind in ON_MORPHISMS * 12:

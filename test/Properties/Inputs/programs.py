@@ -7,7 +7,9 @@ from dataclasses import dataclass
 
 EXTENTS = [1, 2, 2, 3, 4, 4, 6, 8, 12]
 DIVIDES = ["logical_divide", "zipped_divide", "tiled_divide", "flat_divide"]
-PRODUCTS = [f"{kind}_product" for kind in "logical zipped tiled flat blocked raked".split()]
+PRODUCTS = [
+    f"{kind}_product" for kind in ["logical", "zipped", "tiled", "flat", "blocked", "raked"]
+]
 
 
 @dataclass(eq=False)

@@ -8,7 +8,10 @@ from programs import execute, random_expression, random_layout, spell, transform
 L, M = "!layout.layout", "!layout.morphism"
 # Each defines %r from the layouts %a and %b.
 RULES = [
-    *[f"%x = {op} %a; %r = {op} %x" for op in "coalesce flatten squeeze sort filter_zeros".split()],
+    *[
+        f"%x = {op} %a; %r = {op} %x"
+        for op in ["coalesce", "flatten", "squeeze", "sort", "filter_zeros"]
+    ],
     *[f"%x = {op} %a; %r = coalesce %x" for op in ["flatten", "squeeze", "complement"]],
     "%x = coalesce %a; %r = compose %x, %b",
     "%x = squeeze %a; %r = compose %x, %b",

@@ -22,7 +22,7 @@ def Layout_LoadOp : Layout_Op<"load", [AttrSizedOperandSegments]> {
     %buffer = memref.alloc() : memref<32xf32>
     %a = layout.constant #layout.layout<(4,8):(8,1)>
     %x = layout.load %buffer, %a[%i, %j] : memref<32xf32>
-    %row = layout.load %buffer, %a[%i, _] if %c : memref<32xf32>, vector<8xf32>
+    %row = layout.load %buffer, %a[%i, _] if %exists : memref<32xf32>, vector<8xf32>
     ```
   }];
   let arguments = (ins Arg<AnyStridedMemRef, "the buffer", [MemRead]>:$memref,
@@ -51,7 +51,7 @@ def Layout_StoreOp : Layout_Op<"store", [AttrSizedOperandSegments]> {
     ```mlir
     %buffer = memref.alloc() : memref<32xindex>
     %a = layout.constant #layout.layout<(4,8):(8,1)>
-    layout.store %n, %buffer, %a[%i, %j] if %c : memref<32xindex>
+    layout.store %n, %buffer, %a[%i, %j] if %exists : memref<32xindex>
     ```
   }];
   let arguments = (ins AnyType:$value,

@@ -1,0 +1,81 @@
+//===- CheapForms.cpp - Keeping LLVM from undoing index code --------------===//
+
+#include "Pipelines/PrepareKernels.h"
+#include "mlir/Dialect/Arith/IR/Arith.h"
+#include "mlir/Dialect/LLVMIR/LLVMDialect.h"
+#include "mlir/Dialect/SCF/IR/SCF.h"
+#include "mlir/IR/Matchers.h"
+
+using namespace mlir;
+
+/// Puts an intrinsic that LLVM does not look into in the place of `value`.
+/// `ptxas` removes a move.
+static void pin(Value value) {
+  Operation *op = value.getDefiningOp();
+  bool isUpperHalf = isa<arith::MulUIExtendedOp>(op);
+  OpBuilder builder(value.getContext());
+  builder.setInsertionPointAfter(op);
+  auto call = LLVM::CallIntrinsicOp::create(
+      builder, value.getLoc(), value.getType(),
+      builder.getStringAttr(isUpperHalf ? "llvm.nvvm.mulhi.ui"
+                                        : "llvm.nvvm.move.i32"),
+      isUpperHalf ? ValueRange(op->getOperands()) : ValueRange(value));
+  value.replaceAllUsesExcept(call.getResult(0), call);
+}
+
+template <typename OpT>
+static std::optional<uint64_t> matchWithConstant(Operation *op) {
+  APInt constant;
+  if (isa<OpT>(op) && matchPattern(op->getOperand(1), m_ConstantInt(&constant)))
+    return constant.getZExtValue();
+  return std::nullopt;
+}
+
+/// Whether LLVM would merge `op` and `user` into something that takes more
+/// instructions. None of these hides low zero bits, which prove alignment.
+static bool mergesBadly(Operation *op, Operation *user) {
+  std::optional<uint64_t> factor = matchWithConstant<arith::MulIOp>(user);
+  Operation *next = user->hasOneUse() ? *user->user_begin() : nullptr;
+  // Two shifts become a shift and a mask, which an addition cannot absorb. A
+  // field that moves to bit 0 becomes an extraction, which nothing absorbs.
+  if (matchWithConstant<arith::ShRUIOp>(op))
+    return llvm::isPowerOf2_64(factor.value_or(0)) ||
+           (llvm::isMask_64(
+                matchWithConstant<arith::AndIOp>(user).value_or(0)) &&
+            isa_and_present<arith::OrIOp>(next));
+  std::optional<uint64_t> mask = matchWithConstant<arith::AndIOp>(op);
+  // A bit times a constant becomes a select.
+  if (mask == 1)
+    return factor && !llvm::isPowerOf2_64(*factor);
+  return mask && isa_and_present<arith::AddIOp>(next) &&
+         matchWithConstant<arith::ShRUIOp>(user) == llvm::countr_zero(*mask);
+}
+
+/// Keeps LLVM from undoing cheap forms. Besides the above, it would merge the
+/// upper half of a product, or a 64-bit argument that is used as 32 bits, into
+/// 64-bit expressions.
+void layout::detail::keepCheapForms(gpu::GPUFuncOp kernel) {
+  llvm::SetVector<Operation *> uniform = findUniformOps(kernel);
+  // What only depends on loop counters must stay free to fold.
+  DenseSet<Value> varying(kernel.getArguments().begin(),
+                          kernel.getArguments().end());
+  SmallVector<Value> pinned;
+  kernel.walk<WalkOrder::PreOrder>([&](Operation *op) {
+    auto isVarying = [&](Value value) { return varying.contains(value); };
+    bool isArithmetic = isa_and_present<arith::ArithDialect>(op->getDialect());
+    if (isArithmetic && llvm::none_of(op->getOperands(), isVarying))
+      return;
+    varying.insert(op->result_begin(), op->result_end());
+    if (auto loop = dyn_cast<scf::ForOp>(op);
+        loop && llvm::any_of(op->getOperands().take_front(2), isVarying))
+      varying.insert(loop.getInductionVar());
+    Value last = op->getNumResults() ? op->getResults().back() : Value();
+    if (last && last.getType().isInteger(32) &&
+        (isa<arith::MulUIExtendedOp>(op) ||
+         llvm::any_of(op->getUsers(),
+                      [&](Operation *user) { return mergesBadly(op, user); }) ||
+         (isa<arith::IndexCastUIOp>(op) && uniform.contains(op))))
+      pinned.push_back(last);
+  });
+  llvm::for_each(pinned, pin);
+}

@@ -1,0 +1,92 @@
+//===- HostDivision.cpp - Dividing kernel arguments on the host -----------===//
+
+#include "Pipelines/PrepareKernels.h"
+#include "mlir/Dialect/Arith/IR/Arith.h"
+#include "mlir/Dialect/MemRef/IR/MemRef.h"
+#include "mlir/IR/IRMapping.h"
+#include "mlir/IR/Matchers.h"
+
+using namespace mlir;
+
+llvm::SetVector<Operation *>
+layout::detail::findUniformOps(gpu::GPUFuncOp kernel) {
+  llvm::SetVector<Operation *> uniform;
+  for (Operation &op : kernel.front()) {
+    // A division is only moved from the top, where every thread would run it.
+    if (!isa_and_present<arith::ArithDialect>(op.getDialect()) &&
+        !isa<memref::ExtractStridedMetadataOp, memref::AssumeAlignmentOp,
+             memref::DimOp>(op))
+      continue;
+    if (llvm::all_of(op.getOperands(), [&](Value operand) {
+          auto argument = dyn_cast<BlockArgument>(operand);
+          return argument ? argument.getArgNumber() < kernel.getNumArguments()
+                          : uniform.contains(operand.getDefiningOp());
+        }))
+      uniform.insert(&op);
+  }
+  return uniform;
+}
+
+/// Only those that cannot trap: a check in the kernel may guard the others.
+static bool isSafeDivision(Operation *op) {
+  auto guard = isa<arith::DivUIOp>(op)
+                   ? op->getOperand(1).getDefiningOp<arith::MaxUIOp>()
+                   : nullptr;
+  return guard && matchPattern(guard.getRhs(), m_One());
+}
+
+/// Launches go to a copy of the kernel with more arguments. The original stays,
+/// since other code may load it by name.
+void layout::detail::moveDivisionsToHost(gpu::GPUFuncOp kernel,
+                                         ArrayRef<gpu::LaunchFuncOp> launches,
+                                         SymbolTable &symbols) {
+  llvm::SetVector<Operation *> needed;
+  SmallVector<Value> quotients;
+  llvm::SetVector<Operation *> uniform = findUniformOps(kernel);
+  DenseSet<Operation *> mayTrap;
+  for (Operation *op : uniform) {
+    if ((!isSpeculatable(op) && !isSafeDivision(op) &&
+         isa<arith::ArithDialect>(op->getDialect())) ||
+        llvm::any_of(op->getOperands(), [&](Value operand) {
+          return mayTrap.contains(operand.getDefiningOp());
+        }))
+      mayTrap.insert(op);
+    else if (isSafeDivision(op) && op->getResult(0).getType().isIntOrIndex())
+      needed.insert(op);
+  }
+  if (needed.empty())
+    return;
+  for (Operation *op : needed)
+    quotients.push_back(op->getResult(0));
+  for (size_t k = 0; k < needed.size(); ++k)
+    for (Value operand : needed[k]->getOperands())
+      if (Operation *source = operand.getDefiningOp())
+        needed.insert(source);
+
+  IRMapping copies;
+  auto copy = cast<gpu::GPUFuncOp>(kernel->clone(copies));
+  copy.setName((kernel.getName() + "_launched").str());
+  StringAttr name = symbols.insert(copy);
+  for (Value quotient : quotients) {
+    unsigned position = copy.getNumArguments();
+    if (failed(copy.insertArgument(position, quotient.getType(), {},
+                                   quotient.getLoc())))
+      return symbols.erase(copy);
+    copies.lookup(quotient).replaceAllUsesWith(copy.getArgument(position));
+    copies.lookup(quotient).getDefiningOp()->erase();
+  }
+
+  for (gpu::LaunchFuncOp launch : launches) {
+    OpBuilder builder(launch);
+    IRMapping onHost;
+    for (auto [k, operand] : llvm::enumerate(launch.getKernelOperands()))
+      onHost.map(kernel.getArgument(k), operand);
+    for (Operation *op : uniform)
+      if (needed.contains(op))
+        builder.clone(*op, onHost);
+    for (Value quotient : quotients)
+      launch.getKernelOperandsMutable().append(onHost.lookup(quotient));
+    launch.setKernelAttr(SymbolRefAttr::get(launch.getKernelModuleName(),
+                                            FlatSymbolRefAttr::get(name)));
+  }
+}
