@@ -66,6 +66,22 @@ struct SerializePass : PassWrapper<SerializePass, OperationPass<ModuleOp>> {
 };
 } // namespace
 
+/// Upstream records how long it took, which would make each run's output
+/// differ.
+static void dropTimings(gpu::BinaryOp binary) {
+  AttrTypeReplacer replacer;
+  replacer.addReplacement([](gpu::ObjectAttr object) {
+    NamedAttrList kept;
+    for (NamedAttribute property : NamedAttrList(object.getProperties()))
+      if (!property.getName().strref().ends_with("TimeInMs"))
+        kept.push_back(property);
+    return gpu::ObjectAttr::get(
+        object.getTarget(), object.getFormat(), object.getObject(),
+        kept.getDictionary(object.getContext()), object.getKernels());
+  });
+  replacer.replaceElementsIn(binary);
+}
+
 void SerializePass::runOnOperation() {
   std::string root =
       toolkit.empty() ? NVVM::getCUDAToolkitPath().str() : toolkit;
@@ -97,7 +113,8 @@ void SerializePass::runOnOperation() {
                                        : gpu::CompilationTarget::Assembly);
   if (failed(
           gpu::transformGpuModulesToBinaries(getOperation(), nullptr, options)))
-    signalPassFailure();
+    return signalPassFailure();
+  getOperation().walk(dropTimings);
 }
 
 void mlir::layout::buildNVVMPipeline(OpPassManager &pm,
