@@ -62,7 +62,8 @@ composeByRefinement(ArrayRef<Entry> outer, const Tree &inner, Trace *trace) {
   for (const Entry &entry : outer)
     shape.push_back(entry.extent);
   Pieces pieces;
-  if ((obstacle = refineMutually(f.codomain.getEntries(), shape, pieces))) {
+  obstacle = refineMutually(f.codomain.getEntries(), shape, pieces);
+  if (obstacle) {
     note(trace, "mutual refinement", "none for ", f.codomain, " and ",
          Tuple::flat(shape), ": ", *obstacle);
     return std::nullopt;

@@ -256,8 +256,9 @@ Expected<Layout> detail::requireFits(Expected<Layout> layout) {
   LAYOUT_CHECK(
       require(fits(reachOf(layout->getEntries()) + layout->getOffset()),
               "the cosize of ", *layout, " overflows 64 bits"));
+  // The cosize covers the other strides. In a run, an extent 1 has none.
   for (const Entry &entry : layout->getEntries())
-    if (possible(equal(entry.extent, 1)))
+    if (entry.run == Run::None && possible(equal(entry.extent, 1)))
       LAYOUT_CHECK(require(fits(entry.stride), "the stride ", entry.stride,
                            " overflows 64 bits"));
   return layout;

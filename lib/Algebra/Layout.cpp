@@ -149,7 +149,8 @@ llvm::raw_ostream &mlir::layout::operator<<(llvm::raw_ostream &os,
     for (char token : tree.getProfile()) {
       if (previous != '(' && token != ')')
         spelt += ',';
-      if ((previous = token) != '*') {
+      previous = token;
+      if (token != '*') {
         spelt += token;
       } else if (Leaf leaf = next++->*side;
                  leaf.isStatic() && leaf != UINT64_MAX) {

@@ -93,7 +93,8 @@ callByName(StringRef name, ArrayRef<MlirAttribute> attributes, bool extend,
   size_t bytes = 0;
   for (MlirAttribute attribute : attributes) {
     LAYOUT_TRY(value, read(unwrap(attribute)));
-    if (values.size() > 2 && (bytes += text(value).size()) > limits::textLength)
+    bytes += values.size() > 2 ? text(value).size() : 0;
+    if (bytes > limits::textLength)
       return fail(ErrorKind::Limit, "the arguments pass the limit of ",
                   limits::entries, " entries");
     values.push_back(std::move(value));

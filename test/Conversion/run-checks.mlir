@@ -50,6 +50,23 @@ func.func @merges() {
   return
 }
 
+func.func @one_tile(%n: index, %stride: index) {
+  %a = layout.make %n:%stride
+  %t = layout.logical_divide %a, 2 extend
+  %x = layout.apply %t[1]
+  vector.print %x : index
+  return
+}
+
+// The step to a second tile would overflow, but there is none.
+// RUN: layout-run %s -e unused_stride | grep -x 4611686018427387904
+func.func @unused_stride() {
+  %n = arith.constant 2 : index
+  %stride = arith.constant 4611686018427387904 : index
+  call @one_tile(%n, %stride) : (index, index) -> ()
+  return
+}
+
 func.func @tile_too_wide() {
   %t = arith.constant 128 : index
   call @divide(%t) : (index) -> ()

@@ -2,8 +2,9 @@
 //===//
 
 #include "Support.h"
-#include <cstdlib>
 #include <gtest/gtest.h>
+
+#include <cstdlib>
 #include <iostream>
 
 using namespace mlir::layout;

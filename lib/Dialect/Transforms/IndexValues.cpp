@@ -36,6 +36,7 @@ struct RangeAnalysis : dataflow::IntegerRangeAnalysis {
     if ((forOp && forOp.getUnsignedCmp()) ||
         (loop && !(loop.getLoopLowerBounds() && loop.getLoopUpperBounds() &&
                    loop.getLoopSteps())))
+      // NOLINTNEXTLINE(bugprone-parent-virtual-call): it gives the full range.
       return SparseForwardDataFlowAnalysis::visitNonControlFlowArguments(
           op, successor, arguments, firstIndex);
     IntegerRangeAnalysis::visitNonControlFlowArguments(op, successor, arguments,

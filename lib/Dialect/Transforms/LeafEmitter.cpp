@@ -143,12 +143,23 @@ Value LeafEmitter::emitOverflow(Leaf leaf,
     factors.assign(symbol->operands.begin(), symbol->operands.end());
   }
 
-  Value product;
+  // As in static arithmetic, anything times 0 is 0.
+  Value product, isNonzero;
   uint64_t max = 1;
   for (Leaf factor : factors) {
-    if (!factor.isStatic())
-      include(emitOverflow(factor, visited));
+    Value own = factor.isStatic() ? nullptr : emitOverflow(factor, visited);
+    include(own);
     Value next = emit(factor);
+    if (factsOf(factor).min == 0) {
+      Type flag = arith.getBool();
+      Value counts =
+          arith.compare(Predicate::ne, wide, next, arith.constant(wide, 0));
+      if (own)
+        counts = arith.binary<arith::OrIOp>(flag, counts, own);
+      isNonzero = isNonzero
+                      ? arith.binary<arith::AndIOp>(flag, isNonzero, counts)
+                      : counts;
+    }
     max = llvm::SaturatingMultiply(max, factsOf(factor).max);
     if (product && max == UINT64_MAX)
       include(arith.compare(Predicate::ne, wide,
@@ -158,7 +169,9 @@ Value LeafEmitter::emitOverflow(Leaf leaf,
     if (max > Leaf::max)
       includeSign(product);
   }
-  return result;
+  return result && isNonzero
+             ? arith.binary<arith::AndIOp>(arith.getBool(), result, isNonzero)
+             : result;
 }
 
 Value LeafEmitter::emitCondition(const Condition &condition) {
