@@ -38,6 +38,11 @@ foreach(name algebra expression notation)
   endif()
 endforeach()
 
+# Likewise for the program that the embedding tests build on their own.
+add_library(algebra-user OBJECT Embedding/Inputs/algebra.cpp)
+layout_configure(algebra-user)
+target_link_libraries(algebra-user PRIVATE LayoutAlgebra)
+
 if(LAYOUT_BUILD_DIALECT)
   layout_add_test_program(DialectTests
     SOURCES unit/DialectTest.cpp

@@ -95,10 +95,6 @@ static Expected<std::vector<Tree>> padModes(const Tree &tree, size_t rank) {
 
 static Expected<Tree> interleave(const Tree &block, const Tree &pattern,
                                  bool blockFirst, Fit fit, Trace *trace) {
-  if (block.isEntry() && pattern.isEntry()) {
-    LAYOUT_TRY(pair, multiplyWhole(block, pattern, fit, trace));
-    return blockFirst ? pair : Tree::tuple({pair.modes().back(), block});
-  }
   LAYOUT_TRY(blockModes, padModes(block, pattern.rank()));
   LAYOUT_TRY(patternModes, padModes(pattern, block.rank()));
   LAYOUT_TRY(both, multiplyWhole(block, Tree::tuple(patternModes), fit, trace));
@@ -351,8 +347,7 @@ static Expected<Layout> repeatToShape(const Layout &layout, const Tuple &shape,
                            ", ", size, " does not divide ", wanted));
     counts.push_back(ceilDiv(wanted, size));
   }
-  LAYOUT_TRY(pattern, columnMajor(shape.isEntry() ? Tuple::bare(counts)
-                                                  : Tuple::flat(counts)));
+  LAYOUT_TRY(pattern, columnMajor(Tuple::flat(counts)));
   return blockedProduct(layout, pattern, fit);
 }
 
