@@ -178,9 +178,17 @@ Expected<std::optional<Splits>> DigitComposer::compose(Trace *trace) {
 Expected<std::optional<Splits>> detail::composeByDigits(ArrayRef<Entry> outer,
                                                         ArrayRef<Entry> inner,
                                                         Trace *trace) {
+  // Each dynamic inner entry may need a run for each outer entry, and each run
+  // a digit for each.
+  constexpr size_t mostDigits = 1 << 14;
+  bool isStatic = areStatic(outer) && areStatic(inner);
+  if (!isStatic && inner.size() * outer.size() * outer.size() > mostDigits)
+    return fail(ErrorKind::Limit, "composing ", outer.size(), " entries with ",
+                inner.size(), " at run time passes the limit of ", mostDigits,
+                " digits");
   Expected<std::optional<Splits>> splits =
       DigitComposer(outer, inner).compose(trace);
-  if (splits || (areStatic(outer) && areStatic(inner)))
+  if (splits || isStatic)
     return splits;
   // Without values there is no index to prove that no composite exists.
   AlgebraError failure = AlgebraError::take(splits.takeError());

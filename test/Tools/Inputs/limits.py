@@ -45,6 +45,7 @@ refuses(FOLD, chain("layout.row_major 2", "layout.logical_product V, V"), "overf
 refuses(FOLD, chain("layout.row_major %n", "layout.concat V, V"), "limit")
 refuses(FOLD, chain("layout.row_major %n", "layout.logical_product V, V"), "cannot be multiplied")
 refuses(FOLD, chain("layout.constant #layout.morphism<1--(1)-->1>", "layout.sum V, V"), "entries")
+refuses(FOLD, chain("layout.row_major (%n, %n)", "layout.compose V, V"), "16384 digits")
 
 calls = ["func.func private @f0(%a: !layout.layout) { return }"]
 for k in range(40):
