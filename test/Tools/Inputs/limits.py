@@ -23,7 +23,7 @@ def refuses(command, text, reason):
 def chain(first, step, count=200):
     lines = [f"%v0 = {first}"]
     lines += [f"%v{k + 1} = " + step.replace("V", f"%v{k}") for k in range(count)]
-    return "func.func @f(%n: index) {\n" + "\n".join(lines) + "\nreturn\n}"
+    return "func.func @f(%n: index, %m: index) {\n" + "\n".join(lines) + "\nreturn\n}"
 
 
 OPT = "layout-opt --mlir-disable-threading"
@@ -45,7 +45,7 @@ refuses(FOLD, chain("layout.row_major 2", "layout.logical_product V, V"), "overf
 refuses(FOLD, chain("layout.row_major %n", "layout.concat V, V"), "limit")
 refuses(FOLD, chain("layout.row_major %n", "layout.logical_product V, V"), "cannot be multiplied")
 refuses(FOLD, chain("layout.constant #layout.morphism<1--(1)-->1>", "layout.sum V, V"), "entries")
-refuses(FOLD, chain("layout.row_major (%n, %n)", "layout.compose V, V"), "16384 digits")
+refuses(FOLD, chain("layout.row_major (%n, %m)", "layout.compose V, V"), "16384 digits")
 
 calls = ["func.func private @f0(%a: !layout.layout) { return }"]
 for k in range(40):
