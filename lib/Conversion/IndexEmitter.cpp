@@ -309,6 +309,9 @@ IndexEmitter::expandParts(ArrayRef<Entry> entries, Leaf index,
                          part.getCoefficient()}));
       arguments.emplace_back(1, &symbol);
     }
+    // An index with no structure to use would come back here unchanged.
+    if (arguments.size() == 1 && arguments.front() == index)
+      return std::nullopt;
     inner.append(Tree({2, constant}));
     std::optional<Tree> composite;
     if (ifDefined(Layout::get(inner)))
@@ -387,9 +390,7 @@ IndexEmitter::Sum IndexEmitter::expandApply(ArrayRef<Entry> entries, Leaf index,
       areStatic(entries) && ifDefined(Layout::get(Tree::flat(entries)));
   if (isStatic && index.isStatic())
     return {offsetAt(entries, index.getValue()), {}};
-  if (isStatic &&
-      (index.getCoefficient() != 1 || index.getSymbol()->kind == Symbol::Sum ||
-       index.getSymbol()->kind == Symbol::Apply))
+  if (isStatic)
     if (std::optional<Sum> sum = expandParts(entries, index, maxIndex))
       return *sum;
   Value value = total(expand(index, maxIndex), maxIndex).value;

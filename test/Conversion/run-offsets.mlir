@@ -52,6 +52,17 @@ func.func @memory_for_stages(%stages: index) {
   return
 }
 
+// The offset of a dynamic layout is the index into a static one: 5, 11, 51.
+// CHECK-NEXT: 51
+func.func @static_after_dynamic(%i: index, %n: index) {
+  %inner = layout.row_major (%n, 5)
+  %outer = layout.row_major (6, 10)
+  %x = layout.apply %inner[%i]
+  %y = layout.apply %outer[%x]
+  vector.print %y : index
+  return
+}
+
 func.func @main() {
   %row = arith.constant 536870912 : index
   %last = arith.constant 2199999999 : index
@@ -64,5 +75,6 @@ func.func @main() {
   call @past_32_bits(%row, %last, %i, %n, %c4) : (index, index, index, index, index) -> ()
   call @coordinates(%c71, %c5) : (index, index) -> ()
   call @memory_for_stages(%c3) : (index) -> ()
+  call @static_after_dynamic(%c5, %c3) : (index, index) -> ()
   return
 }

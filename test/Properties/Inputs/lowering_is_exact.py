@@ -72,6 +72,11 @@ def every_index():
         step = rng.choice([1, step * g.size, step * g.size])
         parts.append([g(k) for k in range(g.size)])
         if len(g.extents) > 1:
+            # An inner leaf that is dynamic hides the index's structure.
+            if rng.random() < 0.3:
+                leaf = rng.choice(leaves(inner))
+                arguments.append(body.dynamic.setdefault(leaf, f"%y{depth}"))
+                values.append(leaf.value)
             inner = body.emit(inner)
         body.lines.append(f"scf.for %i{depth} = {zero} to {body.constant(g.size)} step {one} {{")
         part = body.op(
