@@ -84,6 +84,14 @@ Leaf detail::applyEntries(ArrayRef<Entry> entries, Leaf index) {
   return SymbolContext::derive(Symbol::Apply, operands, {0, max, multiple});
 }
 
+Entries detail::entriesOf(Leaf leaf) {
+  Entries entries;
+  ArrayRef<Leaf> rest = ArrayRef(leaf.getSymbol()->operands).drop_front();
+  for (; !rest.empty(); rest = rest.drop_front(2))
+    entries.push_back({rest[0], rest[1] * leaf.getCoefficient()});
+  return entries;
+}
+
 //===----------------------------------------------------------------------===//
 // Coalescing and ordering
 //===----------------------------------------------------------------------===//

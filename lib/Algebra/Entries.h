@@ -23,6 +23,8 @@ uint64_t offsetAt(const Layout &layout, uint64_t index);
 /// The function of any entries, at an index inside them.
 Leaf applyEntries(ArrayRef<Entry> entries, Leaf index);
 
+/// The entries of a leaf that is a multiple of a symbol of kind `Apply`.
+Entries entriesOf(Leaf leaf);
 /// The swizzle of a symbol of kind `Swizzled`.
 Swizzle swizzleOf(const Symbol &symbol);
 

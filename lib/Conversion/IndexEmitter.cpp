@@ -39,15 +39,6 @@ static std::pair<SmallVector<Leaf>, uint64_t> findParts(Leaf leaf) {
   return {parts, constant};
 }
 
-/// The entries of a leaf that is a multiple of an `Apply`.
-static Entries entriesOf(Leaf leaf) {
-  Entries entries;
-  ArrayRef<Leaf> rest = ArrayRef(leaf.getSymbol()->operands).drop_front();
-  for (; !rest.empty(); rest = rest.drop_front(2))
-    entries.push_back({rest[0], rest[1] * leaf.getCoefficient()});
-  return entries;
-}
-
 //===----------------------------------------------------------------------===//
 // Sums
 //===----------------------------------------------------------------------===//
@@ -292,14 +283,14 @@ IndexEmitter::expandParts(ArrayRef<Entry> entries, Leaf index,
   for (bool roundsUp : {false, true}) {
     Tree inner;
     SmallVector<Leaf> arguments;
-    unsigned separateCost = findPlan(entries, maxIndex).cost();
+    unsigned innerCost = 0;
     for (Leaf part : parts) {
       const Symbol &symbol = *part.getSymbol();
       if (symbol.kind == Symbol::Apply && areStatic(entriesOf(part))) {
         Entries own = clipEntries(entriesOf(part), maxOf(symbol.operands[0]));
         inner.append(Tree::flat(own));
         arguments.push_back(symbol.operands[0]);
-        separateCost += findPlan(own, UINT64_MAX).cost();
+        innerCost += findPlan(own, UINT64_MAX).cost();
         continue;
       }
       uint64_t extent =
@@ -321,7 +312,8 @@ IndexEmitter::expandParts(ArrayRef<Entry> entries, Leaf index,
 
     std::vector<Tree> modes = composite->modes();
     if (parts.size() == 1 && constant == 0 &&
-        findPlan(modes[0].getEntries(), UINT64_MAX).cost() > separateCost)
+        findPlan(modes[0].getEntries(), UINT64_MAX).cost() >
+            innerCost + findPlan(entries, maxIndex).cost())
       return std::nullopt;
     Sum sum{offsetAt(entries, constant), {}};
     for (auto [mode, argument] : llvm::zip(modes, arguments))

@@ -105,16 +105,14 @@ Value Materializer::materialize(const Datum &datum, bool keepsRuns) {
 }
 
 Value Materializer::emitOffset(const Symbol &symbol) {
-  ArrayRef<Leaf> operands = symbol.operands;
-  Leaf index = operands.consume_front();
+  Leaf index = symbol.operands.front();
   Entries entries;
   Swizzle swizzle;
   if (symbol.kind == Symbol::Swizzled) {
     swizzle = swizzleOf(symbol);
     entries.push_back({std::min(factsOf(index).max, Leaf::max - 1) + 1, 1});
   } else {
-    for (; !operands.empty(); operands = operands.drop_front(2))
-      entries.push_back({operands[0], operands[1]});
+    entries = entriesOf(Leaf(1, &symbol));
   }
   Tree tree = Tree::bare(entries);
   std::optional<Layout> layout = ifDefined(Layout::get(tree, 0, swizzle));
