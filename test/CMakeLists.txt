@@ -45,7 +45,7 @@ target_link_libraries(algebra-user PRIVATE LayoutAlgebra)
 
 if(LAYOUT_BUILD_DIALECT)
   layout_add_test_program(DialectTests
-    SOURCES unit/DialectTest.cpp
+    SOURCES unit/DialectTest.cpp unit/IntegerFactsTest.cpp
     LINKS LayoutPipelines GTest::gtest_main)
   layout_add_test_program(c-api-test SOURCES Embedding/c-api.c LINKS LayoutCAPI)
   list(APPEND programs LayoutPlugin)

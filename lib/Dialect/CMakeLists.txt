@@ -14,6 +14,7 @@ layout_add_library(Dialect
     Transforms/Fold.cpp
     Transforms/IndexValues.cpp
     Transforms/InlineCalls.cpp
+    Transforms/IntegerFacts.cpp
     Transforms/LeafEmitter.cpp
     Transforms/ReportAccesses.cpp
     Transforms/Rewriter.cpp
