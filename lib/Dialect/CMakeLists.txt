@@ -12,13 +12,16 @@ layout_add_library(Dialect
     Transforms/ControlFlow.cpp
     Transforms/Evaluation.cpp
     Transforms/Fold.cpp
+    Transforms/GpuIds.cpp
     Transforms/IndexValues.cpp
     Transforms/InlineCalls.cpp
+    Transforms/IntegerAnalysis.cpp
     Transforms/IntegerFacts.cpp
     Transforms/LeafEmitter.cpp
     Transforms/ReportAccesses.cpp
     Transforms/Rewriter.cpp
     Transforms/StepBuilder.cpp
+    Transforms/ValueSources.cpp
   LINKS LayoutAlgebra MLIR)
 add_dependencies(LayoutDialect LayoutGeneratedHeaders)
 target_include_directories(LayoutDialect SYSTEM PUBLIC

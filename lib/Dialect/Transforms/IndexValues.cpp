@@ -1,17 +1,12 @@
 //===- IndexValues.cpp - SSA integers as leaves ---------------------------===//
 
 #include "Dialect/Transforms/IndexValues.h"
-#include "layout/Dialect/IR/LayoutOps.h"
-#include "mlir/Analysis/DataFlow/IntegerRangeAnalysis.h"
-#include "mlir/Analysis/DataFlow/Utils.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/Index/IR/IndexDialect.h"
 #include "mlir/Dialect/Index/IR/IndexOps.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
-#include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/IR/AsmState.h"
 #include "mlir/IR/Matchers.h"
-#include <numeric>
 
 using namespace mlir;
 using namespace mlir::layout;
@@ -19,31 +14,6 @@ using namespace mlir::layout::detail;
 
 /// How far a value is followed back through arithmetic.
 static constexpr unsigned maxDepth = 12;
-
-namespace {
-/// Upstream's analysis crashes on a loop whose bounds are not values, such as
-/// an `affine.for` up to a symbol, and reads all bounds as signed.
-struct RangeAnalysis : dataflow::IntegerRangeAnalysis {
-  MLIR_DEFINE_EXPLICIT_INTERNAL_INLINE_TYPE_ID(RangeAnalysis)
-  using IntegerRangeAnalysis::IntegerRangeAnalysis;
-
-  void visitNonControlFlowArguments(
-      Operation *op, const RegionSuccessor &successor,
-      ArrayRef<dataflow::IntegerValueRangeLattice *> arguments,
-      unsigned firstIndex) override {
-    auto loop = dyn_cast<LoopLikeOpInterface>(op);
-    auto forOp = dyn_cast<scf::ForOp>(op);
-    if ((forOp && forOp.getUnsignedCmp()) ||
-        (loop && !(loop.getLoopLowerBounds() && loop.getLoopUpperBounds() &&
-                   loop.getLoopSteps())))
-      // NOLINTNEXTLINE(bugprone-parent-virtual-call): it gives the full range.
-      return SparseForwardDataFlowAnalysis::visitNonControlFlowArguments(
-          op, successor, arguments, firstIndex);
-    IntegerRangeAnalysis::visitNonControlFlowArguments(op, successor, arguments,
-                                                       firstIndex);
-  }
-};
-} // namespace
 
 Attribute mlir::layout::detail::foldWith(Operation *op,
                                          ArrayRef<Attribute> operands,
@@ -64,8 +34,8 @@ Attribute mlir::layout::detail::foldWith(Operation *op,
 }
 
 IndexValues::IndexValues(Operation *root)
-    : root(root), context([this](const Symbol &input) { return name(input); }) {
-}
+    : root(root), analysis(root),
+      context([this](const Symbol &input) { return name(input); }) {}
 
 IndexValues::~IndexValues() = default;
 
@@ -95,67 +65,24 @@ Leaf IndexValues::makeInput(InputSource source, Facts facts,
   return {1, symbol};
 }
 
-Leaf IndexValues::readOpaque(Value value, uint64_t multiple) {
-  auto found = inputs.find({value, 0});
+Leaf IndexValues::readOpaque(Value value, unsigned slot) {
+  auto found = inputs.find({value, slot});
   if (found != inputs.end())
     return found->second;
-  if (!ranges) {
-    ranges = std::make_unique<DataFlowSolver>();
-    dataflow::loadBaselineAnalyses(*ranges);
-    ranges->load<RangeAnalysis>();
-    if (failed(ranges->initializeAndRun(root)))
-      ranges->eraseAllStates();
-  }
-  Facts facts{0, UINT64_MAX, multiple};
-  uint64_t signedMax = Leaf::max;
-  const auto *state =
-      ranges->lookupState<dataflow::IntegerValueRangeLattice>(value);
-  if (state && !state->getValue().isUninitialized()) {
-    const ConstantIntRanges &range = state->getValue().getValue();
-    facts.min = range.umin().getZExtValue();
-    facts.max = range.umax().getZExtValue();
-    signedMax = std::max<int64_t>(range.smax().getSExtValue(), 1);
-    if (range.smin().isNonNegative()) {
-      facts.min = std::max(facts.min, range.smin().getZExtValue());
-      facts.max = std::min(facts.max, range.smax().getZExtValue());
-    }
-  }
+  IntegerFacts known = analysis.get(value, slot);
+  Facts facts{known.getRange().getUnsignedMin().getZExtValue(),
+              known.getRange().getUnsignedMax().getZExtValue(),
+              known.getMultiple()};
   // Of a value that may be negative, only the low zero bits carry over.
   if (facts.max > Leaf::max)
     facts.multiple &= -facts.multiple;
-  Leaf leaf = facts.min == facts.max
-                  ? facts.min
-                  : makeInput({InputSource::Integer, value}, facts, signedMax);
-  return inputs[{value, 0}] = leaf;
-}
-
-/// A divisor of a value that is not itself a leaf. It only rests on constants
-/// in the IR, so it holds wherever the value does.
-uint64_t IndexValues::findMultiple(Value value, unsigned depth) {
-  APInt constant;
-  if (matchPattern(value, m_ConstantInt(&constant)))
-    return constant.abs().getLimitedValue();
-  if (depth > maxDepth / 2)
-    return 1;
-  auto of = [&](Value operand) { return findMultiple(operand, depth + 1); };
-  if (auto loop = scf::getForInductionVarOwner(value))
-    return std::gcd(of(loop.getLowerBound()), of(loop.getStep()));
-  Operation *op = value.getDefiningOp();
-  if (!op)
-    return 1;
-  if (auto assume = dyn_cast<AssumeOp>(op))
-    return assume.getDivisibleBy().value_or(1);
-  uint64_t multiple = 1;
-  if (isa<arith::AddIOp, arith::SubIOp, index::AddOp, index::SubOp>(op))
-    multiple = std::gcd(of(op->getOperand(0)), of(op->getOperand(1)));
-  else if (isa<arith::MulIOp, index::MulOp>(op))
-    multiple = of(op->getOperand(0)) * of(op->getOperand(1));
-  else if (isa<arith::SelectOp>(op))
-    multiple = std::gcd(of(op->getOperand(1)), of(op->getOperand(2)));
-  else if (isa<arith::IndexCastOp, arith::IndexCastUIOp>(op))
-    multiple = of(op->getOperand(0));
-  // Any of these may wrap, which only keeps powers of two.
-  return std::max<uint64_t>(multiple & -multiple, 1);
+  if (facts.min == facts.max)
+    return facts.min;
+  InputSource source{isa<MemRefType>(value.getType()) ? InputSource::MemRefField
+                                                      : InputSource::Integer,
+                     value, slot};
+  return inputs[{value, slot}] =
+             makeInput(source, facts, std::max<int64_t>(known.getMax(), 1));
 }
 
 std::optional<Leaf> IndexValues::readArithmetic(Operation *op, unsigned depth) {
@@ -208,7 +135,7 @@ Leaf IndexValues::read(Value value, unsigned depth) {
       leaf = readMemRef(dim.getSource()).sizes[*index];
   }
   if (!leaf)
-    leaf = readOpaque(value, findMultiple(value, 0));
+    leaf = readOpaque(value);
   known.insert(value, *leaf);
   return *leaf;
 }
@@ -216,19 +143,6 @@ Leaf IndexValues::read(Value value, unsigned depth) {
 //===----------------------------------------------------------------------===//
 // Memrefs
 //===----------------------------------------------------------------------===//
-
-Leaf IndexValues::readField(Value memref, unsigned slot, int64_t fixed) {
-  if (!ShapedType::isDynamic(fixed))
-    return fixed;
-  auto [entry, isNew] = inputs.try_emplace({memref, slot});
-  if (isNew) {
-    bool isSize =
-        slot > 0 && slot <= cast<MemRefType>(memref.getType()).getRank();
-    entry->second = makeInput({InputSource::MemRefField, memref, slot},
-                              {0, isSize ? Leaf::max : UINT64_MAX, 1});
-  }
-  return entry->second;
-}
 
 MemRefLeaves IndexValues::readMemRef(Value memref) {
   if (auto aligned = memref.getDefiningOp<memref::AssumeAlignmentOp>())
@@ -248,16 +162,15 @@ MemRefLeaves IndexValues::readMemRef(Value memref) {
   if (auto allocation = memref.getDefiningOp<memref::AllocOp>())
     leaves.sizes = llvm::map_to_vector(allocation.getMixedSizes(), readMixed);
 
-  auto [strides, offset] = type.getStridesAndOffset();
   unsigned rank = type.getRank();
-  leaves.offset = readField(memref, 0, offset);
+  leaves.offset = readOpaque(memref, 0);
   for (unsigned k = leaves.sizes.size(); k < rank; ++k)
-    leaves.sizes.push_back(readField(memref, 1 + k, type.getDimSize(k)));
+    leaves.sizes.push_back(readOpaque(memref, 1 + k));
   leaves.strides.resize(rank);
   Leaf inner = 1;
   for (unsigned k = rank; k-- > 0; inner = inner * leaves.sizes[k])
     leaves.strides[k] = type.getLayout().isIdentity()
                             ? inner
-                            : readField(memref, 1 + rank + k, strides[k]);
+                            : readOpaque(memref, 1 + rank + k);
   return leaves;
 }

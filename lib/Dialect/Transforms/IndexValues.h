@@ -4,13 +4,13 @@
 #define LAYOUT_LIB_DIALECT_TRANSFORMS_INDEXVALUES_H
 
 #include "Algebra/Symbols.h"
+#include "Dialect/Transforms/IntegerAnalysis.h"
 #include "layout/Algebra/Nested.h"
 #include "mlir/IR/Value.h"
 #include "llvm/ADT/ScopedHashTable.h"
 
 namespace mlir {
 class AsmState;
-class DataFlowSolver;
 } // namespace mlir
 
 namespace mlir::layout::detail {
@@ -40,7 +40,7 @@ Attribute foldWith(Operation *op, ArrayRef<Attribute> operands,
                    unsigned result = 0);
 
 /// Reads SSA integers as leaves, with what is known of them: from products and
-/// sums in the IR, from loops and from upstream's range analysis.
+/// sums in the IR, and from an `IntegerAnalysis`.
 class IndexValues {
 public:
   /// What is learnt in a block does not hold outside it.
@@ -71,18 +71,17 @@ public:
 
 private:
   std::optional<Leaf> readArithmetic(Operation *op, unsigned depth);
-  Leaf readOpaque(Value value, uint64_t multiple);
-  uint64_t findMultiple(Value value, unsigned depth);
-  Leaf readField(Value memref, unsigned slot, int64_t fixed);
+  /// An integer, or a field of a memref, as one symbol.
+  Leaf readOpaque(Value value, unsigned slot = 0);
   std::string name(const Symbol &input);
 
   Operation *root;
+  IntegerAnalysis analysis;
   SymbolContext context;
   llvm::ScopedHashTable<Value, Leaf> known;
   DenseMap<std::pair<Value, unsigned>, Leaf> inputs;
   DenseMap<const Symbol *, InputSource> sources;
-  /// Both are made on first use, which static programs never get to.
-  std::unique_ptr<DataFlowSolver> ranges;
+  /// Made on first use, which static programs never get to.
   std::unique_ptr<AsmState> names;
 };
 

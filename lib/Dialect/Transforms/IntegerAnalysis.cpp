@@ -1,0 +1,367 @@
+//===- IntegerAnalysis.cpp - Facts about a program's integers -------------===//
+
+#include "Dialect/Transforms/IntegerAnalysis.h"
+#include "layout/Dialect/IR/LayoutOps.h"
+#include "mlir/Dialect/Affine/IR/AffineOps.h"
+#include "mlir/Dialect/Arith/IR/Arith.h"
+#include "mlir/Dialect/Index/IR/IndexOps.h"
+#include "mlir/Dialect/MemRef/IR/MemRef.h"
+#include "mlir/Dialect/SCF/IR/SCF.h"
+#include "mlir/IR/Matchers.h"
+#include "llvm/ADT/SmallBitVector.h"
+#include "llvm/ADT/TypeSwitch.h"
+#include "llvm/IR/Instructions.h"
+
+using namespace mlir;
+using namespace mlir::layout;
+using namespace mlir::layout::detail;
+
+bool IntegerAnalysis::isTracked(Type type) {
+  return type.isIndex() ||
+         (type.isSignlessInteger() && type.getIntOrFloatBitWidth() >= 1 &&
+          type.getIntOrFloatBitWidth() <= 64);
+}
+
+static unsigned widthOf(Value value) {
+  Type type = value.getType();
+  return type.isInteger() && IntegerAnalysis::isTracked(type)
+             ? type.getIntOrFloatBitWidth()
+             : 64;
+}
+
+static IntegerFacts notNegative() {
+  return IntegerFacts::between(0, INT64_MAX);
+}
+
+IntegerFacts IntegerAnalysis::get(Value value, unsigned field) {
+  IntegerFacts unknown = IntegerFacts::unknown(widthOf(value));
+  if (auto found = facts.find({value, field}); found != facts.end())
+    return found->second.value_or(unknown);
+  // A rule that asks for something new runs again when that is known.
+  pending.emplace_back(value, field);
+  if (pending.size() > 1)
+    return unknown;
+  while (!pending.empty()) {
+    Key key = pending.back();
+    size_t waiting = pending.size();
+    if (!facts[key]) {
+      IntegerFacts result = compute(key.first, key.second);
+      if (pending.size() > waiting)
+        continue;
+      facts[key] = result;
+    }
+    pending.pop_back();
+  }
+  return *facts[{value, field}];
+}
+
+IntegerFacts IntegerAnalysis::getMixed(OpFoldResult integer) {
+  if (auto value = dyn_cast<Value>(integer))
+    return get(value);
+  return IntegerFacts::constant(
+      cast<IntegerAttr>(cast<Attribute>(integer)).getInt());
+}
+
+IntegerFacts IntegerAnalysis::compute(Value value, unsigned field) {
+  auto memref = dyn_cast<MemRefType>(value.getType());
+  if (memref ? !memref.isStrided() : !isTracked(value.getType()))
+    return IntegerFacts::unknown();
+  if (memref) {
+    auto [strides, offset] = memref.getStridesAndOffset();
+    unsigned rank = memref.getRank();
+    bool isSize = field > 0 && field <= rank;
+    int64_t fixed = field == 0 ? offset
+                    : isSize   ? memref.getDimSize(field - 1)
+                               : strides[field - 1 - rank];
+    if (ShapedType::isStatic(fixed))
+      return IntegerFacts::constant(fixed);
+    IntegerFacts own = computeField(value, field);
+    return isSize ? own.meet(notNegative()) : own;
+  }
+
+  if (std::optional<IntegerFacts> known = given ? given(value) : std::nullopt)
+    return *known;
+  if (APInt constant; matchPattern(value, m_ConstantInt(&constant)))
+    return IntegerFacts(constant.sextOrTrunc(widthOf(value)));
+  if (std::optional<IntegerFacts> id = computeGpuId(value))
+    return *id;
+  if (auto argument = dyn_cast<BlockArgument>(value))
+    for (const LoopBounds &own : getBounds(argument.getOwner()->getParentOp()))
+      if (own.counter == value)
+        return inferCounter(own.lower, own.upper, own.step, own.isUnsigned);
+
+  std::optional<IntegerFacts> any;
+  for (Value source : findSources(value))
+    any = any ? any->join(get(source)) : get(source);
+  if (any)
+    return *any;
+  auto result = dyn_cast<OpResult>(value);
+  return result ? computeResult(result) : IntegerFacts::unknown(widthOf(value));
+}
+
+//===----------------------------------------------------------------------===//
+// Arithmetic
+//===----------------------------------------------------------------------===//
+
+static std::optional<Binary> classify(Operation *op) {
+  using namespace arith;
+  auto is = [](Binary kind) { return [=](auto) { return kind; }; };
+  return TypeSwitch<Operation *, std::optional<Binary>>(op)
+      .Case<AddIOp, index::AddOp>(is(Binary::Add))
+      .Case<SubIOp, index::SubOp>(is(Binary::Sub))
+      .Case<MulIOp, index::MulOp>(is(Binary::Mul))
+      .Case<DivSIOp, index::DivSOp>(is(Binary::Div))
+      .Case<DivUIOp, index::DivUOp>(is(Binary::DivU))
+      .Case<CeilDivSIOp, index::CeilDivSOp>(is(Binary::CeilDiv))
+      .Case<CeilDivUIOp, index::CeilDivUOp>(is(Binary::CeilDivU))
+      .Case<FloorDivSIOp, index::FloorDivSOp>(is(Binary::FloorDiv))
+      .Case<RemSIOp, index::RemSOp>(is(Binary::Rem))
+      .Case<RemUIOp, index::RemUOp>(is(Binary::RemU))
+      .Case<AndIOp, index::AndOp>(is(Binary::And))
+      .Case<OrIOp, index::OrOp>(is(Binary::Or))
+      .Case<XOrIOp, index::XOrOp>(is(Binary::Xor))
+      .Case<ShLIOp, index::ShlOp>(is(Binary::Shl))
+      .Case<ShRSIOp, index::ShrSOp>(is(Binary::Shr))
+      .Case<ShRUIOp, index::ShrUOp>(is(Binary::ShrU))
+      .Case<MinSIOp, index::MinSOp>(is(Binary::Min))
+      .Case<MinUIOp, index::MinUOp>(is(Binary::MinU))
+      .Case<MaxSIOp, index::MaxSOp>(is(Binary::Max))
+      .Case<MaxUIOp, index::MaxUOp>(is(Binary::MaxU))
+      .Default(std::nullopt);
+}
+
+/// `arith` and `index` spell their predicates alike.
+static std::optional<llvm::CmpInst::Predicate> findPredicate(Operation *op) {
+  StringRef name;
+  if (auto compare = dyn_cast<arith::CmpIOp>(op))
+    name = stringifyEnum(compare.getPredicate());
+  else if (auto compare = dyn_cast<index::CmpOp>(op))
+    name = stringifyEnum(compare.getPred());
+  for (llvm::CmpInst::Predicate predicate : llvm::ICmpInst::predicates())
+    if (llvm::CmpInst::getPredicateName(predicate) == name)
+      return predicate;
+  return std::nullopt;
+}
+
+static IntegerFacts inferLayoutOp(InferIntRangeInterface op) {
+  SmallVector<IntegerValueRange> operands;
+  for (Value operand : op->getOperands())
+    operands.push_back(IntegerValueRange::getMaxRange(operand));
+  IntegerFacts facts = IntegerFacts::unknown();
+  op.inferResultRangesFromOptional(
+      operands, [&](Value, const IntegerValueRange &range) {
+        facts = IntegerFacts::between(range.getValue().smin().getSExtValue(),
+                                      range.getValue().smax().getSExtValue());
+      });
+  auto assume = dyn_cast<AssumeOp>(*op);
+  return IntegerFacts(facts.getRange(),
+                      assume ? assume.getDivisibleBy().value_or(1) : 1);
+}
+
+IntegerFacts IntegerAnalysis::computeResult(OpResult result) {
+  Operation *op = result.getOwner();
+  unsigned width = widthOf(result);
+  auto operand = [&](unsigned k) { return get(op->getOperand(k)); };
+  if (std::optional<Binary> kind = classify(op)) {
+    auto flags = dyn_cast<arith::ArithIntegerOverflowFlagsInterface>(op);
+    return infer(
+        *kind, operand(0), operand(1),
+        {flags && flags.hasNoSignedWrap(), flags && flags.hasNoUnsignedWrap()});
+  }
+  if (isa<ApplyOp, SizeOp, CosizeOp>(op))
+    return inferLayoutOp(cast<InferIntRangeInterface>(op));
+  if (isa<AssumeOp>(op))
+    return inferLayoutOp(cast<InferIntRangeInterface>(op)).meet(operand(0));
+  if (isa_and_present<affine::AffineDialect>(op->getDialect()))
+    return computeAffine(result);
+  if (isa<memref::ExtractStridedMetadataOp>(op))
+    return get(op->getOperand(0), result.getResultNumber() - 1);
+  if (auto dim = dyn_cast<ShapedDimOpInterface>(op)) {
+    auto type = dyn_cast<MemRefType>(dim.getShapedValue().getType());
+    int64_t index = getMixed(dim.getDimension()).getConstant().value_or(-1);
+    if (type && type.isStrided() && index >= 0 && index < type.getRank())
+      return get(dim.getShapedValue(), 1 + index);
+    auto shaped = dyn_cast<ShapedType>(dim.getShapedValue().getType());
+    if (shaped && shaped.hasRank() && index >= 0 && index < shaped.getRank() &&
+        !shaped.isDynamicDim(index))
+      return IntegerFacts::constant(shaped.getDimSize(index));
+    return notNegative();
+  }
+
+  if (!llvm::all_of(op->getOperandTypes(), isTracked))
+    return IntegerFacts::unknown(width);
+  if (isa<arith::ExtSIOp, arith::TruncIOp, arith::IndexCastOp, index::CastSOp>(
+          op))
+    return operand(0).resize(width, /*isSigned=*/true);
+  if (isa<arith::ExtUIOp, arith::IndexCastUIOp, index::CastUOp>(op))
+    return operand(0).resize(width, /*isSigned=*/false);
+  if (isa<arith::SelectOp>(op)) {
+    std::optional<int64_t> condition = operand(0).getConstant();
+    IntegerFacts first = operand(1), second = operand(2);
+    return !condition ? first.join(second) : *condition ? first : second;
+  }
+  if (std::optional<llvm::CmpInst::Predicate> predicate = findPredicate(op)) {
+    llvm::ConstantRange a = operand(0).getRange(), b = operand(1).getRange();
+    bool holds = a.icmp(*predicate, b);
+    if (holds || a.icmp(llvm::CmpInst::getInversePredicate(*predicate), b))
+      return IntegerFacts(APInt(1, holds));
+  }
+  return IntegerFacts::unknown(width);
+}
+
+//===----------------------------------------------------------------------===//
+// Affine maps and loops
+//===----------------------------------------------------------------------===//
+
+IntegerFacts IntegerAnalysis::get(AffineExpr expression, ValueRange operands,
+                                  unsigned dimensions) {
+  if (auto constant = dyn_cast<AffineConstantExpr>(expression))
+    return IntegerFacts::constant(constant.getValue());
+  if (auto dimension = dyn_cast<AffineDimExpr>(expression))
+    return get(operands[dimension.getPosition()]);
+  if (auto symbol = dyn_cast<AffineSymbolExpr>(expression))
+    return get(operands[dimensions + symbol.getPosition()]);
+  auto binary = cast<AffineBinaryOpExpr>(expression);
+  IntegerFacts a = get(binary.getLHS(), operands, dimensions);
+  IntegerFacts b = get(binary.getRHS(), operands, dimensions);
+  switch (binary.getKind()) {
+  case AffineExprKind::Add:
+    return infer(Binary::Add, a, b);
+  case AffineExprKind::Mul:
+    return infer(Binary::Mul, a, b);
+  case AffineExprKind::Mod:
+    return infer(Binary::Mod, a, b);
+  case AffineExprKind::FloorDiv:
+    return infer(Binary::FloorDiv, a, b);
+  default:
+    // Its lowering negates the dividend, which the least integer survives.
+    return a.getMin() == INT64_MIN ? IntegerFacts::unknown()
+                                   : infer(Binary::CeilDiv, a, b);
+  }
+}
+
+IntegerFacts IntegerAnalysis::getExtreme(Binary pick, AffineMap map,
+                                         ValueRange operands) {
+  std::optional<IntegerFacts> extreme;
+  for (AffineExpr expression : map.getResults()) {
+    IntegerFacts next = get(expression, operands, map.getNumDims());
+    extreme = extreme ? infer(pick, *extreme, next) : next;
+  }
+  return extreme.value_or(IntegerFacts::unknown());
+}
+
+IntegerFacts IntegerAnalysis::computeAffine(OpResult result) {
+  using namespace affine;
+  Operation *op = result.getOwner();
+  if (isa<AffineApplyOp, AffineMinOp, AffineMaxOp>(op))
+    return getExtreme(isa<AffineMinOp>(op) ? Binary::Min : Binary::Max,
+                      op->getAttrOfType<AffineMapAttr>("map").getValue(),
+                      op->getOperands());
+  if (auto split = dyn_cast<AffineDelinearizeIndexOp>(op)) {
+    SmallVector<OpFoldResult> basis = split.getPaddedBasis();
+    unsigned k = result.getResultNumber();
+    IntegerFacts below = IntegerFacts::constant(1);
+    for (OpFoldResult extent : ArrayRef(basis).drop_front(k + 1))
+      below = infer(Binary::Mul, below, getMixed(extent));
+    IntegerFacts digits =
+        infer(Binary::FloorDiv, get(split.getLinearIndex()), below);
+    return k == 0 ? digits : infer(Binary::Mod, digits, getMixed(basis[k]));
+  }
+  if (auto merge = dyn_cast<AffineLinearizeIndexOp>(op)) {
+    std::optional<IntegerFacts> sum;
+    for (auto [digit, extent] :
+         llvm::zip_equal(merge.getMultiIndex(), merge.getPaddedBasis()))
+      sum = sum ? infer(Binary::Add, infer(Binary::Mul, *sum, getMixed(extent)),
+                        get(digit))
+                : get(digit);
+    return sum.value_or(IntegerFacts::unknown());
+  }
+  return IntegerFacts::unknown(widthOf(result));
+}
+
+SmallVector<IntegerAnalysis::LoopBounds, 1>
+IntegerAnalysis::getBounds(Operation *op) {
+  SmallVector<LoopBounds, 1> bounds;
+  if (auto loop = dyn_cast<affine::AffineForOp>(op)) {
+    bounds.push_back({loop.getInductionVar(),
+                      getExtreme(Binary::Max, loop.getLowerBoundMap(),
+                                 loop.getLowerBoundOperands()),
+                      getExtreme(Binary::Min, loop.getUpperBoundMap(),
+                                 loop.getUpperBoundOperands()),
+                      IntegerFacts::constant(loop.getStepAsInt())});
+  } else if (auto loop = dyn_cast<affine::AffineParallelOp>(op)) {
+    for (auto [k, step] : llvm::enumerate(loop.getSteps()))
+      bounds.push_back({loop.getIVs()[k],
+                        getExtreme(Binary::Max, loop.getLowerBoundMap(k),
+                                   loop.getLowerBoundsOperands()),
+                        getExtreme(Binary::Min, loop.getUpperBoundMap(k),
+                                   loop.getUpperBoundsOperands()),
+                        IntegerFacts::constant(step)});
+  } else if (isa<scf::ForOp, scf::ParallelOp, scf::ForallOp>(op)) {
+    auto loop = cast<LoopLikeOpInterface>(op);
+    auto forOp = dyn_cast<scf::ForOp>(op);
+    SmallVector<OpFoldResult> lower = *loop.getLoopLowerBounds(),
+                              upper = *loop.getLoopUpperBounds(),
+                              steps = *loop.getLoopSteps();
+    SmallVector<Value> counters = *loop.getLoopInductionVars();
+    for (auto [k, counter] : llvm::enumerate(counters))
+      bounds.push_back({counter, getMixed(lower[k]), getMixed(upper[k]),
+                        getMixed(steps[k]), forOp && forOp.getUnsignedCmp()});
+  }
+  return bounds;
+}
+
+//===----------------------------------------------------------------------===//
+// Memrefs
+//===----------------------------------------------------------------------===//
+
+IntegerFacts IntegerAnalysis::computeField(Value memref, unsigned field) {
+  auto type = cast<MemRefType>(memref.getType());
+  unsigned rank = type.getRank();
+  bool isStride = field > rank;
+  unsigned dimension = field - 1 - (isStride ? rank : 0);
+  if (isStride && type.getLayout().isIdentity()) {
+    IntegerFacts stride = IntegerFacts::constant(1);
+    for (unsigned k = dimension + 1; k < rank; ++k)
+      stride = infer(Binary::Mul, stride, get(memref, 1 + k));
+    return stride;
+  }
+  std::optional<IntegerFacts> any;
+  for (Value source : findSources(memref))
+    any = any ? any->join(get(source, field)) : get(source, field);
+  Operation *op = memref.getDefiningOp();
+  if (any || !op)
+    return any.value_or(IntegerFacts::unknown());
+
+  if (auto view = dyn_cast<memref::ReinterpretCastOp>(op))
+    return getMixed(field == 0 ? view.getMixedOffsets().front()
+                    : isStride ? view.getMixedStrides()[dimension]
+                               : view.getMixedSizes()[dimension]);
+  if (isa<memref::AllocOp, memref::AllocaOp>(op) && field > 0 && !isStride)
+    return get(op->getOperand(type.getDynamicDimIndex(dimension)));
+  if (isa<memref::CastOp, memref::MemorySpaceCastOp, memref::AssumeAlignmentOp>(
+          op) ||
+      (field == 0 &&
+       isa<memref::ExpandShapeOp, memref::CollapseShapeOp, memref::TransposeOp>(
+           op)))
+    return get(op->getOperand(0), field);
+
+  auto view = dyn_cast<memref::SubViewOp>(op);
+  if (!view)
+    return IntegerFacts::unknown();
+  Value source = view.getSource();
+  auto scale = [&](OpFoldResult count, unsigned k) {
+    return infer(Binary::Mul, getMixed(count),
+                 get(source, 1 + view.getSourceType().getRank() + k));
+  };
+  if (field == 0) {
+    IntegerFacts offset = get(source, 0);
+    for (auto [k, start] : llvm::enumerate(view.getMixedOffsets()))
+      offset = infer(Binary::Add, offset, scale(start, k));
+    return offset;
+  }
+  llvm::SmallBitVector kept = view.getDroppedDims().flip();
+  unsigned k = *std::next(kept.set_bits_begin(), dimension);
+  return isStride ? scale(view.getMixedStrides()[k], k)
+                  : getMixed(view.getMixedSizes()[k]);
+}

@@ -1,0 +1,88 @@
+//===- IntegerAnalysis.h - Facts about a program's integers -----*- C++ -*-===//
+//
+// Each op that the analysis knows has a rule that gives the facts of its result
+// from those of other values. Any other value is unknown, and so is one that is
+// asked for while its own facts are being worked out. A loop that carries
+// `%stage`, from 0 to `(%stage + 1) mod 4`, thus gives 0 to 3 at once: the
+// remainder is in that range whatever `%stage` is. There is no fixed point to
+// find, so the time is linear, through loops and recursive calls alike.
+//
+// Upstream's range analysis is of no use here. In MLIR 22 some of its rules are
+// wrong, and a join leaves out the values that it has no rule for.
+//
+//===----------------------------------------------------------------------===//
+
+#ifndef LAYOUT_LIB_DIALECT_TRANSFORMS_INTEGERANALYSIS_H
+#define LAYOUT_LIB_DIALECT_TRANSFORMS_INTEGERANALYSIS_H
+
+#include "Dialect/Transforms/IntegerFacts.h"
+#include "mlir/IR/AffineMap.h"
+#include "mlir/IR/SymbolTable.h"
+
+namespace mlir::layout::detail {
+
+/// The facts hold wherever the value is defined. They are cached, so the
+/// program must not change between questions.
+class IntegerAnalysis {
+public:
+  /// Gives the facts of a value that the caller knows better.
+  using Given = std::function<std::optional<IntegerFacts>(Value)>;
+
+  /// Nothing outside `root` is looked at, except the ops around it.
+  explicit IntegerAnalysis(Operation *root, Given given = nullptr)
+      : root(root), given(std::move(given)) {}
+
+  /// Of an integer, or of a field of a strided memref: field 0 is its offset,
+  /// and then come its sizes and its strides.
+  IntegerFacts get(Value value, unsigned field = 0);
+  /// Of an affine expression, whose first `dimensions` operands are dimensions.
+  IntegerFacts get(AffineExpr expression, ValueRange operands,
+                   unsigned dimensions);
+  /// Of an operand or attribute of type `index`.
+  IntegerFacts getMixed(OpFoldResult integer);
+  /// Of the least or the greatest result of `map`.
+  IntegerFacts getExtreme(Binary pick, AffineMap map, ValueRange operands);
+
+  struct LoopBounds {
+    Value counter;
+    IntegerFacts lower, upper, step;
+    bool isUnsigned = false;
+  };
+  /// One for each counter of an `scf` or `affine` loop, and none for other ops.
+  SmallVector<LoopBounds, 1> getBounds(Operation *loop);
+
+  /// Whether there are rules for integers of this type.
+  static bool isTracked(Type type);
+
+private:
+  using Key = std::pair<Value, unsigned>;
+
+  IntegerFacts compute(Value value, unsigned field);
+  IntegerFacts computeResult(OpResult result);
+  IntegerFacts computeAffine(OpResult result);
+  IntegerFacts computeField(Value memref, unsigned field);
+
+  // In ValueSources.cpp.
+  /// All the values that control flow may pass on as `value`, or none if they
+  /// are not known.
+  SmallVector<Value> findSources(Value value);
+  SmallVector<Value> findArguments(Operation *function, unsigned number);
+  SmallVector<Value> findReturned(Operation *call, unsigned number);
+
+  // In GpuIds.cpp.
+  std::optional<IntegerFacts> computeGpuId(Value value);
+
+  Operation *root;
+  Given given;
+  /// An entry is empty while it is being worked out.
+  DenseMap<Key, std::optional<IntegerFacts>> facts;
+  /// An explicit stack, since a chain of values can be as long as the program.
+  SmallVector<Key> pending;
+  SymbolTableCollection symbols;
+  /// The ops that mention each name, found on first use.
+  std::optional<DenseMap<StringAttr, SmallVector<Operation *, 1>>> mentions;
+};
+
+} // namespace mlir::layout::detail
+
+#endif // LAYOUT_LIB_DIALECT_TRANSFORMS_INTEGERANALYSIS_H

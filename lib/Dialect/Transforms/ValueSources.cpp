@@ -1,0 +1,118 @@
+//===- ValueSources.cpp - Following a value back through control flow -----===//
+//
+// Only the ops named here are followed. Upstream's `RegionBranchOpInterface`
+// does not name every source: `scf.parallel` reports none for its results.
+//
+//===----------------------------------------------------------------------===//
+
+#include "Dialect/Transforms/IntegerAnalysis.h"
+#include "mlir/Dialect/Affine/IR/AffineOps.h"
+#include "mlir/Dialect/ControlFlow/IR/ControlFlowOps.h"
+#include "mlir/Dialect/Func/IR/FuncOps.h"
+#include "mlir/Dialect/MemRef/IR/MemRef.h"
+#include "mlir/Dialect/SCF/IR/SCF.h"
+
+using namespace mlir;
+using namespace mlir::layout::detail;
+
+/// Operand `number` of each terminator that leaves one of `op`'s regions.
+static SmallVector<Value> findYielded(Operation *op, unsigned number) {
+  SmallVector<Value> values;
+  for (Region &region : op->getRegions()) {
+    for (Block &block : region) {
+      Operation &last = block.back();
+      if (last.getNumSuccessors() > 0)
+        continue;
+      if (!last.hasTrait<OpTrait::ReturnLike>() ||
+          number >= last.getNumOperands())
+        return {};
+      values.push_back(last.getOperand(number));
+    }
+  }
+  return values;
+}
+
+static SmallVector<Value> findBranched(BlockArgument argument) {
+  SmallVector<Value> values;
+  for (BlockOperand &edge : argument.getOwner()->getUses()) {
+    if (!isa<cf::BranchOp, cf::CondBranchOp, cf::SwitchOp>(edge.getOwner()))
+      return {};
+    values.push_back(cast<BranchOpInterface>(edge.getOwner())
+                         .getSuccessorOperands(
+                             edge.getOperandNumber())[argument.getArgNumber()]);
+  }
+  return values;
+}
+
+SmallVector<Value> IntegerAnalysis::findArguments(Operation *op,
+                                                  unsigned number) {
+  auto function = cast<func::FuncOp>(op);
+  if (!function.isPrivate() || !root->isProperAncestor(op) ||
+      op->hasAttr("llvm.emit_c_interface"))
+    return {};
+  if (!mentions) {
+    mentions.emplace();
+    root->walk([&](Operation *user) {
+      user->getAttrDictionary().walk([&](FlatSymbolRefAttr name) {
+        (*mentions)[name.getAttr()].push_back(user);
+      });
+    });
+  }
+  SmallVector<Value> values;
+  for (Operation *user : mentions->lookup(function.getSymNameAttr())) {
+    auto call = dyn_cast<func::CallOp>(user);
+    if (!call)
+      return {};
+    if (symbols.lookupNearestSymbolFrom(call, call.getCalleeAttr()) == op)
+      values.push_back(call.getOperand(number));
+  }
+  return values;
+}
+
+SmallVector<Value> IntegerAnalysis::findReturned(Operation *call,
+                                                 unsigned number) {
+  // Another thread may be changing a function outside the root.
+  Operation *table = SymbolTable::getNearestSymbolTable(call);
+  if (!table || !root->isAncestor(table))
+    return {};
+  Operation *callee =
+      symbols.lookupSymbolIn(table, cast<func::CallOp>(call).getCalleeAttr());
+  return callee ? findYielded(callee, number) : SmallVector<Value>();
+}
+
+SmallVector<Value> IntegerAnalysis::findSources(Value value) {
+  auto argument = dyn_cast<BlockArgument>(value);
+  if (argument && !argument.getOwner()->isEntryBlock())
+    return findBranched(argument);
+  Operation *op =
+      argument ? argument.getOwner()->getParentOp() : value.getDefiningOp();
+  unsigned number = argument ? argument.getArgNumber()
+                             : cast<OpResult>(value).getResultNumber();
+  auto carried = [&](Value initial, Value next) -> SmallVector<Value> {
+    if (next == value)
+      return {initial};
+    return {initial, next};
+  };
+
+  if (isa<scf::ForOp, affine::AffineForOp>(op)) {
+    auto loop = cast<LoopLikeOpInterface>(op);
+    if (argument && number-- == 0)
+      return {};
+    return carried(loop.getInits()[number], loop.getYieldedValues()[number]);
+  }
+  if (auto loop = dyn_cast<scf::WhileOp>(op)) {
+    if (argument && argument.getOwner() == loop.getBeforeBody())
+      return carried(loop.getInits()[number],
+                     loop.getYieldOp().getOperand(number));
+    return {loop.getConditionOp().getArgs()[number]};
+  }
+  if (argument)
+    return isa<func::FuncOp>(op) ? findArguments(op, number)
+                                 : SmallVector<Value>();
+  if (isa<func::CallOp>(op))
+    return findReturned(op, number);
+  if (isa<scf::IfOp, scf::IndexSwitchOp, scf::ExecuteRegionOp,
+          affine::AffineIfOp, memref::AllocaScopeOp>(op))
+    return findYielded(op, number);
+  return {};
+}
