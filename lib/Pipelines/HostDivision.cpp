@@ -27,12 +27,29 @@ layout::detail::findUniformOps(gpu::GPUFuncOp kernel) {
   return uniform;
 }
 
-/// Only those that cannot trap: a check in the kernel may guard the others.
-static bool isSafeDivision(Operation *op) {
+/// The form in which the lowering divides by a run-time value.
+static bool isGuardedDivision(Operation *op) {
   auto guard = isa<arith::DivUIOp>(op)
                    ? op->getOperand(1).getDefiningOp<arith::MaxUIOp>()
                    : nullptr;
   return guard && matchPattern(guard.getRhs(), m_One());
+}
+
+/// Whether `op` is harmless on any operands. In the kernel, a check before it
+/// may rule some out. `isSpeculatable` cannot tell: in MLIR 22 it holds of any
+/// remainder.
+static bool cannotTrap(Operation *op) {
+  using namespace arith;
+  if (isa<DivUIOp, DivSIOp, CeilDivUIOp, CeilDivSIOp, FloorDivSIOp, RemUIOp,
+          RemSIOp>(op)) {
+    APInt divisor;
+    return isGuardedDivision(op) ||
+           (matchPattern(op->getOperand(1), m_ConstantInt(&divisor)) &&
+            divisor.isStrictlyPositive());
+  }
+  if (auto dim = dyn_cast<memref::DimOp>(op))
+    return isSpeculatable(dim);
+  return true;
 }
 
 /// Launches go to a copy of the kernel with more arguments. The original stays,
@@ -45,13 +62,11 @@ void layout::detail::moveDivisionsToHost(gpu::GPUFuncOp kernel,
   llvm::SetVector<Operation *> uniform = findUniformOps(kernel);
   DenseSet<Operation *> mayTrap;
   for (Operation *op : uniform) {
-    if ((!isSpeculatable(op) && !isSafeDivision(op) &&
-         isa<arith::ArithDialect>(op->getDialect())) ||
-        llvm::any_of(op->getOperands(), [&](Value operand) {
+    if (!cannotTrap(op) || llvm::any_of(op->getOperands(), [&](Value operand) {
           return mayTrap.contains(operand.getDefiningOp());
         }))
       mayTrap.insert(op);
-    else if (isSafeDivision(op) && op->getResult(0).getType().isIntOrIndex())
+    else if (isGuardedDivision(op) && op->getResult(0).getType().isIntOrIndex())
       needed.insert(op);
   }
   if (needed.empty())
@@ -81,9 +96,14 @@ void layout::detail::moveDivisionsToHost(gpu::GPUFuncOp kernel,
     IRMapping onHost;
     for (auto [k, operand] : llvm::enumerate(launch.getKernelOperands()))
       onHost.map(kernel.getArgument(k), operand);
-    for (Operation *op : uniform)
-      if (needed.contains(op))
+    for (Operation *op : uniform) {
+      // An assumption only holds where it stands.
+      if (auto assumed = dyn_cast<memref::AssumeAlignmentOp>(op))
+        onHost.map(assumed.getResult(),
+                   onHost.lookupOrDefault(assumed.getMemref()));
+      else if (needed.contains(op))
         builder.clone(*op, onHost);
+    }
     for (Value quotient : quotients)
       launch.getKernelOperandsMutable().append(onHost.lookup(quotient));
     launch.setKernelAttr(SymbolRefAttr::get(launch.getKernelModuleName(),

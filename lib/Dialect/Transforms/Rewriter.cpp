@@ -79,6 +79,10 @@ bool Rewriter::replaceResults(Operation *op) {
 void Rewriter::visit(Operation *op) {
   emitter.getBuilder().setCurrentOp(op);
   emitChecks(op);
+  if (isa<cf::AssertOp>(op))
+    for (Operation *around = op->getParentOp();
+         around && asserting.insert(around).second;)
+      around = around->getParentOp();
   if (rewriteSpecially(op) ||
       (isa_and_present<LayoutDialect>(op->getDialect()) && replaceResults(op)))
     return;
@@ -151,14 +155,16 @@ void Rewriter::emitCheck(Operation *op, const Requirement &requirement) {
   StepBuilder &arith = emitter.getBuilder();
   Type flag = arith.getBool();
   Value holds = emitter.emitCondition(requirement.condition);
+  // Where the op does not run, the condition may be poison, which an `or` would
+  // pass on.
+  Value passes = arith.constant(flag, 1);
   if (Value predicate = requirement.debugOnly ? findPredicate(op) : nullptr)
-    holds = arith.binary<arith::OrIOp>(
-        flag, holds, arith.binary<arith::XOrIOp>(flag, predicate, 1));
+    holds = arith.select(flag, predicate, holds, passes);
 
   // Check once before a loop or launch, if the answer is the same throughout.
   Operation *anchor = op;
   for (Operation *parent = op->getParentOp();
-       anchor->getBlock()->isEntryBlock() &&
+       anchor->getBlock()->isEntryBlock() && !asserting.contains(parent) &&
        !parent->isAncestor(holds.getParentBlock()->getParentOp());
        anchor = parent, parent = parent->getParentOp()) {
     if (isa<gpu::LaunchOp>(parent))
@@ -167,7 +173,7 @@ void Rewriter::emitCheck(Operation *op, const Requirement &requirement) {
     Value isEmpty = loop ? emitIsEmpty(arith, loop) : nullptr;
     if (!isEmpty)
       break;
-    holds = arith.binary<arith::OrIOp>(flag, holds, isEmpty);
+    holds = arith.select(flag, isEmpty, passes, holds);
   }
 
   std::string place;
