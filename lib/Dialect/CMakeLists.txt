@@ -7,6 +7,7 @@ layout_add_library(Dialect
     IR/LayoutDialect.cpp
     IR/LayoutOps.cpp
     IR/OpInterfaces.cpp
+    IR/Speculation.cpp
     IR/Syntax.cpp
     IR/Verifiers.cpp
     Transforms/ControlFlow.cpp

@@ -19,6 +19,10 @@ def Layout_Dialect : Dialect {
     undefined op stays in place, and `--layout-fold` says why. Every integer is
     an `index` of 64 bits, and a type is spelled only when it is not
     `!layout.layout`.
+
+    An op that does not fold may become a run-time check, so it is not
+    speculated: no pass moves it out of a loop or a branch. It is still erased
+    when unused, and merged with an equal op before it.
   }];
   let dependentDialects = ["::mlir::arith::ArithDialect"];
   let hasCanonicalizer = 1;

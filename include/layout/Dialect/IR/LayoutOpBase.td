@@ -20,6 +20,14 @@ defvar Layout_InfersRange = DeclareOpInterfaceMethods<
     InferIntRangeInterface, ["inferResultRangesFromOptional"]>;
 defvar Layout_KeepsType = AllTypesMatch<["input", "result"]>;
 
+def Layout_StaysGuardedImpl : NativeOpTrait<"StaysGuarded"> {
+  let cppNamespace = "::mlir::layout::detail";
+}
+// In place of `Pure`, for an op that may become a check or states a fact.
+def Layout_StaysGuarded : TraitList<[
+    ConditionallySpeculatable, MemoryEffectsOpInterface,
+    Layout_StaysGuardedImpl]>;
+
 class Layout_Op<string mnemonic, list<Trait> traits = []>
     : Op<Layout_Dialect, mnemonic, traits>;
 
@@ -27,7 +35,7 @@ class Layout_Op<string mnemonic, list<Trait> traits = []>
 class Layout_AlgebraOp<string mnemonic, string patterns, list<Trait> traits,
                        bit hasManyResults = 0>
     : Layout_Op<mnemonic, traits # [
-        Pure, Layout_NamesResults,
+        Layout_StaysGuarded, Layout_NamesResults,
         DeclareOpInterfaceMethods<Layout_AlgebraOpInterface>]> {
   string resultName = mnemonic;
   let hasFolder = 1;

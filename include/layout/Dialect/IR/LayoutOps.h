@@ -13,6 +13,25 @@
 
 #include "layout/Dialect/IR/LayoutInterfaces.h.inc"
 
+namespace mlir::layout::detail {
+/// Whether `op` may become a check or an error, or states a fact.
+bool needsGuard(Operation *op);
+void getGuardEffects(Operation *op,
+                     SmallVectorImpl<MemoryEffects::EffectInstance> &effects);
+
+/// An op that may be erased or merged, but only runs where it was written.
+template <typename ConcreteOp>
+struct StaysGuarded : OpTrait::TraitBase<ConcreteOp, StaysGuarded> {
+  Speculation::Speculatability getSpeculatability() {
+    return needsGuard(this->getOperation()) ? Speculation::NotSpeculatable
+                                            : Speculation::Speculatable;
+  }
+  void getEffects(SmallVectorImpl<MemoryEffects::EffectInstance> &effects) {
+    getGuardEffects(this->getOperation(), effects);
+  }
+};
+} // namespace mlir::layout::detail
+
 #define GET_OP_CLASSES
 #include "layout/Dialect/IR/LayoutOps.h.inc"
 

@@ -32,7 +32,8 @@ def Layout_ConstantOp
   ];
 }
 
-def Layout_MakeOp : Layout_Op<"make", [Pure, Layout_NamesResults]> {
+def Layout_MakeOp
+    : Layout_Op<"make", [Layout_StaysGuarded, Layout_NamesResults]> {
   let summary = "A layout with run-time leaves";
   let description = [{
     Any extent, stride or base offset may be a value. Extents must be positive,
@@ -68,7 +69,7 @@ def Layout_MakeOp : Layout_Op<"make", [Pure, Layout_NamesResults]> {
 }
 
 def Layout_FromMemRefOp
-    : Layout_Op<"from_memref", [Pure, Layout_NamesResults]> {
+    : Layout_Op<"from_memref", [Layout_StaysGuarded, Layout_NamesResults]> {
   let summary = "The layout of a strided memref";
   let description = [{
     It has one mode for each dimension, and the offset of the memref as its base
@@ -87,7 +88,7 @@ def Layout_FromMemRefOp
 }
 
 def Layout_AssumeOp
-    : Layout_Op<"assume", [Pure, Layout_NamesResults,
+    : Layout_Op<"assume", [Layout_StaysGuarded, Layout_NamesResults,
         DeclareOpInterfaceMethods<InferIntRangeInterface,
                                   ["inferResultRanges"]>]> {
   let summary = "An integer, with facts about it";
@@ -96,6 +97,10 @@ def Layout_AssumeOp
     `divisible_by` and lies from `min`, by default 0, to `max`. Checks that
     follow from the facts are left out, and arithmetic that they bound is 32
     bits wide.
+
+    The facts only have to hold where the op runs, so no pass hoists it. The
+    exception is an op inside a loop whose result an affine op uses as a symbol,
+    which the affine dialect requires to be pure.
 
     ```mlir
     %rows = layout.assume %m divisible_by 128 min 128 max 65536
