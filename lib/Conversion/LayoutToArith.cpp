@@ -2,6 +2,7 @@
 
 #include "Conversion/Escapes.h"
 #include "Conversion/IndexEmitter.h"
+#include "Dialect/IR/Accesses.h"
 #include "Dialect/Transforms/InlineCalls.h"
 #include "Dialect/Transforms/Rewriter.h"
 #include "layout/Conversion/Passes.h"
@@ -72,11 +73,12 @@ struct ConvertLayoutToArithPass
     Operation *root = getOperation();
     if (failed(inlineLayoutCalls(root, /*eraseUncalled=*/true)))
       return signalPassFailure();
-    Evaluation evaluation(root, debugChecks);
-    if (failed(evaluation.run()) || failed(refuseEscapes(root, evaluation)))
+    std::unique_ptr<Evaluation> evaluation =
+        evaluateProgram(root, {debugChecks});
+    if (!evaluation || failed(refuseEscapes(root, *evaluation)))
       return signalPassFailure();
-    IndexEmitter indices(evaluation, &getContext());
-    Lowering(evaluation, indices, checks).run(root);
+    IndexEmitter indices(*evaluation, &getContext());
+    Lowering(*evaluation, indices, checks).run(root);
   }
 };
 } // namespace
@@ -156,9 +158,7 @@ void Lowering::lowerAccess(Operation *op, Leaf offset, Value memref,
   scf::YieldOp::create(builder, loc, access(builder)->getResults());
   if (!stored) {
     builder.setInsertionPointToStart(branch.elseBlock());
-    Value zero =
-        arith::ConstantOp::create(builder, loc, builder.getZeroAttr(type));
-    scf::YieldOp::create(builder, loc, zero);
+    scf::YieldOp::create(builder, loc, createZero(builder, loc, type));
   }
   replace(op, branch.getResults());
 }

@@ -1,5 +1,6 @@
 layout_add_library(Dialect
   SOURCES
+    IR/Accesses.cpp
     IR/Canonicalize.cpp
     IR/Evaluate.cpp
     IR/Interop.cpp
@@ -11,7 +12,9 @@ layout_add_library(Dialect
     IR/Syntax.cpp
     IR/Verifiers.cpp
     Transforms/ControlFlow.cpp
+    Transforms/DeadCode.cpp
     Transforms/Evaluation.cpp
+    Transforms/Failures.cpp
     Transforms/Fold.cpp
     Transforms/GpuIds.cpp
     Transforms/IndexValues.cpp

@@ -127,3 +127,21 @@ func.func @recursion() {
 // expected-error @+1 {{an operand of layout.assume is defined after it}}
 %k = layout.assume %k
 %a = layout.row_major %k
+
+// -----
+// A mistake in the text stays an error in code that may run.
+func.func @guarded(%c: i1, %n: index) {
+  %c0 = arith.constant 0 : index
+  %c1 = arith.constant 1 : index
+  %c4 = arith.constant 4 : index
+  %a = layout.row_major (4, %n)
+  scf.if %c {
+    // expected-error @+1 {{the index 4 is outside a mode of size 4}}
+    %x = layout.apply %a[4, %c1]
+  }
+  scf.for %k = %c0 to %c4 step %c1 {
+    // expected-error @+1 {{the index 4 is outside a mode of size 4}}
+    %x = layout.apply %a[%c4, %k]
+  }
+  return
+}

@@ -39,15 +39,6 @@ Error checkSign(const Datum &datum) {
   return Error::success();
 }
 
-InFlightDiagnostic report(Operation *op, Error error) {
-  AlgebraError failure = AlgebraError::take(std::move(error));
-  // An error on the op itself would also print it, which adds nothing.
-  InFlightDiagnostic diagnostic = emitError(op->getLoc(), failure.reason);
-  for (const std::string &note : failure.notes)
-    diagnostic.attachNote() << note;
-  return diagnostic;
-}
-
 //===----------------------------------------------------------------------===//
 // Arguments
 //===----------------------------------------------------------------------===//

@@ -22,9 +22,6 @@ Coordinate readTuple(TupleAttr tuple, ArrayRef<Datum> &operands);
 Expected<SmallVector<Datum, 1>> evaluate(Operation *op,
                                          ArrayRef<Datum> operands);
 
-/// Reports `error` at `op`, with its notes.
-InFlightDiagnostic report(Operation *op, Error error);
-
 inline bool isAlgebraType(Type type) {
   return isa<LayoutType, MorphismType>(type);
 }

@@ -169,6 +169,7 @@ Error Evaluation::evaluateFor(scf::ForOp op) {
   }
 
   // Assume that no leaf changes, and assume less until the body agrees.
+  unsettled.insert(op);
   for (bool changed = true; std::exchange(changed, false);) {
     for (const Carried &own : carried) {
       LAYOUT_TRY(layout, generalize(argumentOf(own), own.initial, own.facts));
@@ -188,8 +189,10 @@ Error Evaluation::evaluateFor(scf::ForOp op) {
       own->yielded = *layout;
       changed |= (own++)->widen();
     }
-    changed &= !hasFailed || !broken.contains(op.getResult(0));
+    if (broken.contains(op.getResult(0)))
+      return Error::success();
   }
+  unsettled.erase(op);
 
   for (const Carried &own : carried) {
     Value result = op.getResult(own.position);

@@ -2,6 +2,7 @@
 
 #include "Dialect/Transforms/Evaluation.h"
 #include "Algebra/Entries.h"
+#include "Dialect/IR/Accesses.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/IR/Matchers.h"
@@ -60,6 +61,40 @@ std::optional<Leaf> Evaluation::findAddress(Operation *op) const {
   return found == addresses.end() ? std::nullopt : std::optional(found->second);
 }
 
+bool Evaluation::hasSucceeded(Operation *op) const {
+  return !failures.contains(op) &&
+         llvm::none_of(op->getOperands(),
+                       [&](Value operand) { return broken.contains(operand); });
+}
+
+std::optional<IntegerFacts> Evaluation::findFacts(Value value) const {
+  std::optional<Datum> datum = lookup(value);
+  if (!datum || llvm::any_of(unsettled, [&](Operation *loop) {
+        return loop->isAncestor(value.getDefiningOp());
+      }))
+    return std::nullopt;
+  if (const auto *truth = datum->getIf<Truth>();
+      truth && truth->provided.empty())
+    return IntegerFacts(APInt(1, truth->holds));
+  std::optional<Leaf> leaf = datum->asLeaf();
+  if (!leaf || !proved(fits(*leaf)))
+    return std::nullopt;
+  Facts facts = factsOf(*leaf);
+  return IntegerFacts(IntegerFacts::between(facts.min, facts.max).getRange(),
+                      facts.multiple);
+}
+
+Evaluation::Findings
+Evaluation::putInOrder(const DenseMap<Operation *, AlgebraError> &found) const {
+  Findings ordered;
+  if (!found.empty())
+    root->walk([&](Operation *op) {
+      if (auto own = found.find(op); own != found.end())
+        ordered.insert(*own);
+    });
+  return ordered;
+}
+
 void Evaluation::define(Value value, Datum datum) {
   if (std::optional<Leaf> leaf = datum.asLeaf())
     integers.define(value, *leaf);
@@ -70,13 +105,13 @@ void Evaluation::define(Value value, Datum datum) {
 // The walk
 //===----------------------------------------------------------------------===//
 
-LogicalResult Evaluation::run() {
+Evaluation::Findings Evaluation::run() {
   // Dead blocks have no order in which definitions come first.
   IRRewriter rewriter(root->getContext());
   (void)eraseUnreachableBlocks(rewriter, root->getRegions());
   for (Region &region : root->getRegions())
     visit(region);
-  return failure(hasFailed);
+  return putInOrder(failures);
 }
 
 void Evaluation::visit(Region &region) {
@@ -87,7 +122,7 @@ void Evaluation::visit(Region &region) {
 void Evaluation::collectChecks(Operation *op) {
   std::vector<Requirement> requirements =
       integers.getContext().takeRequirements();
-  if (!debugChecks)
+  if (!options.debugChecks)
     llvm::erase_if(requirements, [](auto &r) { return r.debugOnly; });
   if (requirements.empty())
     return;
@@ -98,16 +133,9 @@ void Evaluation::collectChecks(Operation *op) {
 }
 
 void Evaluation::refuse(Operation *op, Error error) {
-  hasFailed = true;
   integers.getContext().takeRequirements();
   broken.insert(op->result_begin(), op->result_end());
-  AlgebraError failure = AlgebraError::take(std::move(error));
-  LocationAttr place = op->getLoc();
-  while (auto call = dyn_cast<CallSiteLoc>(place))
-    place = call.getCallee();
-  if (isa<UnknownLoc>(place) ||
-      reported.emplace(place.getAsOpaquePointer(), failure.reason).second)
-    report(op, llvm::make_error<AlgebraError>(std::move(failure)));
+  failures.try_emplace(op, AlgebraError::take(std::move(error)));
 }
 
 void Evaluation::visit(Operation *op) {
@@ -115,12 +143,15 @@ void Evaluation::visit(Operation *op) {
   checks.erase(op);
   if (loopDepth > 0) {
     addresses.erase(op);
+    failures.erase(op);
+    warnings.erase(op);
     for (Value result : op->getResults()) {
       values.erase(result);
       choices.erase(result);
+      broken.erase(result);
     }
   }
-  if (hasFailed && llvm::any_of(op->getOperands(), [&](Value operand) {
+  if (!broken.empty() && llvm::any_of(op->getOperands(), [&](Value operand) {
         return broken.contains(operand);
       })) {
     broken.insert(op->result_begin(), op->result_end());
@@ -135,13 +166,22 @@ void Evaluation::visit(Operation *op) {
   collectChecks(op);
 }
 
+Leaf Evaluation::readInteger(OpOperand &use) {
+  return doubts.contains(&use) ? integers.readUnknown(use.get())
+                               : integers.read(use.get());
+}
+
+MemRefLeaves Evaluation::readMemRef(OpOperand &use) {
+  return integers.readMemRef(use.get(), /*onlyFromType=*/doubts.contains(&use));
+}
+
 std::optional<SmallVector<Datum, 3>>
-Evaluation::readOperands(ValueRange operands) {
+Evaluation::readOperands(MutableArrayRef<OpOperand> operands) {
   SmallVector<Datum, 3> result;
-  for (Value operand : operands) {
-    if (operand.getType().isIndex())
-      result.emplace_back(integers.read(operand));
-    else if (std::optional<Datum> datum = lookup(operand))
+  for (OpOperand &use : operands) {
+    if (use.get().getType().isIndex())
+      result.emplace_back(readInteger(use));
+    else if (std::optional<Datum> datum = lookup(use.get()))
       result.push_back(std::move(*datum));
     else
       return std::nullopt;
@@ -193,7 +233,7 @@ Error Evaluation::evaluateOp(Operation *op) {
                      " is defined after it; put the definition first");
   if (isa<MakeOp, AlgebraOpInterface>(op)) {
     std::optional<SmallVector<Datum, 3>> operands =
-        readOperands(op->getOperands());
+        readOperands(op->getOpOperands());
     if (!operands)
       return Error::success();
     LAYOUT_TRY(results, evaluate(op, *operands));
@@ -208,9 +248,8 @@ Error Evaluation::evaluateOp(Operation *op) {
   if (auto fromMemRef = dyn_cast<FromMemRefOp>(op))
     return evaluateFromMemRef(fromMemRef);
   auto access = [&](auto own, Type type) {
-    return evaluateAccess(op, own.getMemref(), own.getLayout(),
-                          own.getCoordinate(), own.getIndices(),
-                          own.getPredicate() != nullptr, type);
+    return evaluateAccess(op, own.getMemrefMutable(), own.getLayout(),
+                          own.getCoordinate(), own.getIndicesMutable(), type);
   };
   if (auto load = dyn_cast<LoadOp>(op))
     return access(load, load.getType());
@@ -237,7 +276,7 @@ Error Evaluation::evaluateOp(Operation *op) {
 //===----------------------------------------------------------------------===//
 
 Error Evaluation::evaluateAssume(AssumeOp op) {
-  Leaf input = integers.read(op.getInput());
+  Leaf input = readInteger(op.getInputMutable());
   LAYOUT_CHECK(checkSign(input));
   Facts stated{op.getMin().value_or(0), op.getMax().value_or(Leaf::max),
                op.getDivisibleBy().value_or(1)};
@@ -263,7 +302,7 @@ Error Evaluation::evaluateAssume(AssumeOp op) {
 }
 
 Error Evaluation::evaluateFromMemRef(FromMemRefOp op) {
-  auto [offset, sizes, strides] = integers.readMemRef(op.getMemref());
+  auto [offset, sizes, strides] = readMemRef(op.getMemrefMutable());
   for (Leaf leaf : llvm::concat<Leaf>(strides, MutableArrayRef(offset)))
     if (leaf.isStatic() && leaf.getValue() > Leaf::max)
       return undefined(op.getMemref().getType(),
@@ -293,9 +332,10 @@ static std::optional<uint64_t> findStaticReach(Leaf offset, unsigned &budget) {
   return isStatic ? std::optional(symbol.facts.max) : std::nullopt;
 }
 
-Error Evaluation::checkBuffer(Value memref, const Layout &layout, Leaf last,
-                              bool isGuarded) {
-  auto [offset, sizes, strides] = integers.readMemRef(memref);
+Error Evaluation::checkBuffer(OpOperand &memref, const Layout &layout,
+                              Leaf last) {
+  bool isGuarded = getPredicate(memref.getOwner()) != nullptr;
+  auto [offset, sizes, strides] = readMemRef(memref);
   Entries entries;
   for (auto [size, stride] : llvm::zip_equal(sizes, strides))
     entries.push_back({size, stride});
@@ -311,7 +351,7 @@ Error Evaluation::checkBuffer(Value memref, const Layout &layout, Leaf last,
     if (needed.getValue() <= room.getValue())
       return Error::success();
     return withNote(undefined(layout, " needs ", needed, " elements, but ",
-                              memref.getType(), " has ", room),
+                              memref.get().getType(), " has ", room),
                     "for a ragged tile, predicate the access with `if` and "
                     "layout.in_bounds");
   }
@@ -346,9 +386,10 @@ static bool isContiguous(const Layout &lanes) {
           proved(divides(run, lanes.getOffset())));
 }
 
-Error Evaluation::evaluateAccess(Operation *op, Value memref, Value layoutValue,
-                                 TupleAttr coordinate, ValueRange indices,
-                                 bool isGuarded, Type type) {
+Error Evaluation::evaluateAccess(Operation *op, OpOperand &memref,
+                                 Value layoutValue, TupleAttr coordinate,
+                                 MutableArrayRef<OpOperand> indices,
+                                 Type type) {
   std::optional<Datum> datum = lookup(layoutValue);
   std::optional<SmallVector<Datum, 3>> operands = readOperands(indices);
   if (!datum || !operands)
@@ -360,7 +401,7 @@ Error Evaluation::evaluateAccess(Operation *op, Value memref, Value layoutValue,
   LAYOUT_TRY(lanes, slice(layout, readTuple(coordinate, rest)));
 
   uint64_t count = 1;
-  if (type != cast<MemRefType>(memref.getType()).getElementType()) {
+  if (type != cast<MemRefType>(memref.get().getType()).getElementType()) {
     count = cast<VectorType>(type).getNumElements();
     if (lanes.size() != count)
       return undefined("the open modes ", lanes.getTree(), " of ", layout,
@@ -381,5 +422,5 @@ Error Evaluation::evaluateAccess(Operation *op, Value memref, Value layoutValue,
   LAYOUT_TRY(address, apply(lanes, Tuple(0)));
   LAYOUT_CHECK(checkDepth(address));
   addresses[op] = address;
-  return checkBuffer(memref, layout, address + (count - 1), isGuarded);
+  return checkBuffer(memref, layout, address + (count - 1));
 }

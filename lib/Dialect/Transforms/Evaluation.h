@@ -6,6 +6,7 @@
 #include "Dialect/IR/Evaluate.h"
 #include "Dialect/Transforms/IndexValues.h"
 #include "mlir/Analysis/TopologicalSortUtils.h"
+#include "llvm/ADT/MapVector.h"
 #include "llvm/ADT/SetVector.h"
 
 namespace mlir::scf {
@@ -48,6 +49,13 @@ void visitInOrder(Region &region, Owner &owner,
   }
 }
 
+struct EvaluationOptions {
+  bool debugChecks = false;
+};
+
+/// Operands to read as if nothing were known of them; see Failures.cpp.
+using Doubts = DenseSet<OpOperand *>;
+
 /// Evaluates the algebra throughout a program. It only changes the program by
 /// erasing unreachable blocks.
 class Evaluation {
@@ -59,11 +67,20 @@ public:
     bool areTrusted = false;
   };
 
-  Evaluation(Operation *root, bool debugChecks)
-      : root(root), debugChecks(debugChecks), integers(root) {}
+  using Findings = llvm::MapVector<Operation *, AlgebraError>;
 
-  /// Reports each undefined op, but none that only fails because another did.
-  LogicalResult run();
+  Evaluation(Operation *root, EvaluationOptions options, Doubts doubts)
+      : root(root), options(options), doubts(std::move(doubts)),
+        integers(root) {}
+
+  /// Returns each undefined op, but none that only fails because another did.
+  Findings run();
+  /// Whether neither `op` nor anything that it depends on has failed.
+  bool hasSucceeded(Operation *op) const;
+  /// What is legal, but likely a mistake.
+  Findings getWarnings() const { return putInOrder(warnings); }
+  /// Of an integer or truth value that the algebra gives.
+  std::optional<IntegerFacts> findFacts(Value value) const;
 
   /// Nothing for a value that depends on a layout of unknown origin.
   std::optional<Datum> lookup(Value value) const;
@@ -82,17 +99,20 @@ private:
   Error evaluateOp(Operation *op);
   Error evaluateAssume(AssumeOp op);
   Error evaluateFromMemRef(FromMemRefOp op);
-  Error evaluateAccess(Operation *op, Value memref, Value layout,
-                       TupleAttr coordinate, ValueRange indices, bool isGuarded,
+  Error evaluateAccess(Operation *op, OpOperand &memref, Value layout,
+                       TupleAttr coordinate, MutableArrayRef<OpOperand> indices,
                        Type type);
-  Error checkBuffer(Value memref, const Layout &layout, Leaf last,
-                    bool isGuarded);
+  Error checkBuffer(OpOperand &memref, const Layout &layout, Leaf last);
   /// Nothing if one of them is unknown.
-  std::optional<SmallVector<Datum, 3>> readOperands(ValueRange operands);
+  std::optional<SmallVector<Datum, 3>>
+  readOperands(MutableArrayRef<OpOperand> operands);
+  Leaf readInteger(OpOperand &use);
+  MemRefLeaves readMemRef(OpOperand &use);
   void define(Value value, Datum datum);
   void noteCounter(scf::ForOp loop);
   void collectChecks(Operation *op);
   void refuse(Operation *op, Error error);
+  Findings putInOrder(const DenseMap<Operation *, AlgebraError> &found) const;
 
   // In ControlFlow.cpp.
   Error evaluateSelect(Operation *op);
@@ -105,7 +125,8 @@ private:
                               ArrayRef<std::optional<Facts>> facts);
 
   Operation *root;
-  bool debugChecks;
+  EvaluationOptions options;
+  Doubts doubts;
   IndexValues integers;
   DenseMap<Value, std::unique_ptr<Datum>> values;
   DenseMap<Value, std::unique_ptr<Choice>> choices;
@@ -114,11 +135,16 @@ private:
   DenseSet<Operation *> narrowLoops;
   /// Results of ops that failed, and all that is computed from them.
   DenseSet<Value> broken;
-  /// A function that is inlined twice must not report one mistake twice.
-  std::set<std::pair<const void *, std::string>> reported;
-  bool hasFailed = false;
+  DenseMap<Operation *, AlgebraError> failures, warnings;
+  /// Loops whose values still rest on a guess that a failure kept from testing.
+  DenseSet<Operation *> unsettled;
   unsigned loopDepth = 0;
 };
+
+/// Evaluates `root` and reports what it finds, or returns null after an error.
+/// It may erase code that never runs.
+std::unique_ptr<Evaluation> evaluateProgram(Operation *root,
+                                            EvaluationOptions options);
 
 } // namespace mlir::layout::detail
 

@@ -52,11 +52,12 @@ struct LayoutFoldPass : layout::impl::LayoutFoldPassBase<LayoutFoldPass> {
     Operation *root = getOperation();
     if (failed(inlineLayoutCalls(root, /*eraseUncalled=*/false)))
       return signalPassFailure();
-    Evaluation evaluation(root, debugChecks);
-    if (failed(evaluation.run()))
+    std::unique_ptr<Evaluation> evaluation =
+        evaluateProgram(root, {debugChecks});
+    if (!evaluation)
       return signalPassFailure();
-    Materializer materializer(evaluation.getIntegers(), &getContext());
-    FoldRewriter(evaluation, materializer, checks).run(root);
+    Materializer materializer(evaluation->getIntegers(), &getContext());
+    FoldRewriter(*evaluation, materializer, checks).run(root);
   }
 };
 } // namespace

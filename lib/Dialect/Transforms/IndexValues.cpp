@@ -65,6 +65,12 @@ Leaf IndexValues::makeInput(InputSource source, Facts facts,
   return {1, symbol};
 }
 
+static InputSource sourceOf(Value value, unsigned slot) {
+  return {isa<MemRefType>(value.getType()) ? InputSource::MemRefField
+                                           : InputSource::Integer,
+          value, slot};
+}
+
 Leaf IndexValues::readOpaque(Value value, unsigned slot) {
   auto found = inputs.find({value, slot});
   if (found != inputs.end())
@@ -78,11 +84,16 @@ Leaf IndexValues::readOpaque(Value value, unsigned slot) {
     facts.multiple &= -facts.multiple;
   if (facts.min == facts.max)
     return facts.min;
-  InputSource source{isa<MemRefType>(value.getType()) ? InputSource::MemRefField
-                                                      : InputSource::Integer,
-                     value, slot};
   return inputs[{value, slot}] =
-             makeInput(source, facts, std::max<int64_t>(known.getMax(), 1));
+             makeInput(sourceOf(value, slot), facts,
+                       std::max<int64_t>(known.getMax(), 1));
+}
+
+Leaf IndexValues::readUnknown(Value value, unsigned slot) {
+  auto [entry, isNew] = unknowns.try_emplace({value, slot});
+  if (isNew)
+    entry->second = makeInput(sourceOf(value, slot), {});
+  return entry->second;
 }
 
 std::optional<Leaf> IndexValues::readArithmetic(Operation *op, unsigned depth) {
@@ -144,7 +155,7 @@ Leaf IndexValues::read(Value value, unsigned depth) {
 // Memrefs
 //===----------------------------------------------------------------------===//
 
-MemRefLeaves IndexValues::readMemRef(Value memref) {
+MemRefLeaves IndexValues::readMemRef(Value memref, bool onlyFromType) {
   if (auto aligned = memref.getDefiningOp<memref::AssumeAlignmentOp>())
     memref = aligned.getMemref();
   auto type = cast<MemRefType>(memref.getType());
@@ -154,23 +165,30 @@ MemRefLeaves IndexValues::readMemRef(Value memref) {
     return value ? read(value, /*depth=*/1)
                  : Leaf(cast<IntegerAttr>(cast<Attribute>(field)).getInt());
   };
-  // The operands that made a memref may have facts of their own.
-  if (auto view = memref.getDefiningOp<memref::ReinterpretCastOp>())
+  auto readField = [&](unsigned slot, int64_t fixed) {
+    if (ShapedType::isStatic(fixed))
+      return Leaf(fixed);
+    return onlyFromType ? readUnknown(memref, slot) : readOpaque(memref, slot);
+  };
+  // The operands that made a memref may be leaves that other layouts share.
+  Operation *source = onlyFromType ? nullptr : memref.getDefiningOp();
+  if (auto view = dyn_cast_if_present<memref::ReinterpretCastOp>(source))
     return {readMixed(view.getMixedOffsets().front()),
             llvm::map_to_vector(view.getMixedSizes(), readMixed),
             llvm::map_to_vector(view.getMixedStrides(), readMixed)};
-  if (auto allocation = memref.getDefiningOp<memref::AllocOp>())
+  if (auto allocation = dyn_cast_if_present<memref::AllocOp>(source))
     leaves.sizes = llvm::map_to_vector(allocation.getMixedSizes(), readMixed);
 
+  auto [strides, offset] = type.getStridesAndOffset();
   unsigned rank = type.getRank();
-  leaves.offset = readOpaque(memref, 0);
+  leaves.offset = readField(0, offset);
   for (unsigned k = leaves.sizes.size(); k < rank; ++k)
-    leaves.sizes.push_back(readOpaque(memref, 1 + k));
+    leaves.sizes.push_back(readField(1 + k, type.getDimSize(k)));
   leaves.strides.resize(rank);
   Leaf inner = 1;
   for (unsigned k = rank; k-- > 0; inner = inner * leaves.sizes[k])
     leaves.strides[k] = type.getLayout().isIdentity()
                             ? inner
-                            : readOpaque(memref, 1 + rank + k);
+                            : readField(1 + rank + k, strides[k]);
   return leaves;
 }

@@ -59,7 +59,9 @@ public:
 
   Leaf read(Value value, unsigned depth = 0);
   void define(Value value, Leaf leaf) { known.insert(value, leaf); }
-  MemRefLeaves readMemRef(Value memref);
+  /// Reads an integer, or a field of a memref, with no facts.
+  Leaf readUnknown(Value value, unsigned slot = 0);
+  MemRefLeaves readMemRef(Value memref, bool onlyFromType = false);
 
   /// A new symbol, even if `source` has one.
   Leaf makeInput(InputSource source, Facts facts,
@@ -79,7 +81,7 @@ private:
   IntegerAnalysis analysis;
   SymbolContext context;
   llvm::ScopedHashTable<Value, Leaf> known;
-  DenseMap<std::pair<Value, unsigned>, Leaf> inputs;
+  DenseMap<std::pair<Value, unsigned>, Leaf> inputs, unknowns;
   DenseMap<const Symbol *, InputSource> sources;
   /// Made on first use, which static programs never get to.
   std::unique_ptr<AsmState> names;

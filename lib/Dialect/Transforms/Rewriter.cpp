@@ -1,11 +1,13 @@
 //===- Rewriter.cpp - Putting evaluated layouts into the IR ---------------===//
 
 #include "Dialect/Transforms/Rewriter.h"
+#include "Dialect/IR/Accesses.h"
 #include "mlir/Dialect/ControlFlow/IR/ControlFlowOps.h"
 #include "mlir/Dialect/Func/Extensions/InlinerExtension.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
+#include "mlir/Dialect/UB/IR/UBOps.h"
 
 using namespace mlir;
 using namespace mlir::layout;
@@ -13,7 +15,7 @@ using namespace mlir::layout::detail;
 
 void mlir::layout::detail::insertRewriterDialects(DialectRegistry &registry) {
   registry.insert<LayoutDialect, arith::ArithDialect, cf::ControlFlowDialect,
-                  memref::MemRefDialect>();
+                  memref::MemRefDialect, ub::UBDialect>();
   func::registerInlinerExtension(registry);
 }
 
@@ -124,13 +126,6 @@ void Rewriter::emitChecks(Operation *op) {
   }
 }
 
-static Value findPredicate(Operation *op) {
-  if (auto load = dyn_cast<LoadOp>(op))
-    return load.getPredicate();
-  auto store = dyn_cast<StoreOp>(op);
-  return store ? store.getPredicate() : Value();
-}
-
 /// Whether `loop` runs no iteration, or null if its bounds do not tell.
 static Value emitIsEmpty(StepBuilder &arith, LoopLikeOpInterface loop) {
   std::optional<OpFoldResult> lower = loop.getSingleLowerBound();
@@ -158,7 +153,7 @@ void Rewriter::emitCheck(Operation *op, const Requirement &requirement) {
   // Where the op does not run, the condition may be poison, which an `or` would
   // pass on.
   Value passes = arith.constant(flag, 1);
-  if (Value predicate = requirement.debugOnly ? findPredicate(op) : nullptr)
+  if (Value predicate = requirement.debugOnly ? getPredicate(op) : nullptr)
     holds = arith.select(flag, predicate, holds, passes);
 
   // Check once before a loop or launch, if the answer is the same throughout.

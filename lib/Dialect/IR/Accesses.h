@@ -1,0 +1,20 @@
+//===- Accesses.h - What loads and stores have in common --------*- C++ -*-===//
+
+#ifndef LAYOUT_LIB_DIALECT_IR_ACCESSES_H
+#define LAYOUT_LIB_DIALECT_IR_ACCESSES_H
+
+#include "layout/Dialect/IR/LayoutOps.h"
+
+namespace mlir::layout::detail {
+
+/// Null for an access without `if`, and for any other op.
+Value getPredicate(Operation *op);
+
+/// Whether a load with a false predicate has a value of this type.
+bool hasZero(Type type);
+/// That value.
+Value createZero(OpBuilder &builder, Location loc, Type type);
+
+} // namespace mlir::layout::detail
+
+#endif // LAYOUT_LIB_DIALECT_IR_ACCESSES_H

@@ -1,0 +1,20 @@
+//===- DeadCode.h - Code that never runs ------------------------*- C++ -*-===//
+
+#ifndef LAYOUT_LIB_DIALECT_TRANSFORMS_DEADCODE_H
+#define LAYOUT_LIB_DIALECT_TRANSFORMS_DEADCODE_H
+
+#include "Dialect/Transforms/IntegerAnalysis.h"
+
+namespace mlir::layout::detail {
+
+/// Whether every run of the function around `op` gets to it, and performs it if
+/// it has a predicate.
+bool surelyRuns(Operation *op, IntegerAnalysis &analysis);
+
+/// Erases the branches, loop bodies and accesses that never run, and returns
+/// whether there were any. The analysis is of no use afterwards.
+bool eraseDeadCode(Operation *root, IntegerAnalysis &analysis);
+
+} // namespace mlir::layout::detail
+
+#endif // LAYOUT_LIB_DIALECT_TRANSFORMS_DEADCODE_H

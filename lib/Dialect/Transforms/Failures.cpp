@@ -1,0 +1,151 @@
+//===- Failures.cpp - Which undefined ops are compile errors --------------===//
+//
+// Knowing more must not turn a working program into an error:
+//
+//   scf.if %n_is_a_multiple_of_4 { layout.logical_divide %n_elements, 4 }
+//
+// is fine for any %n, so it stays fine where every caller passes 10. When an op
+// is undefined, the program is therefore evaluated again, first without the
+// code that never runs. If the op is still there, its integer operands are
+// *doubted*: they are read as if nothing were known of them, so that what
+// failed becomes a run-time check. That is for operands whose facts were
+// inferred, and for all operands of an op that may not run. What fails even so
+// is an error.
+//
+//===----------------------------------------------------------------------===//
+
+#include "Dialect/Transforms/DeadCode.h"
+#include "Dialect/Transforms/Evaluation.h"
+#include "mlir/Dialect/Arith/IR/Arith.h"
+#include "mlir/IR/Matchers.h"
+
+using namespace mlir;
+using namespace mlir::layout;
+using namespace mlir::layout::detail;
+
+using Failures = Evaluation::Findings;
+
+static bool isLayoutOp(Operation *op) {
+  return isa_and_present<LayoutDialect>(op->getDialect());
+}
+
+/// Whether `value` is more than arithmetic on constants and on results of the
+/// algebra.
+static bool isInferred(Value value) {
+  llvm::SmallSetVector<Value, 8> parts;
+  parts.insert(value);
+  for (size_t k = 0; k < parts.size(); ++k) {
+    Operation *op = parts[k].getDefiningOp();
+    if (op && (isLayoutOp(op) || matchPattern(op, m_Constant())))
+      continue;
+    if (!op || !isa_and_present<arith::ArithDialect>(op->getDialect()) ||
+        k > limits::depth)
+      return true;
+    parts.insert(op->operand_begin(), op->operand_end());
+  }
+  return false;
+}
+
+/// Returns whether any operand of `op` was not doubted before.
+static bool doubtOperands(Operation *op, IntegerAnalysis &analysis,
+                          Doubts &doubts) {
+  size_t before = doubts.size();
+  bool isSure = surelyRuns(op, analysis);
+  for (OpOperand &use : op->getOpOperands()) {
+    Type type = use.get().getType();
+    if (isa<MemRefType>(type) ||
+        (type.isIndex() && (!isSure || isInferred(use.get()))))
+      doubts.insert(&use);
+  }
+  return doubts.size() > before;
+}
+
+/// Doubts the operands of each failed op or, where that has not helped, of all
+/// the layout ops that it depends on.
+static bool doubtMore(const Failures &failures, IntegerAnalysis &analysis,
+                      Doubts &doubts) {
+  bool changed = false;
+  llvm::SetVector<Operation *> sources;
+  for (Operation *op : llvm::make_first_range(failures)) {
+    if (isLayoutOp(op) && doubtOperands(op, analysis, doubts))
+      changed = true;
+    else
+      sources.insert(op);
+  }
+  for (size_t k = 0; k < sources.size(); ++k) {
+    Operation *op = sources[k];
+    changed |= isLayoutOp(op) && doubtOperands(op, analysis, doubts);
+    for (Value operand : op->getOperands()) {
+      Operation *source = operand.getDefiningOp();
+      if (source || isAlgebraType(operand.getType()))
+        sources.insert(source ? source
+                              : operand.getParentBlock()->getParentOp());
+    }
+    for (Region &region : op->getRegions())
+      for (Block &block : region)
+        if (!block.empty())
+          sources.insert(&block.back());
+  }
+  return changed;
+}
+
+/// A function that is inlined twice must not report one mistake twice.
+static void reportOnce(const Failures &failures, DiagnosticSeverity severity,
+                       StringRef lastNote = "") {
+  std::set<std::pair<const void *, StringRef>> reported;
+  for (const auto &[op, failure] : failures) {
+    LocationAttr place = op->getLoc();
+    while (auto call = dyn_cast<CallSiteLoc>(place))
+      place = call.getCallee();
+    if (!isa<UnknownLoc>(place) &&
+        !reported.emplace(place.getAsOpaquePointer(), failure.reason).second)
+      continue;
+    // A diagnostic on the op itself would also print it, which adds nothing.
+    InFlightDiagnostic diagnostic =
+        severity == DiagnosticSeverity::Error
+            ? emitError(op->getLoc(), failure.reason)
+            : emitWarning(op->getLoc(), failure.reason);
+    for (const std::string &note : failure.notes)
+      diagnostic.attachNote() << note;
+    if (!lastNote.empty())
+      diagnostic.attachNote() << lastNote;
+  }
+}
+
+std::unique_ptr<Evaluation>
+mlir::layout::detail::evaluateProgram(Operation *root,
+                                      EvaluationOptions options) {
+  // An op that depends on a failed one is only tried in a later round.
+  constexpr unsigned mostRounds = 16;
+  Doubts doubts;
+  Failures open, deferred;
+  for (unsigned round = 0; round < mostRounds; ++round) {
+    auto evaluation = std::make_unique<Evaluation>(root, options, doubts);
+    Failures failures = evaluation->run();
+    // What failed at first explains more than what doubting makes of it.
+    open.remove_if([&](const auto &failure) {
+      bool isCured = evaluation->hasSucceeded(failure.first);
+      if (isCured)
+        deferred.insert(failure);
+      return isCured;
+    });
+    if (failures.empty()) {
+      reportOnce(deferred, DiagnosticSeverity::Warning,
+                 "this only matters if the op runs, so it is left to run time");
+      reportOnce(evaluation->getWarnings(), DiagnosticSeverity::Warning);
+      return evaluation;
+    }
+    if (open.empty())
+      open = failures;
+
+    IntegerAnalysis analysis(
+        root, [&](Value value) { return evaluation->findFacts(value); });
+    if (doubts.empty() && round + 1 < mostRounds &&
+        eraseDeadCode(root, analysis))
+      open.clear();
+    else if (!doubtMore(failures, analysis, doubts))
+      break;
+  }
+  reportOnce(open, DiagnosticSeverity::Error);
+  return nullptr;
+}
