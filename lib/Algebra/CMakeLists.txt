@@ -6,6 +6,7 @@ layout_add_library(Algebra
     ComposePointwise.cpp
     Composition.cpp
     Coordinates.cpp
+    Emptiness.cpp
     Entries.cpp
     Error.cpp
     FunctionTable.cpp

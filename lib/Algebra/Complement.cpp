@@ -1,6 +1,7 @@
 //===- Complement.cpp - The gaps of a layout ------------------------------===//
 
 #include "Algebra/Complement.h"
+#include "Algebra/Emptiness.h"
 #include "layout/Algebra/Operations.h"
 
 using namespace mlir::layout;
@@ -32,6 +33,7 @@ static Expected<Entries> sortByStride(Entries entries) {
 }
 
 Expected<Entries> detail::findGaps(ArrayRef<Entry> entries, Fit fit) {
+  LAYOUT_CHECK(requireNotEmpty(entries));
   Entries moving;
   for (Entry entry : entries) {
     if (fit == Fit::Extend)
@@ -90,7 +92,7 @@ Expected<Layout> mlir::layout::complement(const Layout &layout,
                                           std::optional<Leaf> size, Fit fit) {
   LAYOUT_CHECK(requirePlain(layout, "the operand of a complement"));
   if (size)
-    LAYOUT_CHECK(requireShape(Tuple(*size)));
+    LAYOUT_CHECK(requireShape(Tuple(*size), /*least=*/0));
   return suggestingExtend(fit, [&](Fit attempt) -> Expected<Layout> {
     Expected<Tree> tree = complementEntries(layout.getEntries(), size, attempt);
     if (!tree)

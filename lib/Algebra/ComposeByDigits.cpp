@@ -16,6 +16,7 @@
 //===----------------------------------------------------------------------===//
 
 #include "Algebra/Composition.h"
+#include "Algebra/Emptiness.h"
 
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
@@ -67,6 +68,19 @@ SmallVector<Leaf, 4> DigitComposer::findDigits(Leaf value) const {
   return digits;
 }
 
+/// How many of the `left` steps come before a carry. An empty outer entry
+/// carries at once, but a run has at least one step unless none is left.
+static Leaf findLength(Leaf left, Leaf untilCarry) {
+  if (mayBeZero(left) || mayBeZero(untilCarry)) {
+    NotEmpty assumed({{left, 0}, {untilCarry, 0}});
+    if (proved(atMost(left, untilCarry)))
+      return left;
+    if (proved(divides(untilCarry, left)))
+      return untilCarry;
+  }
+  return minimum(left, atLeastOne(untilCarry));
+}
+
 /// Returns false if the question stays open.
 Expected<bool> DigitComposer::splitEntry(size_t k, Leaf indexStep) {
   Entries &split = splits.emplace_back();
@@ -82,7 +96,7 @@ Expected<bool> DigitComposer::splitEntry(size_t k, Leaf indexStep) {
       Leaf steps = ifEqual(digit, 0, left, ceilDiv(entry.extent, digit));
       untilCarry = untilCarry ? minimum(*untilCarry, steps) : steps;
     }
-    Leaf length = untilCarry ? minimum(left, *untilCarry) : left;
+    Leaf length = untilCarry ? findLength(left, *untilCarry) : left;
     // A dynamic entry gets one run for each outer entry.
     if (!(length.isStatic() && left.isStatic() && length != 1) &&
         split.size() + 1 >= outer.size())
@@ -157,7 +171,8 @@ Expected<std::optional<Splits>> DigitComposer::compose(Trace *trace) {
     Entries column;
     for (const DigitRun &run : runs)
       column.push_back({run.length, run.digits[place]});
-    Condition noCarry = atMost(reachOf(column), entry.extent);
+    Condition noCarry =
+        unlessEmpty(entry, atMost(reachOf(column), entry.extent));
     if (!isStatic) {
       LAYOUT_CHECK(require(
           noCarry, "the inner modes together carry out of the entry ", entry));

@@ -1,6 +1,6 @@
 //===- Coordinates.cpp - Between indices, coordinates and offsets ---------===//
 
-#include "Algebra/Entries.h"
+#include "Algebra/Emptiness.h"
 #include "layout/Algebra/Operations.h"
 
 using namespace mlir::layout;
@@ -132,11 +132,12 @@ static Expected<Leaf> swizzledCosize(const Layout &layout) {
 
 Expected<Leaf> mlir::layout::cosize(const Layout &layout) {
   if (!layout.getSwizzle())
-    return reachOf(layout.getEntries()) + layout.getOffset();
+    return zeroIfEmpty(layout.getEntries(),
+                       reachOf(layout.getEntries()) + layout.getOffset());
   Expected<Leaf> result = swizzledCosize(layout);
   if (!result)
     return withSubject(result.takeError(), text("the cosize of ", layout));
-  return result;
+  return zeroIfEmpty(layout.getEntries(), *result);
 }
 
 //===----------------------------------------------------------------------===//

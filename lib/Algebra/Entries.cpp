@@ -1,6 +1,7 @@
 //===- Entries.cpp - Steps that the layout algorithms share ---------------===//
 
 #include "Algebra/Entries.h"
+#include "Algebra/Emptiness.h"
 #include <numeric>
 
 using namespace mlir::layout;
@@ -34,7 +35,10 @@ Leaf detail::reachOf(ArrayRef<Entry> entries) {
     entries = rest;
   }
   for (const Entry &entry : entries)
-    reach = reach + minus(entry.extent, 1) * entry.stride;
+    reach = reach + minus(mayBeZero(entry.extent) ? atLeastOne(entry.extent)
+                                                  : entry.extent,
+                          1) *
+                        entry.stride;
   return reach;
 }
 
@@ -169,6 +173,7 @@ Expected<SmallVector<size_t>> detail::orderByStride(ArrayRef<Entry> entries) {
     });
     return order;
   }
+  NotEmpty assumed(entries);
   auto notAfter = [](Leaf a, Leaf b) {
     return proved(atMost(a, b)) || (b != 0 && proved(divides(a, b)));
   };
@@ -202,10 +207,12 @@ Expected<Tree> detail::settleNesting(Tree tree) {
     Entry &first = entries[k - 1], &second = entries[k];
     StringRef consequence = ", so coalescing would have given another nesting";
     for (Leaf extent : {first.extent, second.extent})
-      LAYOUT_CHECK(require(below(1, extent), "the extent ", extent, " is 1",
+      LAYOUT_CHECK(require(isNotOne(extent), "the extent ", extent, " is 1",
                            consequence));
-    LAYOUT_CHECK(require(unequal(first.extent * first.stride, second.stride),
-                         first, " merges with ", second, consequence));
+    LAYOUT_CHECK(
+        require(unlessEmpty(entries, unequal(first.extent * first.stride,
+                                             second.stride)),
+                first, " merges with ", second, consequence));
     first.run = second.run = Run::None;
   }
   return tree;
@@ -256,17 +263,32 @@ detail::splitOver(const Tree &tree, const Coordinate &coarse, StringRef what) {
 // Preconditions
 //===----------------------------------------------------------------------===//
 
+/// The size of any part must fit too, which an extent of 0 would hide.
+template <typename Subject>
+static Error requireSizeFits(ArrayRef<Leaf> extents, const Subject &subject) {
+  Leaf size = 1, bound = 1;
+  for (Leaf extent : extents)
+    size = size * extent;
+  if (!mayBeZero(size) || extents.size() <= 2 || proved(fits(size)))
+    return require(fits(size), "the size of ", subject, " overflows 64 bits");
+  for (Leaf extent : extents)
+    bound = bound * atLeastOne(extent);
+  LAYOUT_CHECK(
+      require(fits(bound), "the size of ", subject, " overflows 64 bits"));
+  size.getSymbol()->context->learn(fits(size));
+  return Error::success();
+}
+
 Expected<Layout> detail::requireFits(Expected<Layout> layout) {
   if (!layout || layout->isStatic())
     return layout;
-  LAYOUT_CHECK(require(fits(layout->size()), "the size of ", *layout,
-                       " overflows 64 bits"));
+  LAYOUT_CHECK(requireSizeFits(layout->getShape().getEntries(), *layout));
   LAYOUT_CHECK(
       require(fits(reachOf(layout->getEntries()) + layout->getOffset()),
               "the cosize of ", *layout, " overflows 64 bits"));
   // The cosize covers the other strides. In a run, an extent 1 has none.
   for (const Entry &entry : layout->getEntries())
-    if (entry.run == Run::None && possible(equal(entry.extent, 1)))
+    if (entry.run == Run::None && possible(atMost(entry.extent, 1)))
       LAYOUT_CHECK(require(fits(entry.stride), "the stride ", entry.stride,
                            " overflows 64 bits"));
   return layout;
@@ -279,21 +301,20 @@ Error detail::requireInputs(Leaf leaf, uint64_t least, StringRef role) {
   return Error::success();
 }
 
-Error detail::requireShape(const Tuple &shape) {
+Error detail::requireShape(const Tuple &shape, uint64_t least) {
   LAYOUT_CHECK(checkProfileLimits(shape.getProfile()));
   for (Leaf extent : shape.getEntries()) {
     if (extent == 0)
       return malformed("the shape ", shape,
                        " has an extent of 0, but extents are positive");
-    LAYOUT_CHECK(requireInputs(extent, 1, "extent"));
+    LAYOUT_CHECK(requireInputs(extent, least, "extent"));
   }
-  return require(fits(product(shape)), "the size of ", shape,
-                 " overflows 64 bits");
+  return requireSizeFits(shape.getEntries(), shape);
 }
 
 Expected<Layout> detail::makeChecked(const Tuple &shape, const Tuple &stride,
                                      Leaf offset, Swizzle swizzle) {
-  LAYOUT_CHECK(requireShape(shape));
+  LAYOUT_CHECK(requireShape(shape, /*least=*/0));
   for (Leaf leaf : stride.getEntries())
     LAYOUT_CHECK(requireInputs(leaf, 0, "stride"));
   LAYOUT_CHECK(requireInputs(offset, 0, "base offset"));

@@ -13,7 +13,7 @@ using Tree = Nested<Entry>;
 using Entries = SmallVector<Entry, 8>;
 
 Leaf sizeOf(ArrayRef<Entry> entries);
-/// One more than the largest sum of digits times strides.
+/// One more than the largest sum of digits times strides, if there is any.
 Leaf reachOf(ArrayRef<Entry> entries);
 bool areStatic(ArrayRef<Entry> entries);
 /// The function of static entries, with the last one unbounded.
@@ -67,7 +67,8 @@ Error requireInputs(Leaf leaf, uint64_t least, StringRef role);
 /// `Layout::get` for leaves from outside, which nothing has checked yet.
 Expected<Layout> makeChecked(const Tuple &shape, const Tuple &stride,
                              Leaf offset = 0, Swizzle swizzle = {});
-Error requireShape(const Tuple &shape);
+/// Requires run-time extents to be at least `least`, 0 or 1.
+Error requireShape(const Tuple &shape, uint64_t least = 1);
 Error requirePlain(const Layout &layout, StringRef role);
 Error requireStatic(const Layout &layout, StringRef question);
 /// Says that only the run-time value of `leaf` could answer `question`.

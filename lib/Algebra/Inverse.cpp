@@ -1,6 +1,6 @@
 //===- Inverse.cpp - Right and left inverses ------------------------------===//
 
-#include "Algebra/Entries.h"
+#include "Algebra/Emptiness.h"
 #include "layout/Algebra/Operations.h"
 
 using namespace mlir::layout;
@@ -36,15 +36,17 @@ Expected<Layout> mlir::layout::rightInverse(const Layout &layout) {
       const Entry &other = entries[earlier];
       if (earlier > k)
         LAYOUT_CHECK(require(
-            equal(ifEqual(entry.stride, other.stride,
-                          minimum(entry.extent, other.extent), 1),
-                  1),
+            atMost(ifEqual(entry.stride, other.stride,
+                           minimum(entry.extent, other.extent), 1),
+                   1),
             "the entries ", entry, " and ", other, " have the same stride"));
     }
     inverse.push_back(
         {ifEqual(entry.stride, reached, entry.extent, 1), steps[k]});
     reached = reached * inverse.back().extent;
   }
+  if (reached != layout.size())
+    LAYOUT_CHECK(requireNotEmpty(entries));
   return Layout::get(coalesceEntries(inverse));
 }
 

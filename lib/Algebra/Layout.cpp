@@ -85,7 +85,7 @@ Leaf Layout::size() const { return sizeOf(getEntries()); }
 /// Entries of lower rank are faster, and among equals the earlier ones.
 static Expected<Layout> makeCompact(const Tuple &shape,
                                     ArrayRef<uint64_t> ranks) {
-  LAYOUT_CHECK(requireShape(shape));
+  LAYOUT_CHECK(requireShape(shape, /*least=*/0));
   SmallVector<size_t> order(ranks.size());
   std::iota(order.begin(), order.end(), 0);
   llvm::sort(order, [&](size_t a, size_t b) {

@@ -131,13 +131,11 @@ Leaf detail::minus(Leaf a, Leaf b) {
 }
 
 /// A static divisor of 0 only occurs where the quotient is never used.
-static uint64_t atLeastOne(uint64_t value) {
-  return std::max<uint64_t>(value, 1);
-}
+static uint64_t nonzero(uint64_t value) { return std::max<uint64_t>(value, 1); }
 
 static Leaf divideLeaves(Symbol::Kind kind, Leaf a, Leaf b) {
   auto round = [&](uint64_t x, uint64_t y, bool up) {
-    return x / atLeastOne(y) + (up && x % atLeastOne(y) != 0);
+    return x / nonzero(y) + (up && x % nonzero(y) != 0);
   };
   bool up = kind == Symbol::CeilQuotient;
   if (a.isStatic() && b.isStatic())
@@ -153,7 +151,7 @@ static Leaf divideLeaves(Symbol::Kind kind, Leaf a, Leaf b) {
   Facts facts{round(x.min, y.max, kind != Symbol::FloorQuotient),
               round(x.max, y.min, up), 1};
   if (kind == Symbol::ExactQuotient && b.isStatic())
-    facts.multiple = atLeastOne(x.multiple / std::gcd(x.multiple, y.multiple));
+    facts.multiple = nonzero(x.multiple / std::gcd(x.multiple, y.multiple));
   return SymbolContext::derive(kind, {a, b}, facts);
 }
 
@@ -169,14 +167,14 @@ Leaf detail::ceilDiv(Leaf a, Leaf b) {
 
 Leaf detail::remainder(Leaf a, Leaf b) {
   if (a.isStatic() && b.isStatic())
-    return a.getValue() % atLeastOne(b.getValue());
+    return a.getValue() % nonzero(b.getValue());
   if (proved(divides(b, a)))
     return 0;
   if (proved(below(a, b)))
     return a;
   Facts x = factsOf(a), y = factsOf(b);
   return SymbolContext::derive(Symbol::Remainder, {a, b},
-                               {0, std::min(x.max, atLeastOne(y.max) - 1),
+                               {0, std::min(x.max, nonzero(y.max) - 1),
                                 std::gcd(x.multiple, y.multiple)});
 }
 
@@ -188,6 +186,13 @@ Leaf detail::minimum(Leaf a, Leaf b) {
   Facts facts = Facts::join(factsOf(a), factsOf(b));
   facts.max = std::min(factsOf(a).max, factsOf(b).max);
   return SymbolContext::derive(Symbol::Minimum, {a, b}, facts);
+}
+
+Leaf detail::atLeastOne(Leaf a) {
+  if (std::optional<bool> isZero = decide(equal(a, 0)))
+    return *isZero ? 1 : a;
+  return SymbolContext::derive(Symbol::IfEqual, {a, 0, 1, a},
+                               {1, std::max<uint64_t>(factsOf(a).max, 1), 1});
 }
 
 Leaf detail::ifEqual(Leaf a, Leaf b, Leaf then, Leaf otherwise) {

@@ -1,6 +1,6 @@
 //===- Rearrange.cpp - Picking and regrouping modes -----------------------===//
 
-#include "Algebra/Entries.h"
+#include "Algebra/Emptiness.h"
 #include "layout/Algebra/Operations.h"
 
 using namespace mlir::layout;
@@ -121,8 +121,10 @@ Expected<Layout> mlir::layout::sort(const Layout &layout) {
     if (!sorted.empty()) {
       const Entry &last = sorted.back();
       LAYOUT_CHECK(require(
-          atMost(ifEqual(last.stride, next.stride, last.extent, last.stride),
-                 ifEqual(last.stride, next.stride, next.extent, next.stride)),
+          unlessEmpty(entries, atMost(ifEqual(last.stride, next.stride,
+                                              last.extent, last.stride),
+                                      ifEqual(last.stride, next.stride,
+                                              next.extent, next.stride))),
           last, " does not sort before ", next));
     }
     sorted.push_back(next);

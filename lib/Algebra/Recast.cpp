@@ -1,6 +1,6 @@
 //===- Recast.cpp - Changing the element width ----------------------------===//
 
-#include "Algebra/Entries.h"
+#include "Algebra/Emptiness.h"
 #include "layout/Algebra/Operations.h"
 #include <numeric>
 
@@ -30,7 +30,7 @@ static Expected<Tree> settleKeepingStrides(const Tree &loose) {
   for (Entry &entry : tree.getEntries()) {
     if (entry.run == Run::None || entry.stride != 1)
       continue;
-    LAYOUT_CHECK(require(below(1, entry.extent), "the extent ", entry.extent,
+    LAYOUT_CHECK(require(isNotOne(entry.extent), "the extent ", entry.extent,
                          " is 1, so coalescing would have dropped its stride"));
     entry.run = Run::None;
   }

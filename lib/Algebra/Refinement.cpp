@@ -1,6 +1,7 @@
 //===- Refinement.cpp - Mutual refinement, pullback and pushforward -------===//
 
 #include "Algebra/Refinement.h"
+#include "Algebra/Emptiness.h"
 
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
@@ -57,13 +58,19 @@ std::optional<Obstacle> detail::represent(const Tree &tree, Diagram &diagram) {
 
   diagram.arrows = tree.map(
       [](const Entry &entry) { return Arrow{entry.extent, Arrow::star}; });
+  auto isPositive = [&](Leaf stride) {
+    if (!mayBeZero(stride))
+      return true;
+    NotEmpty assumed(tree.getEntries());
+    return proved(below(0, stride));
+  };
   SmallVector<Leaf, 8> codomain;
   Leaf span = 1;
   for (size_t k : *order) {
     const Entry &entry = tree[k];
     if (entry.stride == 0)
       continue;
-    if (!proved(below(0, entry.stride)) || !proved(divides(span, entry.stride)))
+    if (!isPositive(entry.stride) || !proved(divides(span, entry.stride)))
       return Obstacle{Obstacle::StrideNotDivisible, span, entry.stride};
     if (span != entry.stride)
       codomain.push_back(exactDiv(entry.stride, span));

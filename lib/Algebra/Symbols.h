@@ -87,6 +87,8 @@ Leaf floorDiv(Leaf a, Leaf b);
 Leaf ceilDiv(Leaf a, Leaf b);
 Leaf remainder(Leaf a, Leaf b);
 Leaf minimum(Leaf a, Leaf b);
+/// `a`, or 1 in place of 0.
+Leaf atLeastOne(Leaf a);
 Leaf ifEqual(Leaf a, Leaf b, Leaf then, Leaf otherwise);
 /// `a` and `b` without their common symbols and common coefficient.
 std::pair<Leaf, Leaf> cancel(Leaf a, Leaf b);

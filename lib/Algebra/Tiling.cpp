@@ -2,6 +2,7 @@
 
 #include "Algebra/Complement.h"
 #include "Algebra/Composition.h"
+#include "Algebra/Emptiness.h"
 #include "layout/Algebra/Operations.h"
 
 using namespace mlir::layout;
@@ -49,11 +50,12 @@ static Expected<Tree> composeWhole(const Tree &outer, const Tree &inner,
                                    Fit fit, Trace *trace) {
   if (fit == Fit::Strict) {
     Leaf reach = reachOf(inner.getEntries()), size = sizeOf(outer.getEntries());
-    if (Error error = requireSlow(atMost(reach, size), false, [&] {
-          return text("index ", minus(sizeOf(inner.getEntries()), 1),
-                      " of the inner layout maps to ", minus(reach, 1),
-                      ", outside the ", size, " indices of the outer one");
-        })) {
+    if (Error error = requireSlow(
+            unlessEmpty(inner.getEntries(), atMost(reach, size)), false, [&] {
+              return text("index ", minus(sizeOf(inner.getEntries()), 1),
+                          " of the inner layout maps to ", minus(reach, 1),
+                          ", outside the ", size, " indices of the outer one");
+            })) {
       if (trace)
         trace->tiers.push_back(Tier::Range);
       return error;
@@ -333,7 +335,7 @@ Expected<Layout> mlir::layout::rakedProduct(const Layout &layout,
 
 static Expected<Layout> repeatToShape(const Layout &layout, const Tuple &shape,
                                       Fit fit) {
-  LAYOUT_CHECK(requireShape(shape));
+  LAYOUT_CHECK(requireShape(shape, /*least=*/0));
   std::vector<Tuple> goals = shape.modes();
   LAYOUT_TRY(modes, padModes(layout.getTree(), goals.size()));
   if (modes.size() > goals.size())

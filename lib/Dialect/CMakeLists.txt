@@ -13,6 +13,7 @@ layout_add_library(Dialect
     IR/Verifiers.cpp
     Transforms/ControlFlow.cpp
     Transforms/DeadCode.cpp
+    Transforms/EmptyTensors.cpp
     Transforms/Evaluation.cpp
     Transforms/Failures.cpp
     Transforms/Fold.cpp

@@ -12,8 +12,8 @@ func.func @apply_size_and_assume(%i: index, %b: !layout.layout) -> (i1, i1, i1, 
   %inside = arith.cmpi ule, %x, %c72 : index
   %open = arith.cmpi ult, %x, %c72 : index
   %size = layout.size %b
-  %positive = arith.cmpi sgt, %size, %c0 : index
+  %counts = arith.cmpi sge, %size, %c0 : index
   %n = layout.assume %i max 64
   %bounded = arith.cmpi ult, %n, %c72 : index
-  return %inside, %open, %positive, %bounded : i1, i1, i1, i1
+  return %inside, %open, %counts, %bounded : i1, i1, i1, i1
 }

@@ -77,8 +77,8 @@ struct Entry {
   friend bool operator!=(const Entry &a, const Entry &b) { return !(a == b); }
 };
 
-/// Always valid: extents are positive, and the size and every offset are below
-/// 2^63.
+/// Always valid: static extents are positive, and the size and every offset are
+/// below 2^63.
 class Layout {
 public:
   /// `():()`.

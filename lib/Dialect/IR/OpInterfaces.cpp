@@ -131,14 +131,14 @@ void ApplyOp::inferResultRangesFromOptional(ArrayRef<IntegerValueRange>,
 void SizeOp::inferResultRangesFromOptional(ArrayRef<IntegerValueRange>,
                                            SetIntLatticeFn setRange) {
   std::optional<Layout> layout = matchLayout(getInput());
-  uint64_t size = layout ? layout->size().getValue() : 1;
+  uint64_t size = layout ? layout->size().getValue() : 0;
   setRange(getResult(), between(size, layout ? size : Leaf::max));
 }
 
 void CosizeOp::inferResultRangesFromOptional(ArrayRef<IntegerValueRange>,
                                              SetIntLatticeFn setRange) {
   std::optional<uint64_t> known = findCosize(matchLayout(getInput()));
-  setRange(getResult(), between(known.value_or(1), known.value_or(Leaf::max)));
+  setRange(getResult(), between(known.value_or(0), known.value_or(Leaf::max)));
 }
 
 void AssumeOp::inferResultRanges(ArrayRef<ConstantIntRanges> operands,

@@ -27,11 +27,10 @@ static Error requireAlike(const Layout &a, const Layout &b) {
       "choose between the offsets");
 }
 
-/// What holds of either leaf in `slot` of a valid layout.
-static Facts joinSlot(Leaf a, Leaf b, unsigned slot) {
+/// What holds of either leaf in one slot of a valid layout.
+static Facts joinSlot(Leaf a, Leaf b) {
   Facts facts = Facts::join(factsOf(a), factsOf(b));
   facts.max = std::min(facts.max, Leaf::max);
-  facts.min = std::max<uint64_t>(facts.min, slot % 2);
   return facts;
 }
 
@@ -82,9 +81,8 @@ Error Evaluation::choose(Value result, Value firstValue, Operation *firstUser,
     return Error::success();
   LAYOUT_CHECK(requireAlike(*first, *second));
   SmallVector<std::optional<Facts>> facts;
-  for (auto [slot, a, b] : llvm::enumerate(getSlots(*first), getSlots(*second)))
-    facts.push_back(a == b ? std::nullopt
-                           : std::optional(joinSlot(a, b, slot)));
+  for (auto [a, b] : llvm::zip_equal(getSlots(*first), getSlots(*second)))
+    facts.push_back(a == b ? std::nullopt : std::optional(joinSlot(a, b)));
   LAYOUT_TRY(layout, generalize(result, *first, facts));
   choices[result] = makeChoice(facts, *first, *second);
   define(result, std::move(layout));
@@ -137,8 +135,9 @@ bool Carried::widen() {
     if (!known && first == next)
       continue;
     // Bounds are given up at once, so that only the divisor has to settle.
-    uint64_t multiple = joinSlot(first, next, slot).multiple;
-    Facts widened = Facts::join({slot % 2, Leaf::max, multiple},
+    Facts both = joinSlot(first, next);
+    bool isPositiveExtent = slot % 2 && both.min > 0;
+    Facts widened = Facts::join({isPositiveExtent, Leaf::max, both.multiple},
                                 known.value_or(Facts{1, 1, 0}));
     changed |= !(known == widened);
     known = widened;

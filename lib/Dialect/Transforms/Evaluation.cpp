@@ -1,8 +1,9 @@
 //===- Evaluation.cpp - The values of all layout ops in a program ---------===//
 
 #include "Dialect/Transforms/Evaluation.h"
-#include "Algebra/Entries.h"
+#include "Algebra/Emptiness.h"
 #include "Dialect/IR/Accesses.h"
+#include "Dialect/Transforms/DeadCode.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/IR/Matchers.h"
@@ -236,7 +237,8 @@ Error Evaluation::evaluateOp(Operation *op) {
         readOperands(op->getOpOperands());
     if (!operands)
       return Error::success();
-    LAYOUT_TRY(results, evaluate(op, *operands));
+    LAYOUT_CHECK(admitExtents(op, *operands));
+    LAYOUT_TRY(results, evaluateMaybeEmpty(op, *operands));
     for (auto [result, datum] : llvm::zip_equal(op->getResults(), results)) {
       LAYOUT_CHECK(checkDepth(datum));
       define(result, std::move(datum));
@@ -294,6 +296,9 @@ Error Evaluation::evaluateAssume(AssumeOp op) {
       known.multiple;
   Facts both{std::max(stated.min, known.min), std::min(stated.max, known.max),
              proved(fits(multiple)) ? multiple.getValue() : stated.multiple};
+  // The extent of an empty tensor has to stay a symbol, and needs its facts.
+  if (both.max == 0)
+    both = stated;
   if (both.min == both.max)
     define(op, Leaf(both.min));
   else
@@ -307,6 +312,10 @@ Error Evaluation::evaluateFromMemRef(FromMemRefOp op) {
     if (leaf.isStatic() && leaf.getValue() > Leaf::max)
       return undefined(op.getMemref().getType(),
                        " has a negative stride or offset");
+  for (auto [k, size] : llvm::enumerate(sizes))
+    LAYOUT_CHECK(admitExtent(op, size, op.getMemref(), 1 + k));
+  if (op.getMemref().getType().getLayout().isIdentity())
+    strides = findCompactStrides(sizes);
   LAYOUT_TRY(layout,
              makeChecked(Tuple::flat(sizes), Tuple::flat(strides), offset));
   define(op, std::move(layout));
@@ -339,8 +348,11 @@ Error Evaluation::checkBuffer(OpOperand &memref, const Layout &layout,
   Entries entries;
   for (auto [size, stride] : llvm::zip_equal(sizes, strides))
     entries.push_back({size, stride});
-  Leaf room =
-      llvm::is_contained(sizes, Leaf(0)) ? 0 : offset + reachOf(entries);
+  bool isEmpty = llvm::is_contained(sizes, Leaf(0));
+  Leaf room = isEmpty ? 0 : zeroIfEmpty(entries, offset + reachOf(entries));
+  // A loop over an empty buffer may have bounds that do not show it.
+  isGuarded |=
+      isEmpty && !surelyRuns(memref.getOwner(), integers.getAnalysis());
 
   unsigned budget = limits::entries;
   std::optional<uint64_t> base = findStaticReach(layout.getOffset(), budget);

@@ -114,6 +114,16 @@ private:
   void refuse(Operation *op, Error error);
   Findings putInOrder(const DenseMap<Operation *, AlgebraError> &found) const;
 
+  // In EmptyTensors.cpp.
+  /// Whether the block of a layout or offset cannot do without it.
+  bool isSurelyNeeded(Value value, unsigned depth = 0);
+  /// Takes an extent of the layout that `op` makes from `slot` of `source`.
+  Error admitExtent(Operation *op, Leaf &extent, Value source,
+                    unsigned slot = 0);
+  Error admitExtents(Operation *op, MutableArrayRef<Datum> operands);
+  Expected<SmallVector<Datum, 1>> evaluateMaybeEmpty(Operation *op,
+                                                     ArrayRef<Datum> operands);
+
   // In ControlFlow.cpp.
   Error evaluateSelect(Operation *op);
   Error evaluateIf(scf::IfOp op);
@@ -133,6 +143,7 @@ private:
   DenseMap<Operation *, Checks> checks;
   DenseMap<Operation *, Leaf> addresses;
   DenseSet<Operation *> narrowLoops;
+  DenseMap<Value, bool> needed;
   /// Results of ops that failed, and all that is computed from them.
   DenseSet<Value> broken;
   DenseMap<Operation *, AlgebraError> failures, warnings;

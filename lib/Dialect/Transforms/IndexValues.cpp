@@ -155,6 +155,14 @@ Leaf IndexValues::read(Value value, unsigned depth) {
 // Memrefs
 //===----------------------------------------------------------------------===//
 
+SmallVector<Leaf>
+mlir::layout::detail::findCompactStrides(ArrayRef<Leaf> sizes) {
+  SmallVector<Leaf> strides(sizes.size(), 1);
+  for (size_t k = sizes.size(); k-- > 1;)
+    strides[k - 1] = strides[k] * sizes[k];
+  return strides;
+}
+
 MemRefLeaves IndexValues::readMemRef(Value memref, bool onlyFromType) {
   if (auto aligned = memref.getDefiningOp<memref::AssumeAlignmentOp>())
     memref = aligned.getMemref();
@@ -184,11 +192,9 @@ MemRefLeaves IndexValues::readMemRef(Value memref, bool onlyFromType) {
   leaves.offset = readField(0, offset);
   for (unsigned k = leaves.sizes.size(); k < rank; ++k)
     leaves.sizes.push_back(readField(1 + k, type.getDimSize(k)));
-  leaves.strides.resize(rank);
-  Leaf inner = 1;
-  for (unsigned k = rank; k-- > 0; inner = inner * leaves.sizes[k])
-    leaves.strides[k] = type.getLayout().isIdentity()
-                            ? inner
-                            : readField(1 + rank + k, strides[k]);
+  if (type.getLayout().isIdentity())
+    leaves.strides = findCompactStrides(leaves.sizes);
+  for (unsigned k = leaves.strides.size(); k < rank; ++k)
+    leaves.strides.push_back(readField(1 + rank + k, strides[k]));
   return leaves;
 }

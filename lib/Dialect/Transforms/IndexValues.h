@@ -35,6 +35,9 @@ struct MemRefLeaves {
   SmallVector<Leaf> sizes, strides;
 };
 
+/// The strides of a memref without a layout.
+SmallVector<Leaf> findCompactStrides(ArrayRef<Leaf> sizes);
+
 /// The constant that `op` folds to on these operands, leaving `op` as it is.
 Attribute foldWith(Operation *op, ArrayRef<Attribute> operands,
                    unsigned result = 0);
@@ -69,6 +72,7 @@ public:
   const InputSource &getSource(const Symbol &input) const {
     return sources.find(&input)->second;
   }
+  IntegerAnalysis &getAnalysis() { return analysis; }
   SymbolContext &getContext() { return context; }
 
 private:

@@ -7,6 +7,7 @@ import sys
 
 from programs import (
     DIVIDES,
+    NOTES,
     Body,
     Call,
     Function,
@@ -16,37 +17,21 @@ from programs import (
     call,
     execute,
     leaves,
+    lower,
     random_expression,
     spell,
-    transform,
 )
 
 SAMPLES, PRIME = 24, 1000003
-
-# A failed check is noted instead of ending the run, so that one run has all programs.
-NOTES = """
-memref.global "private" @fine : memref<i1> = dense<true>
-func.func @note(%holds: i1) {
-  %flag = memref.get_global @fine : memref<i1>
-  %before = memref.load %flag[] : memref<i1>
-  %after = arith.andi %before, %holds : i1
-  memref.store %after, %flag[] : memref<i1>
-  return
-}
-func.func @take() -> i1 {
-  %flag = memref.get_global @fine : memref<i1>
-  %fine = memref.load %flag[] : memref<i1>
-  %true = arith.constant true
-  memref.store %true, %flag[] : memref<i1>
-  return %fine : i1
-}"""
 
 # Prints the size, and the offsets at the last index and at some others.
 PRINT = f"""
 %size = layout.size LAYOUT
 %fine = func.call @take() : () -> i1
-scf.if %fine {{
-  %c0 = arith.constant 0 : index
+%c0 = arith.constant 0 : index
+%has_elements = arith.cmpi ne, %size, %c0 : index
+%prints = arith.andi %fine, %has_elements : i1
+scf.if %prints {{
   %c1 = arith.constant 1 : index
   %samples = arith.constant {SAMPLES} : index
   %prime = arith.constant {PRIME} : index
@@ -74,12 +59,11 @@ def make_function(name, node, dynamic, facts=()):
     return f"func.func @{name}({arguments}) {{\n{lines}}}\nfunc.func private @take() -> i1"
 
 
-def lower(passes, functions):
-    def with_notes(text):
-        text = text.replace("func.func private @take() -> i1", "")
-        return re.sub(r"cf\.assert (%\w+), .*", r"func.call @note(\1) : (i1) -> ()", text)
-
-    return [text and with_notes(text) for text in transform(passes, functions)]
+def extents(node):
+    if isinstance(node, Layout):
+        return [leaf.value for leaf in leaves(node.shape)]
+    parts = node.arguments if isinstance(node, Call) else node
+    return [x for part in parts for x in extents(part)] if isinstance(parts, list) else []
 
 
 def mutate(rng, value):
@@ -90,7 +74,7 @@ def mutate(rng, value):
 
 def compare(title, rng, programs):
     """Counts the runs by outcome: a check rejects, and the compiler refuses."""
-    dynamic_functions, runs, twins = [], [], []
+    dynamic_functions, runs, twins, has_empty = [], [], [], []
     for number, (node, dynamic) in enumerate(programs):
         original = [leaf.value for leaf in dynamic]
         choices = [original] + [[mutate(rng, value) for value in original] for _ in range(3)]
@@ -105,6 +89,7 @@ def compare(title, rng, programs):
             for leaf, value in zip(dynamic, values, strict=True):
                 leaf.value = value
             runs.append((number, values, spell(node)))
+            has_empty.append(0 in extents(node))
             twins.append(make_function(f"twin{len(twins)}", node, []))
 
     # A coordinate outside its shape is poison, so only a program with one gets debug checks.
@@ -137,11 +122,14 @@ def compare(title, rng, programs):
             f = Function(values_of_twins[k])
             wanted = [f(f.size - 1 - n * PRIME % f.size) for n in range(SAMPLES)]
             assert static == [f.size, *wanted], context
+        # An empty layout has no twin, but a part of it may have elements; see empty_tensors.py.
+        if has_empty[k]:
+            continue
         assert dynamic in (static, []), f"{dynamic} is not {static} for {context}"
         kind = "same" if dynamic else "rejected" if lowered[number] else "refused"
         counts[kind if static else "both fail"] += 1
         counts["past 2^32"] += max(dynamic, default=0) >= 2**32
-    print(f"{title}: {len(runs)} runs, " + ", ".join(f"{n} {k}" for k, n in counts.items()))
+    print(f"{title}: {len(runs) - sum(has_empty)} runs, " + ", ".join(f"{n} {k}" for k, n in counts.items()))
     assert min(counts["same"], counts["both fail"]) > len(runs) // 10 and counts["past 2^32"]
     return counts
 

@@ -239,3 +239,32 @@ def random_expression(rng, steps):
     for _ in range(steps):
         node = random_step(rng, node)
     return node
+
+
+# A failed check is noted instead of ending the run, so that one run has all programs.
+NOTES = """
+memref.global "private" @fine : memref<i1> = dense<true>
+func.func @note(%holds: i1) {
+  %flag = memref.get_global @fine : memref<i1>
+  %before = memref.load %flag[] : memref<i1>
+  %after = arith.andi %before, %holds : i1
+  memref.store %after, %flag[] : memref<i1>
+  return
+}
+func.func @take() -> i1 {
+  %flag = memref.get_global @fine : memref<i1>
+  %fine = memref.load %flag[] : memref<i1>
+  %true = arith.constant true
+  memref.store %true, %flag[] : memref<i1>
+  return %fine : i1
+}"""
+
+
+def lower(passes, functions):
+    """As `transform`, with each check turned into a call of @note."""
+
+    def with_notes(text):
+        text = text.replace("func.func private @take() -> i1", "")
+        return re.sub(r"cf\.assert (%\w+), .*", r"func.call @note(\1) : (i1) -> ()", text)
+
+    return [text and with_notes(text) for text in transform(passes, functions)]

@@ -36,9 +36,10 @@ def Layout_MakeOp
     : Layout_Op<"make", [Layout_StaysGuarded, Layout_NamesResults]> {
   let summary = "A layout with run-time leaves";
   let description = [{
-    Any extent, stride or base offset may be a value. Extents must be positive,
-    the others not negative, and neither size nor cosize may overflow. What is
-    not proved is checked at run time, unless the op is `unchecked`.
+    Any extent, stride or base offset may be a value. None may be negative,
+    and neither size nor cosize may overflow. What is not proved is checked at
+    run time, unless the op is `unchecked`. Only an extent that is a value may be
+    0, which makes the layout empty.
 
     `--layout-fold` writes its results with this op. Its attribute `runs` marks
     entries that stand for whatever they coalesce to at run time: 1 begins such
