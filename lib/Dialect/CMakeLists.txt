@@ -20,6 +20,7 @@ layout_add_library(Dialect
     Transforms/GpuIds.cpp
     Transforms/IndexValues.cpp
     Transforms/InlineCalls.cpp
+    Transforms/InlinedScopes.cpp
     Transforms/IntegerAnalysis.cpp
     Transforms/IntegerFacts.cpp
     Transforms/LeafEmitter.cpp

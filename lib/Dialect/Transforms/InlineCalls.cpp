@@ -2,9 +2,10 @@
 
 #include "Dialect/Transforms/InlineCalls.h"
 #include "Dialect/IR/Evaluate.h"
+#include "Dialect/Transforms/InlinedScopes.h"
+#include "mlir/IR/IRMapping.h"
 #include "mlir/Interfaces/CallInterfaces.h"
 #include "mlir/Interfaces/FunctionInterfaces.h"
-#include "mlir/Transforms/Inliner.h"
 #include "mlir/Transforms/InliningUtils.h"
 
 using namespace mlir;
@@ -53,6 +54,7 @@ static LogicalResult inlineAll(Operation *root, ForcedInliner &inliner,
                                SymbolTableCollection &symbols) {
   // Functions that each call the next one twice would grow without end.
   size_t budget = std::max<size_t>(1 << 17, 64 * inliner.visited);
+  StackBuffers stack;
   while (!inliner.calls.empty()) {
     auto [call, depth] = inliner.calls.pop_back_val();
     auto callee = dyn_cast_if_present<FunctionOpInterface>(
@@ -71,15 +73,24 @@ static LogicalResult inlineAll(Operation *root, ForcedInliner &inliner,
              << budget << " ops";
     inliner.depth = depth + 1;
     Region &body = callee.getFunctionBody();
+    stack.bracket(call, callee);
+    DenseMap<Operation *, Operation *> copies;
+    auto clone = [&](OpBuilder &, Region *source, Block *, Block *after,
+                     IRMapping &mapping, bool) {
+      source->cloneInto(after->getParent(), after->getIterator(), mapping);
+      copies = mapping.getOperationMap();
+    };
     if ((!body.hasOneBlock() &&
          call->getParentOp()->mightHaveTrait<OpTrait::SingleBlock>()) ||
-        failed(inlineCall(inliner, InlinerConfig().getCloneCallback(), call,
-                          callee, &body)))
+        failed(inlineCall(inliner, clone, call, callee, &body)))
       return emitError(call.getLoc())
              << "@" << callee.getName()
              << " passes layouts but cannot be inlined here; give it a single "
                 "block";
+    stack.hoist(call, callee, copies);
     call->erase();
+    if (failed(keepAffineRules(callee, copies)))
+      return failure();
   }
   return success();
 }

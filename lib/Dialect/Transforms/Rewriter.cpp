@@ -5,9 +5,11 @@
 #include "mlir/Dialect/ControlFlow/IR/ControlFlowOps.h"
 #include "mlir/Dialect/Func/Extensions/InlinerExtension.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
+#include "mlir/Dialect/LLVMIR/LLVMDialect.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/Dialect/UB/IR/UBOps.h"
+#include "mlir/Dialect/Vector/IR/VectorOps.h"
 
 using namespace mlir;
 using namespace mlir::layout;
@@ -15,7 +17,8 @@ using namespace mlir::layout::detail;
 
 void mlir::layout::detail::insertRewriterDialects(DialectRegistry &registry) {
   registry.insert<LayoutDialect, arith::ArithDialect, cf::ControlFlowDialect,
-                  memref::MemRefDialect, ub::UBDialect>();
+                  LLVM::LLVMDialect, memref::MemRefDialect, scf::SCFDialect,
+                  ub::UBDialect, vector::VectorDialect>();
   func::registerInlinerExtension(registry);
 }
 
