@@ -109,6 +109,26 @@ Leaf Leaf::addDynamic(Leaf a, Leaf b) {
                                 std::gcd(x.multiple, y.multiple)});
 }
 
+std::pair<SmallVector<Leaf>, uint64_t> detail::findParts(Leaf leaf) {
+  // A sum that uses its own partial sums twice can have very many.
+  unsigned budget = 64;
+  SmallVector<Leaf> parts, pending{leaf};
+  uint64_t constant = 0;
+  while (!pending.empty()) {
+    Leaf next = pending.pop_back_val();
+    if (next.isStatic()) {
+      constant += next.getValue();
+    } else if (next.getSymbol()->kind == Symbol::Sum && budget > 0) {
+      --budget;
+      for (Leaf operand : llvm::reverse(next.getSymbol()->operands))
+        pending.push_back(operand * next.getCoefficient());
+    } else {
+      parts.push_back(next);
+    }
+  }
+  return {parts, constant};
+}
+
 std::pair<Leaf, Leaf> detail::cancel(Leaf a, Leaf b) {
   uint64_t common =
       std::max<uint64_t>(1, std::gcd(a.getCoefficient(), b.getCoefficient()));

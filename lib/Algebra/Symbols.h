@@ -79,6 +79,9 @@ struct Symbol {
 /// The symbols that are multiplied in `leaf`, with repetitions.
 SmallVector<const Symbol *> factorsOf(Leaf leaf);
 
+/// The addends of `leaf`, none of which is negative, and their constant.
+std::pair<SmallVector<Leaf>, uint64_t> findParts(Leaf leaf);
+
 /// Requires `b <= a`.
 Leaf minus(Leaf a, Leaf b);
 /// These four require a positive `b`; the first, that it divides `a`.

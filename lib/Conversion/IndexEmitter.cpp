@@ -18,27 +18,6 @@ static uint64_t maxOf(Leaf leaf) {
   return std::min(factsOf(leaf).max, Leaf::max);
 }
 
-/// The addends of `leaf`, none of which is negative, and their constant.
-static std::pair<SmallVector<Leaf>, uint64_t> findParts(Leaf leaf) {
-  // A sum that uses its own partial sums twice can have very many.
-  unsigned budget = 64;
-  SmallVector<Leaf> parts, pending{leaf};
-  uint64_t constant = 0;
-  while (!pending.empty()) {
-    Leaf next = pending.pop_back_val();
-    if (next.isStatic()) {
-      constant += next.getValue();
-    } else if (next.getSymbol()->kind == Symbol::Sum && budget > 0) {
-      --budget;
-      for (Leaf operand : llvm::reverse(next.getSymbol()->operands))
-        pending.push_back(operand * next.getCoefficient());
-    } else {
-      parts.push_back(next);
-    }
-  }
-  return {parts, constant};
-}
-
 //===----------------------------------------------------------------------===//
 // Sums
 //===----------------------------------------------------------------------===//

@@ -20,26 +20,6 @@ using namespace mlir;
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
 
-/// The alignment in bytes of the allocation under `memref`, as far as is known.
-static uint64_t findAlignment(Value memref) {
-  uint64_t best = 1;
-  for (Operation *op; (op = memref.getDefiningOp());) {
-    if (auto assumed = dyn_cast<memref::AssumeAlignmentOp>(op)) {
-      if (assumed.getMemref().getType().getLayout().isIdentity())
-        best = std::max<uint64_t>(best, assumed.getAlignment());
-    } else if (isa<memref::AllocOp, memref::AllocaOp>(op)) {
-      auto stated = op->getAttrOfType<IntegerAttr>("alignment");
-      return std::max<uint64_t>(best, stated ? stated.getInt() : 1);
-    } else if (!isa<memref::CastOp, memref::SubViewOp,
-                    memref::ReinterpretCastOp, memref::CollapseShapeOp,
-                    memref::ExpandShapeOp>(op)) {
-      break;
-    }
-    memref = op->getOperand(0);
-  }
-  return best;
-}
-
 namespace {
 class Lowering : public Rewriter {
 public:
@@ -54,7 +34,7 @@ private:
   void narrowCounter(scf::ForOp loop);
   Value flattenBuffer(Value memref);
   /// Loads if `stored` is null.
-  void lowerAccess(Operation *op, Leaf offset, Value memref, Value predicate,
+  void lowerAccess(Operation *op, Address place, Value memref, Value predicate,
                    Value stored);
 
   IndexEmitter &indices;
@@ -66,7 +46,6 @@ struct ConvertLayoutToArithPass
 
   void getDependentDialects(DialectRegistry &registry) const override {
     insertRewriterDialects(registry);
-    registry.insert<scf::SCFDialect, vector::VectorDialect>();
   }
 
   void runOnOperation() override {
@@ -74,7 +53,7 @@ struct ConvertLayoutToArithPass
     if (failed(inlineLayoutCalls(root, /*eraseUncalled=*/true)))
       return signalPassFailure();
     std::unique_ptr<Evaluation> evaluation =
-        evaluateProgram(root, {debugChecks});
+        evaluateProgram(root, {debugChecks, /*lowersOffsets=*/true});
     if (!evaluation || failed(refuseEscapes(root, *evaluation)))
       return signalPassFailure();
     IndexEmitter indices(*evaluation, &getContext());
@@ -120,20 +99,14 @@ Value Lowering::flattenBuffer(Value memref) {
                      create);
 }
 
-void Lowering::lowerAccess(Operation *op, Leaf offset, Value memref,
+void Lowering::lowerAccess(Operation *op, Address place, Value memref,
                            Value predicate, Value stored) {
-  Value buffer = flattenBuffer(memref), address = indices.emitAddress(offset);
+  Value buffer = flattenBuffer(memref),
+        address = indices.emitAddress(place.offset);
   Type element = cast<MemRefType>(memref.getType()).getElementType();
   Type type = stored ? stored.getType() : op->getResult(0).getType();
   auto vector = type == element ? nullptr : cast<VectorType>(type);
-  llvm::MaybeAlign alignment;
-  if (vector) {
-    uint64_t bytes = DataLayout::closest(op).getTypeSize(element);
-    uint64_t bits = findAlignment(memref) | factsOf(offset).multiple * bytes |
-                    vector.getNumElements() * bytes;
-    if ((bits & -bits) > bytes)
-      alignment = llvm::Align(bits & -bits);
-  }
+  llvm::MaybeAlign alignment = place.alignment;
 
   Location loc = op->getLoc();
   auto access = [&](OpBuilder &builder) -> Operation * {
@@ -180,13 +153,13 @@ void Lowering::narrowCounter(scf::ForOp loop) {
 bool Lowering::rewriteSpecially(Operation *op) {
   if (evaluation.countsNarrowly(op))
     narrowCounter(cast<scf::ForOp>(op));
-  std::optional<Leaf> offset = evaluation.findAddress(op);
-  if (!offset)
+  std::optional<Address> place = evaluation.findAddress(op);
+  if (!place)
     return false;
   if (auto load = dyn_cast<LoadOp>(op))
-    lowerAccess(op, *offset, load.getMemref(), load.getPredicate(), nullptr);
+    lowerAccess(op, *place, load.getMemref(), load.getPredicate(), nullptr);
   else if (auto store = dyn_cast<StoreOp>(op))
-    lowerAccess(op, *offset, store.getMemref(), store.getPredicate(),
+    lowerAccess(op, *place, store.getMemref(), store.getPredicate(),
                 store.getValue());
   return true;
 }

@@ -11,6 +11,7 @@ layout_add_library(Dialect
     IR/Speculation.cpp
     IR/Syntax.cpp
     IR/Verifiers.cpp
+    Transforms/Alignment.cpp
     Transforms/ControlFlow.cpp
     Transforms/DeadCode.cpp
     Transforms/EmptyTensors.cpp
@@ -24,6 +25,7 @@ layout_add_library(Dialect
     Transforms/IntegerAnalysis.cpp
     Transforms/IntegerFacts.cpp
     Transforms/LeafEmitter.cpp
+    Transforms/MemRefOffsets.cpp
     Transforms/ReportAccesses.cpp
     Transforms/Rewriter.cpp
     Transforms/StepBuilder.cpp

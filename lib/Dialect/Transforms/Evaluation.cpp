@@ -6,9 +6,12 @@
 #include "Dialect/Transforms/DeadCode.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
+#include "mlir/IR/BuiltinOps.h"
 #include "mlir/IR/Matchers.h"
 #include "mlir/IR/PatternMatch.h"
+#include "mlir/IR/TypeUtilities.h"
 #include "mlir/Transforms/RegionUtils.h"
+#include "llvm/Support/SaveAndRestore.h"
 #include <numeric>
 
 using namespace mlir;
@@ -57,7 +60,7 @@ const Choice *Evaluation::findChoice(Value value) const {
   return found == choices.end() ? nullptr : found->second.get();
 }
 
-std::optional<Leaf> Evaluation::findAddress(Operation *op) const {
+std::optional<Address> Evaluation::findAddress(Operation *op) const {
   auto found = addresses.find(op);
   return found == addresses.end() ? std::nullopt : std::optional(found->second);
 }
@@ -106,7 +109,13 @@ void Evaluation::define(Value value, Datum datum) {
 // The walk
 //===----------------------------------------------------------------------===//
 
+static uint64_t findIndexBits(Operation *op) {
+  return DataLayout::closest(op).getTypeSizeInBits(
+      IndexType::get(op->getContext()));
+}
+
 Evaluation::Findings Evaluation::run() {
+  indexBits = findIndexBits(root);
   // Dead blocks have no order in which definitions come first.
   IRRewriter rewriter(root->getContext());
   (void)eraseUnreachableBlocks(rewriter, root->getRegions());
@@ -162,7 +171,13 @@ void Evaluation::visit(Operation *op) {
     if (op->getNumRegions() == 0)
       return;
   }
-  if (Error error = evaluateOp(op))
+  llvm::SaveAndRestore width(indexBits, isa<DataLayoutOpInterface, ModuleOp>(op)
+                                            ? findIndexBits(op)
+                                            : indexBits);
+  Error error = evaluateOp(op);
+  if (!error)
+    error = checkIndexWidth(op);
+  if (error)
     return refuse(op, std::move(error));
   collectChecks(op);
 }
@@ -201,6 +216,24 @@ static Error checkDepth(const Datum &datum) {
       return fail(ErrorKind::Limit, "a run-time leaf passes the limit of ",
                   deepest, " dependent steps");
   return Error::success();
+}
+
+/// The checks and the arithmetic are for 64 bits. Only folding constants that
+/// fit needs neither.
+Error Evaluation::checkIndexWidth(Operation *op) {
+  if (indexBits == 64 || !isa_and_present<LayoutDialect>(op->getDialect()))
+    return Error::success();
+  auto isHarmless = [&](Value result) {
+    std::optional<Datum> datum = lookup(result);
+    if (std::optional<Leaf> leaf = datum ? datum->asLeaf() : std::nullopt)
+      return leaf->isStatic() ? llvm::isIntN(indexBits, leaf->getValue())
+                              : isa<ApplyOp, AssumeOp>(op);
+    return !datum || toAttribute(*datum, op->getContext());
+  };
+  if (!options.lowersOffsets && llvm::all_of(op->getResults(), isHarmless))
+    return Error::success();
+  return fail(ErrorKind::Limit, "the data layout gives index ", indexBits,
+              " bits, but layouts need 64");
 }
 
 void Evaluation::noteCounter(scf::ForOp loop) {
@@ -402,6 +435,10 @@ Error Evaluation::evaluateAccess(Operation *op, OpOperand &memref,
                                  Value layoutValue, TupleAttr coordinate,
                                  MutableArrayRef<OpOperand> indices,
                                  Type type) {
+  if (isa<LoadOp>(op) && getPredicate(op) && !hasZero(type))
+    return withNote(undefined("a load of ", type,
+                              " cannot be predicated: that type has no zero"),
+                    "load inside an scf.if, and yield a value of your own");
   std::optional<Datum> datum = lookup(layoutValue);
   std::optional<SmallVector<Datum, 3>> operands = readOperands(indices);
   if (!datum || !operands)
@@ -433,6 +470,13 @@ Error Evaluation::evaluateAccess(Operation *op, OpOperand &memref,
   }
   LAYOUT_TRY(address, apply(lanes, Tuple(0)));
   LAYOUT_CHECK(checkDepth(address));
-  addresses[op] = address;
+  addresses[op] = {address, std::nullopt};
+  if (Type element = getElementTypeOrSelf(memref.get()); count > 1) {
+    uint64_t bytes = DataLayout::closest(op).getTypeSize(element);
+    uint64_t bits = findAlignment(memref.get(), address, bytes) | count * bytes;
+    if ((bits & -bits) > bytes)
+      addresses[op].alignment = llvm::Align(bits & -bits);
+  }
+  checkOffsetIsKept(memref, layoutValue);
   return checkBuffer(memref, layout, address + (count - 1));
 }

@@ -49,8 +49,18 @@ void visitInOrder(Region &region, Owner &owner,
   }
 }
 
+/// Where a load or store begins.
+struct Address {
+  Leaf offset;
+  /// Of a vector, in bytes, where that is more than an element has.
+  llvm::MaybeAlign alignment;
+};
+
 struct EvaluationOptions {
   bool debugChecks = false;
+  /// Whether all offsets become arithmetic, and not only those of dynamic
+  /// layouts.
+  bool lowersOffsets = false;
 };
 
 /// Operands to read as if nothing were known of them; see Failures.cpp.
@@ -87,8 +97,7 @@ public:
   bool isKnown(Value value) const;
   const Checks *findChecks(Operation *op) const;
   const Choice *findChoice(Value value) const;
-  /// The offset of the first element that a load or store moves.
-  std::optional<Leaf> findAddress(Operation *op) const;
+  std::optional<Address> findAddress(Operation *op) const;
   /// Whether `op` is a loop up to a dynamic size whose counter fits 32 bits.
   bool countsNarrowly(Operation *op) const { return narrowLoops.contains(op); }
   IndexValues &getIntegers() { return integers; }
@@ -109,6 +118,7 @@ private:
   Leaf readInteger(OpOperand &use);
   MemRefLeaves readMemRef(OpOperand &use);
   void define(Value value, Datum datum);
+  Error checkIndexWidth(Operation *op);
   void noteCounter(scf::ForOp loop);
   void collectChecks(Operation *op);
   void refuse(Operation *op, Error error);
@@ -124,6 +134,14 @@ private:
   Expected<SmallVector<Datum, 1>> evaluateMaybeEmpty(Operation *op,
                                                      ArrayRef<Datum> operands);
 
+  // In Alignment.cpp.
+  /// A power of two that divides the address of the element at `offset` in the
+  /// buffer under `memref`, if an element has `bytes` bytes.
+  uint64_t findAlignment(Value memref, Leaf offset, uint64_t bytes);
+
+  // In MemRefOffsets.cpp.
+  void checkOffsetIsKept(OpOperand &memref, Value layout);
+
   // In ControlFlow.cpp.
   Error evaluateSelect(Operation *op);
   Error evaluateIf(scf::IfOp op);
@@ -138,10 +156,11 @@ private:
   EvaluationOptions options;
   Doubts doubts;
   IndexValues integers;
+  SymbolTableCollection symbols;
   DenseMap<Value, std::unique_ptr<Datum>> values;
   DenseMap<Value, std::unique_ptr<Choice>> choices;
   DenseMap<Operation *, Checks> checks;
-  DenseMap<Operation *, Leaf> addresses;
+  DenseMap<Operation *, Address> addresses;
   DenseSet<Operation *> narrowLoops;
   DenseMap<Value, bool> needed;
   /// Results of ops that failed, and all that is computed from them.
@@ -150,6 +169,8 @@ private:
   /// Loops whose values still rest on a guess that a failure kept from testing.
   DenseSet<Operation *> unsettled;
   unsigned loopDepth = 0;
+  /// Under the data layout of the op that is being visited.
+  uint64_t indexBits = 64;
 };
 
 /// Evaluates `root` and reports what it finds, or returns null after an error.

@@ -8,15 +8,16 @@ include "layout/Dialect/IR/LayoutOpBase.td"
 def Layout_LoadOp : Layout_Op<"load", [AttrSizedOperandSegments]> {
   let summary = "Reads memory at a coordinate of a layout";
   let description = [{
-    Offsets count elements from the start of the allocation under the memref,
-    whatever its own offset and strides. `layout.from_memref` gives those as a
-    layout.
+    Offsets count elements from the memref's base buffer, whatever its own
+    offset and strides. `layout.from_memref` gives those as a layout, and a layout
+    that lacks the offset draws a warning. The base buffer is the allocation, or
+    the start of a `memref.view` into it.
 
     A vector covers the modes that the coordinate leaves open with `_`. They
     must be provably contiguous.
 
-    With `if`, a false predicate reads nothing and gives zero. Without it, a
-    static layout must fit a static buffer.
+    With `if`, a false predicate reads nothing and gives zero, so the element
+    type must have one. Without `if`, a static layout must fit a static buffer.
 
     ```mlir
     %buffer = memref.alloc() : memref<32xf32>

@@ -1,0 +1,63 @@
+//===- Alignment.cpp - How well an access is aligned ----------------------===//
+
+#include "Dialect/Transforms/Evaluation.h"
+#include "mlir/Dialect/MemRef/IR/MemRef.h"
+
+using namespace mlir;
+using namespace mlir::layout;
+using namespace mlir::layout::detail;
+
+static uint64_t lowBit(uint64_t bits) { return bits & -bits; }
+
+/// A number with no more low zero bits than `a - b` has.
+static uint64_t findDifferenceBits(Leaf a, Leaf b) {
+  auto [parts, constant] = findParts(a);
+  auto [otherParts, otherConstant] = findParts(b);
+  for (Leaf part : otherParts) {
+    if (Leaf *same = llvm::find(parts, part); same != parts.end())
+      *same = 0;
+    else
+      parts.push_back(part);
+  }
+  uint64_t bits = constant - otherConstant;
+  for (Leaf part : parts)
+    bits |= factsOf(part).multiple;
+  return bits;
+}
+
+uint64_t Evaluation::findAlignment(Value memref, Leaf offset, uint64_t bytes) {
+  // The bits that may be set in the distance from the start of `memref`'s
+  // buffer.
+  uint64_t distance = factsOf(offset).multiple * bytes, best = 1;
+  bool countsElements = true;
+  for (Operation *op; (op = memref.getDefiningOp());) {
+    if (auto assumed = dyn_cast<memref::AssumeAlignmentOp>(op)) {
+      // This is about the view's first element, not about its buffer.
+      uint64_t fromView = distance;
+      if (!assumed.getType().getLayout().isIdentity())
+        fromView = countsElements && assumed.getType().isStrided()
+                       ? findDifferenceBits(
+                             offset, integers.readMemRef(memref).offset) *
+                             bytes
+                       : 1;
+      best = std::max(best, lowBit(assumed.getAlignment() | fromView));
+    } else if (auto view = dyn_cast<memref::ViewOp>(op)) {
+      distance |= integers.getAnalysis().get(view.getByteShift()).getMultiple();
+      countsElements = false;
+    } else if (isa<memref::AllocOp, memref::AllocaOp, memref::GetGlobalOp>(
+                   op)) {
+      if (auto name = dyn_cast<memref::GetGlobalOp>(op))
+        op = symbols.lookupNearestSymbolFrom(op, name.getNameAttr());
+      auto stated = op ? op->getAttrOfType<IntegerAttr>("alignment") : nullptr;
+      return std::max(best, lowBit((stated ? stated.getInt() : 1) | distance));
+    } else if (!isa<memref::CastOp, memref::MemorySpaceCastOp,
+                    memref::SubViewOp, memref::ReinterpretCastOp,
+                    memref::CollapseShapeOp, memref::ExpandShapeOp,
+                    memref::TransposeOp, memref::ExtractStridedMetadataOp>(
+                   op)) {
+      break;
+    }
+    memref = op->getOperand(0);
+  }
+  return best;
+}
