@@ -1,3 +1,15 @@
+set(generated "")
+layout_tablegen(Passes.td Passes.h.inc -gen-pass-decls -name=LayoutPipeline)
+add_custom_target(LayoutPipelinePasses DEPENDS ${generated})
 layout_add_library(Pipelines
-  SOURCES CheapForms.cpp HostDivision.cpp NVVMPipeline.cpp PrepareKernels.cpp
+  SOURCES
+    CheapForms.cpp
+    Chips.cpp
+    HostDivision.cpp
+    NVVMPipeline.cpp
+    Serialize.cpp
+    SharedMemory.cpp
+    Streams.cpp
   LINKS LayoutConversion)
+add_dependencies(LayoutPipelines LayoutPipelinePasses)
+target_include_directories(LayoutPipelines SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/lib)

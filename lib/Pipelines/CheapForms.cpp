@@ -1,12 +1,19 @@
 //===- CheapForms.cpp - Keeping LLVM from undoing index code --------------===//
 
-#include "Pipelines/PrepareKernels.h"
+#include "Pipelines/Passes.h"
+#include "Pipelines/UniformOps.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/LLVMIR/LLVMDialect.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/IR/Matchers.h"
 
+namespace mlir::layout::detail {
+#define GEN_PASS_DEF_KEEPCHEAPFORMSPASS
+#include "Pipelines/Passes.h.inc"
+} // namespace mlir::layout::detail
+
 using namespace mlir;
+using namespace mlir::layout::detail;
 
 /// Puts an intrinsic that LLVM does not look into in the place of `value`.
 /// `ptxas` removes a move.
@@ -54,7 +61,7 @@ static bool mergesBadly(Operation *op, Operation *user) {
 /// Keeps LLVM from undoing cheap forms. Besides the above, it would merge the
 /// upper half of a product, or a 64-bit argument that is used as 32 bits, into
 /// 64-bit expressions.
-void layout::detail::keepCheapForms(gpu::GPUFuncOp kernel) {
+static void keepCheapForms(gpu::GPUFuncOp kernel) {
   llvm::SetVector<Operation *> uniform = findUniformOps(kernel);
   // What only depends on loop counters must stay free to fold.
   DenseSet<Value> varying(kernel.getArguments().begin(),
@@ -79,3 +86,10 @@ void layout::detail::keepCheapForms(gpu::GPUFuncOp kernel) {
   });
   llvm::for_each(pinned, pin);
 }
+
+namespace {
+struct KeepCheapFormsPass
+    : layout::detail::impl::KeepCheapFormsPassBase<KeepCheapFormsPass> {
+  void runOnOperation() override { getOperation().walk(keepCheapForms); }
+};
+} // namespace

@@ -1,12 +1,20 @@
 //===- HostDivision.cpp - Dividing kernel arguments on the host -----------===//
 
-#include "Pipelines/PrepareKernels.h"
+#include "Pipelines/Passes.h"
+#include "Pipelines/UniformOps.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/IR/IRMapping.h"
 #include "mlir/IR/Matchers.h"
+#include "llvm/ADT/MapVector.h"
+
+namespace mlir::layout::detail {
+#define GEN_PASS_DEF_DIVIDEONHOSTPASS
+#include "Pipelines/Passes.h.inc"
+} // namespace mlir::layout::detail
 
 using namespace mlir;
+using namespace mlir::layout::detail;
 
 llvm::SetVector<Operation *>
 layout::detail::findUniformOps(gpu::GPUFuncOp kernel) {
@@ -54,9 +62,9 @@ static bool cannotTrap(Operation *op) {
 
 /// Launches go to a copy of the kernel with more arguments. The original stays,
 /// since other code may load it by name.
-void layout::detail::moveDivisionsToHost(gpu::GPUFuncOp kernel,
-                                         ArrayRef<gpu::LaunchFuncOp> launches,
-                                         SymbolTable &symbols) {
+static void moveDivisionsToHost(gpu::GPUFuncOp kernel,
+                                ArrayRef<gpu::LaunchFuncOp> launches,
+                                SymbolTable &symbols) {
   llvm::SetVector<Operation *> needed;
   SmallVector<Value> quotients;
   llvm::SetVector<Operation *> uniform = findUniformOps(kernel);
@@ -110,3 +118,21 @@ void layout::detail::moveDivisionsToHost(gpu::GPUFuncOp kernel,
                                             FlatSymbolRefAttr::get(name)));
   }
 }
+
+namespace {
+struct DivideOnHostPass
+    : layout::detail::impl::DivideOnHostPassBase<DivideOnHostPass> {
+  void runOnOperation() override {
+    SymbolTableCollection symbols;
+    llvm::MapVector<gpu::GPUFuncOp, SmallVector<gpu::LaunchFuncOp>> launches;
+    getOperation().walk([&](gpu::LaunchFuncOp launch) {
+      if (auto kernel = symbols.lookupNearestSymbolFrom<gpu::GPUFuncOp>(
+              launch, launch.getKernel()))
+        launches[kernel].push_back(launch);
+    });
+    for (auto &[kernel, own] : launches)
+      moveDivisionsToHost(kernel, own,
+                          symbols.getSymbolTable(kernel->getParentOp()));
+  }
+};
+} // namespace

@@ -32,6 +32,10 @@ struct NVVMPipelineOptions : PassPipelineOptions<NVVMPipelineOptions> {
       *this, "bare-pointers",
       llvm::cl::desc("Pass each static memref to a kernel as one pointer"),
       llvm::cl::init(false)};
+  Option<std::string> ptxVersion{
+      *this, "ptx-version",
+      llvm::cl::desc("Such as 8.3; by default the newest that the chip and the "
+                     "toolkit allow")};
 };
 
 /// Adds `--layout-to-nvvm-pipeline`, which lowers the kernels of a module, and

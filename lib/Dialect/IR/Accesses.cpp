@@ -2,6 +2,7 @@
 
 #include "Dialect/IR/Accesses.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
+#include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/IR/BuiltinOps.h"
 #include "mlir/IR/TypeUtilities.h"
 
@@ -13,6 +14,14 @@ Value mlir::layout::detail::getPredicate(Operation *op) {
     return load.getPredicate();
   auto store = dyn_cast<StoreOp>(op);
   return store ? store.getPredicate() : Value();
+}
+
+bool mlir::layout::detail::isShared(Type type) {
+  auto memref = dyn_cast<BaseMemRefType>(type);
+  Attribute space = memref ? memref.getMemorySpace() : nullptr;
+  auto number = dyn_cast_if_present<IntegerAttr>(space);
+  return gpu::GPUDialect::isWorkgroupMemoryAddressSpace(space) ||
+         (number && number.getValue() == sharedSpace);
 }
 
 bool mlir::layout::detail::hasZero(Type type) {

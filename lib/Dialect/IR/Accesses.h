@@ -10,6 +10,11 @@ namespace mlir::layout::detail {
 /// Null for an access without `if`, and for any other op.
 Value getPredicate(Operation *op);
 
+/// NVVM's number for the memory space of a block.
+constexpr unsigned sharedSpace = 3;
+/// Whether `type` is a memref in that space, by name or by number.
+bool isShared(Type type);
+
 /// Whether a load with a false predicate has a value of this type.
 bool hasZero(Type type);
 /// That value.

@@ -1,5 +1,6 @@
 //===- ReportAccesses.cpp - The pass --layout-report-accesses -------------===//
 
+#include "Dialect/IR/Accesses.h"
 #include "Dialect/IR/Evaluate.h"
 #include "Dialect/Transforms/IndexValues.h"
 #include "Dialect/Transforms/InlineCalls.h"
@@ -254,12 +255,6 @@ static Dim3 findBlockSize(Operation *kernel, gpu::LaunchFuncOp launch) {
   for (int64_t &own : size)
     own = std::clamp<int64_t>(own, 1, 1024);
   return size;
-}
-
-static bool isShared(MemRefType type) {
-  auto number = dyn_cast_if_present<IntegerAttr>(type.getMemorySpace());
-  return gpu::GPUDialect::hasWorkgroupMemoryAddressSpace(type) ||
-         (number && number.getValue() == 3);
 }
 
 void LayoutReportAccessesPass::reportKernel(Operation *kernel,

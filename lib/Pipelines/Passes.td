@@ -1,0 +1,72 @@
+//===- Passes.td - The steps of the NVVM pipeline ----------*- tablegen -*-===//
+
+#ifndef LAYOUT_PIPELINES_PASSES_TD
+#define LAYOUT_PIPELINES_PASSES_TD
+
+include "mlir/Pass/PassBase.td"
+
+class Layout_Step<string name> : Pass<"layout-" # name, "::mlir::ModuleOp">;
+
+def AlignSharedMemoryPass : Layout_Step<"align-shared-memory"> {
+  let summary = "Align shared memory for 128-bit accesses";
+  let description = [{
+    It runs before `--convert-layout-to-arith`, which then knows the alignment,
+    and `--layout-place-shared-memory` makes it true.
+  }];
+  let dependentDialects = ["memref::MemRefDialect"];
+}
+
+def AttachTargetPass : Layout_Step<"attach-target"> {
+  let summary = "Give each GPU module its chip and PTX version";
+  let options = [
+    Option<"chip", "chip", "std::string", "\"sm_80\"", "The GPU architecture">,
+    Option<"ptxVersion", "ptx-version", "std::string", "\"\"",
+           "By default the newest that the chip and the toolkit allow">,
+    Option<"toolkit", "toolkit", "std::string", "\"\"", "The CUDA toolkit">,
+  ];
+  let dependentDialects = ["NVVM::NVVMDialect"];
+}
+
+def PlaceSharedMemoryPass : Layout_Step<"place-shared-memory"> {
+  let summary = "Turn workgroup allocations in kernels into shared buffers";
+  let dependentDialects = ["memref::MemRefDialect"];
+}
+
+def UseStreamsPass : Layout_Step<"use-streams"> {
+  let summary = "Give synchronous GPU memory ops a stream, and wait for it";
+  let description = "Upstream only lowers their asynchronous form.";
+}
+
+def DivideOnHostPass : Layout_Step<"divide-on-host"> {
+  let summary = "Compute the reciprocals of kernel arguments at the launch";
+  let description = [{
+    The launch goes to a copy of the kernel, `NAME_launched`, with more
+    arguments. Nothing that can trap is moved.
+  }];
+}
+
+def KeepCheapFormsPass : Layout_Step<"keep-cheap-forms"> {
+  let summary = "Hide from LLVM the index steps that it would make dearer";
+  let dependentDialects = ["LLVM::LLVMDialect"];
+}
+
+def DeclareSharedMemoryPass : Layout_Step<"declare-shared-memory"> {
+  let summary = "Make dynamic shared memory external, and static internal";
+  let description = [{
+    A shared global of size 0 stands for dynamic shared memory. Only as
+    `.extern` does it lie behind the static buffers in PTX.
+  }];
+}
+
+def SerializeKernelsPass : Layout_Step<"serialize-kernels"> {
+  let summary = "Compile each GPU module to PTX or a cubin";
+  let description = [{
+    An instruction that the chip or the PTX version lacks is an error at its op.
+  }];
+  let options = [
+    Option<"format", "format", "std::string", "\"ptx\"", "ptx or cubin">,
+    Option<"toolkit", "toolkit", "std::string", "\"\"", "The CUDA toolkit">,
+  ];
+}
+
+#endif // LAYOUT_PIPELINES_PASSES_TD

@@ -1,0 +1,251 @@
+//===- SharedMemory.cpp - Shared memory, from memrefs to PTX --------------===//
+
+#include "Dialect/IR/Accesses.h"
+#include "Pipelines/Passes.h"
+#include "mlir/Dialect/Bufferization/Transforms/BufferViewFlowAnalysis.h"
+#include "mlir/Dialect/GPU/IR/GPUDialect.h"
+#include "mlir/Dialect/LLVMIR/LLVMDialect.h"
+#include "mlir/Dialect/MemRef/IR/MemRef.h"
+#include "mlir/IR/Dominance.h"
+#include "mlir/Interfaces/LoopLikeInterface.h"
+
+namespace mlir::layout::detail {
+#define GEN_PASS_DEF_ALIGNSHAREDMEMORYPASS
+#define GEN_PASS_DEF_PLACESHAREDMEMORYPASS
+#define GEN_PASS_DEF_DECLARESHAREDMEMORYPASS
+#include "Pipelines/Passes.h.inc"
+} // namespace mlir::layout::detail
+
+using namespace mlir;
+using namespace mlir::layout::detail;
+
+/// Enough for a 128-bit access.
+static constexpr int sharedAlignment = 16;
+
+static IntegerAttr raise(Attribute stated, MLIRContext *context) {
+  auto bytes = dyn_cast_if_present<IntegerAttr>(stated);
+  return Builder(context).getI64IntegerAttr(
+      std::max<int64_t>(bytes ? bytes.getInt() : 0, sharedAlignment));
+}
+
+static bool allocatesShared(Operation *op) {
+  return isa<memref::AllocOp, memref::AllocaOp>(op) &&
+         isShared(op->getResult(0).getType());
+}
+
+//===----------------------------------------------------------------------===//
+// Alignment
+//===----------------------------------------------------------------------===//
+
+/// For a buffer that has no place for an alignment until later.
+static void promiseAlignment(Value buffer) {
+  if (!cast<MemRefType>(buffer.getType()).getLayout().isIdentity())
+    return;
+  OpBuilder builder(buffer.getContext());
+  builder.setInsertionPointAfterValue(buffer);
+  auto aligned = memref::AssumeAlignmentOp::create(builder, buffer.getLoc(),
+                                                   buffer, sharedAlignment);
+  buffer.replaceAllUsesExcept(aligned, aligned);
+}
+
+static void align(Operation *op) {
+  auto global = dyn_cast<memref::GlobalOp>(op);
+  if (allocatesShared(op) || (global && isShared(global.getType())))
+    op->setAttr("alignment", raise(op->getAttr("alignment"), op->getContext()));
+  else if (auto kernel = dyn_cast<gpu::GPUFuncOp>(op))
+    llvm::for_each(kernel.getWorkgroupAttributions(), promiseAlignment);
+  else if (auto launch = dyn_cast<gpu::LaunchOp>(op))
+    llvm::for_each(launch.getWorkgroupAttributions(), promiseAlignment);
+  else if (isa<gpu::DynamicSharedMemoryOp>(op))
+    promiseAlignment(op->getResult(0));
+}
+
+static void alignAttributions(gpu::GPUFuncOp kernel) {
+  auto name = StringAttr::get(kernel.getContext(), "llvm.align");
+  for (unsigned k = 0; k < kernel.getNumWorkgroupAttributions(); ++k)
+    kernel.setWorkgroupAttributionAttr(
+        k, name,
+        raise(kernel.getWorkgroupAttributionAttr(k, name),
+              kernel.getContext()));
+}
+
+//===----------------------------------------------------------------------===//
+// Allocations
+//===----------------------------------------------------------------------===//
+
+/// Whether one thread may get to `op` more than once.
+static bool mayRepeat(Operation *op) {
+  for (; op->getBlock()->isEntryBlock(); op = op->getParentOp()) {
+    Operation *parent = op->getParentOp();
+    if (isa<FunctionOpInterface>(parent))
+      return !isa<gpu::GPUFuncOp>(parent) ||
+             !cast<gpu::GPUFuncOp>(parent).isKernel();
+    if (isa<LoopLikeOpInterface>(parent))
+      break;
+  }
+  return true;
+}
+
+/// Whether the buffer may still be in use when `allocation` runs again.
+static bool outlivesItsTurn(Operation *allocation) {
+  auto function = allocation->getParentOfType<FunctionOpInterface>();
+  DominanceInfo dominance(function);
+  return llvm::any_of(
+      BufferViewFlowAnalysis(function).resolve(allocation->getResult(0)),
+      [&](Value alias) {
+        Operation *start = alias.getDefiningOp();
+        return !dominance.dominates(allocation,
+                                    start ? start
+                                          : &alias.getParentBlock()->front()) ||
+               (!start && alias.getParentBlock() == allocation->getBlock()) ||
+               llvm::any_of(alias.getUsers(), [&](Operation *user) {
+                 return user->hasTrait<OpTrait::ReturnLike>() &&
+                        user->getParentOp() == function;
+               });
+      });
+}
+
+/// A fresh buffer needs no barrier before it is written, but one that is used
+/// again does: slower threads may still be reading. Threads that share a buffer
+/// meet at a barrier in its block, so they all get to the allocation.
+static bool needsBarrier(Operation *allocation) {
+  bool sharesData = false, endsInBarrier = false;
+  for (Operation *op = allocation->getNextNode(); op; op = op->getNextNode()) {
+    op->walk([&](Operation *inner) {
+      sharesData |= isa<gpu::BarrierOp>(inner) ||
+                    inner->getName().getStringRef().starts_with("nvvm.barrier");
+    });
+    if (isa<gpu::BarrierOp>(op))
+      endsInBarrier = true;
+    else if (!isMemoryEffectFree(op) && !isa<memref::DeallocOp>(op))
+      endsInBarrier = false;
+  }
+  return sharesData && !endsInBarrier;
+}
+
+template <typename AllocationOp>
+static LogicalResult makeShared(AllocationOp op, SymbolTable &symbols) {
+  MemRefType type = op.getType();
+  std::optional<SmallVector<int64_t>> sizes =
+      getConstantIntValues(op.getMixedSizes());
+  SmallVector<int64_t> strides;
+  int64_t offset = 0;
+  if (!sizes || llvm::any_of(*sizes, [](int64_t size) { return size < 0; }) ||
+      failed(type.clone(*sizes).getStridesAndOffset(strides, offset)) ||
+      !op.getSymbolOperands().empty())
+    return emitError(op.getLoc())
+           << "a shared buffer needs a static size and static strides; use "
+              "gpu.dynamic_shared_memory";
+  int64_t span = offset + 1, reach = 0;
+  if (llvm::is_contained(*sizes, 0))
+    llvm::replace(strides, ShapedType::kDynamic, int64_t(0));
+  for (auto [size, stride] : llvm::zip_equal(*sizes, strides))
+    if (offset < 0 || stride < 0 ||
+        llvm::MulOverflow(std::max<int64_t>(size - 1, 0), stride, reach) ||
+        llvm::AddOverflow(span, reach, span))
+      return emitError(op.getLoc())
+             << type << " has a negative stride or offset, or is too large";
+
+  bool repeats = mayRepeat(op);
+  if (repeats && outlivesItsTurn(op))
+    return emitError(op.getLoc())
+           << "a shared buffer exists once, but this one is still in use when "
+              "it is allocated again; allocate it outside the loop or function";
+
+  OpBuilder builder(op.getContext());
+  auto flat = MemRefType::get({span}, type.getElementType(), AffineMap(),
+                              type.getMemorySpace());
+  auto global = memref::GlobalOp::create(
+      builder, op.getLoc(), "shared_buffer", builder.getStringAttr("private"),
+      flat, builder.getUnitAttr(), /*constant=*/false,
+      raise(op.getAlignmentAttr(), op.getContext()));
+  StringAttr name = symbols.insert(global);
+  builder.setInsertionPoint(op);
+  if (repeats && needsBarrier(op))
+    gpu::BarrierOp::create(builder, op.getLoc());
+  Value buffer = memref::GetGlobalOp::create(builder, op.getLoc(), flat, name);
+  buffer = memref::ReinterpretCastOp::create(builder, op.getLoc(), type, buffer,
+                                             offset, *sizes, strides);
+  op.replaceAllUsesWith(buffer);
+  op.erase();
+  return success();
+}
+
+static LogicalResult place(Operation *op, SymbolTableCollection &symbols) {
+  if (auto kernel = dyn_cast<gpu::GPUFuncOp>(op))
+    alignAttributions(kernel);
+  if (isa<gpu::LaunchFuncOp>(op) &&
+      llvm::any_of(op->getOperandTypes(), isShared))
+    return emitError(op->getLoc())
+           << "a kernel cannot get shared memory from the host; allocate it in "
+              "the kernel";
+  auto module = op->getParentOfType<gpu::GPUModuleOp>();
+  if (!module)
+    return success();
+  if (auto global = dyn_cast<memref::GlobalOp>(op);
+      global && isShared(global.getType()) && !global.isExternal() &&
+      !global.isUninitialized())
+    return emitError(op->getLoc(),
+                     "shared memory cannot have an initial value");
+  if (isa<memref::DeallocOp>(op) && isShared(op->getOperand(0).getType())) {
+    op->erase();
+    return success();
+  }
+  if (!allocatesShared(op))
+    return success();
+  SymbolTable &table = symbols.getSymbolTable(module);
+  if (auto onHeap = dyn_cast<memref::AllocOp>(op))
+    return makeShared(onHeap, table);
+  return makeShared(cast<memref::AllocaOp>(op), table);
+}
+
+//===----------------------------------------------------------------------===//
+// Declarations
+//===----------------------------------------------------------------------===//
+
+static bool hasNoElements(Type type) {
+  auto array = dyn_cast<LLVM::LLVMArrayType>(type);
+  return array &&
+         (array.getNumElements() == 0 || hasNoElements(array.getElementType()));
+}
+
+static void declare(LLVM::GlobalOp global) {
+  if (global.getAddrSpace() != sharedSpace ||
+      !global->getParentOfType<gpu::GPUModuleOp>())
+    return;
+  if (!hasNoElements(global.getType())) {
+    if (global.getLinkage() == LLVM::Linkage::External)
+      global.setLinkage(LLVM::Linkage::Internal);
+    return;
+  }
+  global.setLinkage(LLVM::Linkage::External);
+  global.setAlignmentAttr(
+      raise(global.getAlignmentAttr(), global.getContext()));
+  global.removeValueAttr();
+  global.getInitializerRegion().dropAllReferences();
+  global.getInitializerRegion().getBlocks().clear();
+}
+
+namespace {
+struct AlignSharedMemoryPass
+    : layout::detail::impl::AlignSharedMemoryPassBase<AlignSharedMemoryPass> {
+  void runOnOperation() override { getOperation().walk(align); }
+};
+
+struct PlaceSharedMemoryPass
+    : layout::detail::impl::PlaceSharedMemoryPassBase<PlaceSharedMemoryPass> {
+  void runOnOperation() override {
+    SymbolTableCollection symbols;
+    if (getOperation()
+            .walk([&](Operation *op) { return WalkResult(place(op, symbols)); })
+            .wasInterrupted())
+      signalPassFailure();
+  }
+};
+
+struct DeclareSharedMemoryPass
+    : layout::detail::impl::DeclareSharedMemoryPassBase<
+          DeclareSharedMemoryPass> {
+  void runOnOperation() override { getOperation().walk(declare); }
+};
+} // namespace
