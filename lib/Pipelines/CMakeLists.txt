@@ -5,6 +5,7 @@ layout_add_library(Pipelines
   SOURCES
     CheapForms.cpp
     Chips.cpp
+    ControlFlow.cpp
     HostDivision.cpp
     NVVMPipeline.cpp
     Serialize.cpp

@@ -50,6 +50,16 @@ def KeepCheapFormsPass : Layout_Step<"keep-cheap-forms"> {
   let dependentDialects = ["LLVM::LLVMDialect"];
 }
 
+def LowerControlFlowPass : Layout_Step<"lower-control-flow"> {
+  let summary = "Lower scf to cf in linear time";
+  let description = [{
+    It has the patterns of `--convert-scf-to-cf`, whose time and memory grow
+    with the square of the number of branches in a block. It also lowers
+    `memref.alloca_scope`, which cannot hold several blocks.
+  }];
+  let dependentDialects = ["cf::ControlFlowDialect", "LLVM::LLVMDialect"];
+}
+
 def DeclareSharedMemoryPass : Layout_Step<"declare-shared-memory"> {
   let summary = "Make dynamic shared memory external, and static internal";
   let description = [{
