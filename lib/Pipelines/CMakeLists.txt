@@ -3,6 +3,7 @@ layout_tablegen(Passes.td Passes.h.inc -gen-pass-decls -name=LayoutPipeline)
 add_custom_target(LayoutPipelinePasses DEPENDS ${generated})
 layout_add_library(Pipelines
   SOURCES
+    Acceptance.cpp
     CheapForms.cpp
     Chips.cpp
     ControlFlow.cpp

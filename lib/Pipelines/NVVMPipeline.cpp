@@ -26,6 +26,7 @@ using namespace mlir::layout::detail;
 
 void mlir::layout::buildNVVMPipeline(OpPassManager &pm,
                                      const NVVMPipelineOptions &options) {
+  pm.addPass(createAcceptInputPass());
   pm.addPass(createAlignSharedMemoryPass());
   // No canonicalization follows: it would fold away the casts that tell LLVM
   // which values are 32 bits wide.
@@ -60,6 +61,7 @@ void mlir::layout::buildNVVMPipeline(OpPassManager &pm,
   pm.addPass(createReconcileUnrealizedCastsPass());
   pm.addPass(createDeclareSharedMemoryPass());
   pm.addPass(createCSEPass());
+  pm.addPass(createRefuseLeftoversPass());
 
   if (options.format != "nvvm")
     pm.addPass(createSerializeKernelsPass({options.format, options.toolkit}));

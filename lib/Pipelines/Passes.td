@@ -7,6 +7,17 @@ include "mlir/Pass/PassBase.td"
 
 class Layout_Step<string name> : Pass<"layout-" # name, "::mlir::ModuleOp">;
 
+def AcceptInputPass : Layout_Step<"accept-input"> {
+  let summary = "Refuse what the pipeline cannot lower, and lower linalg";
+  let description = [{
+    Reports the first op whose dialect or types have no lowering, before any
+    pass has changed it. Linalg ops on memrefs become loops, and transform
+    scripts are erased.
+  }];
+  let dependentDialects = ["affine::AffineDialect", "memref::MemRefDialect",
+                           "scf::SCFDialect", "LLVM::LLVMDialect"];
+}
+
 def AlignSharedMemoryPass : Layout_Step<"align-shared-memory"> {
   let summary = "Align shared memory for 128-bit accesses";
   let description = [{
@@ -66,6 +77,10 @@ def DeclareSharedMemoryPass : Layout_Step<"declare-shared-memory"> {
     A shared global of size 0 stands for dynamic shared memory. Only as
     `.extern` does it lie behind the static buffers in PTX.
   }];
+}
+
+def RefuseLeftoversPass : Layout_Step<"refuse-leftovers"> {
+  let summary = "Report the first op that has not been lowered";
 }
 
 def SerializeKernelsPass : Layout_Step<"serialize-kernels"> {

@@ -1,0 +1,183 @@
+//===- Acceptance.cpp - What the pipeline takes, and what it leaves -------===//
+
+#include "Pipelines/Passes.h"
+#include "layout/Dialect/IR/LayoutDialect.h"
+#include "mlir/Conversion/ConvertToLLVM/ToLLVMInterface.h"
+#include "mlir/Dialect/Affine/IR/AffineOps.h"
+#include "mlir/Dialect/GPU/IR/GPUDialect.h"
+#include "mlir/Dialect/LLVMIR/LLVMDialect.h"
+#include "mlir/Dialect/Linalg/Transforms/Transforms.h"
+#include "mlir/Dialect/MemRef/IR/MemRef.h"
+#include "mlir/Dialect/SCF/IR/SCF.h"
+#include "mlir/Target/LLVMIR/LLVMTranslationInterface.h"
+
+namespace mlir::layout::detail {
+#define GEN_PASS_DEF_ACCEPTINPUTPASS
+#define GEN_PASS_DEF_REFUSELEFTOVERSPASS
+#include "Pipelines/Passes.h.inc"
+} // namespace mlir::layout::detail
+
+using namespace mlir;
+using namespace mlir::layout::detail;
+
+static bool isInKernel(Operation *op) {
+  return op->getParentOfType<gpu::GPUModuleOp>() ||
+         op->getParentOfType<gpu::LaunchOp>();
+}
+
+static StringRef dialectOf(Operation *op) {
+  return op->getName().getDialectNamespace();
+}
+
+static WalkResult refuse(Operation *op, const Twine &why) {
+  emitError(op->getLoc()) << "'" << op->getName() << "' " << why;
+  return WalkResult::interrupt();
+}
+
+//===----------------------------------------------------------------------===//
+// Before
+//===----------------------------------------------------------------------===//
+
+/// Why `type` has no form in LLVM, or an empty string.
+static StringRef findObjection(Type type, bool isInKernel) {
+  if (isa<TensorType>(type))
+    return "bufferize first";
+  if (isa<TupleType, NoneType>(type))
+    return "LLVM has no such type";
+  if (auto vector = dyn_cast<VectorType>(type);
+      vector && vector.isScalable() && isInKernel)
+    return "a GPU has no scalable vectors";
+  auto memref = dyn_cast<BaseMemRefType>(type);
+  if (!memref)
+    return "";
+  if (memref.hasRank() && !cast<MemRefType>(memref).isStrided())
+    return "its layout is not strided; run --normalize-memrefs";
+  if (Attribute space = memref.getMemorySpace();
+      space && !isa<IntegerAttr, gpu::AddressSpaceAttr>(space))
+    return "its memory space is unknown";
+  return findObjection(memref.getElementType(), isInKernel);
+}
+
+static WalkResult checkTypes(Operation *op) {
+  SmallVector<Type> types(op->getResultTypes());
+  if (auto function = dyn_cast<FunctionOpInterface>(op)) {
+    llvm::append_range(types, function.getArgumentTypes());
+    // A result comes from an op, which is the better one to name.
+    if (function.isExternal())
+      llvm::append_range(types, function.getResultTypes());
+  } else if (auto global = dyn_cast<memref::GlobalOp>(op)) {
+    types.push_back(global.getType());
+  }
+  for (Type type : types) {
+    StringRef objection = findObjection(type, isInKernel(op));
+    if (objection.empty())
+      continue;
+    emitError(op->getLoc()) << "'" << op->getName() << "' has the type " << type
+                            << ", which cannot be lowered: " << objection;
+    return WalkResult::interrupt();
+  }
+  return WalkResult::advance();
+}
+
+/// Other dialects are lowered if they tell upstream's conversion how.
+static bool hasLowering(Operation *op) {
+  Dialect *dialect = op->getDialect();
+  return llvm::is_contained<StringRef>(
+             {"affine", "builtin", "gpu", "layout", "linalg", "nvgpu", "scf"},
+             dialectOf(op)) ||
+         (dialect && (isa<ConvertToLLVMPatternInterface>(dialect) ||
+                      isa<LLVMTranslationDialectInterface>(dialect) ||
+                      op->getName().getDialectNamespace() == "llvm" ||
+                      dialectOf(op) == "nvvm"));
+}
+
+static WalkResult checkOp(Operation *op) {
+  if (checkTypes(op).wasInterrupted())
+    return WalkResult::interrupt();
+  if (!hasLowering(op))
+    return refuse(op, "is from a dialect that this pipeline does not lower");
+  if (!isInKernel(op))
+    return WalkResult::advance();
+  if (op->getName().getStringRef() == "vector.print")
+    return refuse(op, "only works on the host; use gpu.printf");
+  if (isa<gpu::LaunchOp, gpu::LaunchFuncOp, gpu::AllocOp, gpu::DeallocOp,
+          gpu::MemcpyOp, gpu::MemsetOp, gpu::WaitOp, gpu::HostRegisterOp,
+          gpu::HostUnregisterOp>(op))
+    return refuse(op, "only works on the host");
+  if (isa<gpu::WarpExecuteOnLane0Op>(op))
+    return refuse(op, "must be distributed first");
+  return WalkResult::advance();
+}
+
+static WalkResult lowerLinalg(linalg::LinalgOp op) {
+  IRRewriter rewriter(op);
+  if (failed(linalg::linalgOpToLoops(rewriter, op)))
+    return refuse(op, "cannot be lowered to loops");
+  rewriter.eraseOp(op);
+  return WalkResult::advance();
+}
+
+//===----------------------------------------------------------------------===//
+// After
+//===----------------------------------------------------------------------===//
+
+static bool isLowered(Operation *op) {
+  if (isa<ModuleOp, gpu::GPUModuleOp, gpu::BinaryOp, gpu::LaunchFuncOp>(op) ||
+      dialectOf(op) == "llvm")
+    return true;
+  if (dialectOf(op) == "nvvm")
+    return isInKernel(op);
+  return !llvm::is_contained({"builtin", "gpu"}, dialectOf(op)) &&
+         op->getDialect() &&
+         isa<LLVMTranslationDialectInterface>(op->getDialect());
+}
+
+static void refuseLeftover(Operation *op) {
+  InFlightDiagnostic error = emitError(op->getLoc())
+                             << "'" << op->getName() << "' ";
+  if (!isInKernel(op) &&
+      llvm::is_contained({"gpu", "nvgpu", "nvvm"}, dialectOf(op)))
+    error << "cannot be lowered outside a kernel";
+  else
+    error << "cannot be lowered";
+  TypeRange types = op->getNumOperands() ? TypeRange(op->getOperands())
+                                         : TypeRange(op->getResults());
+  if (!types.empty())
+    error << ", for " << types.front();
+}
+
+namespace {
+struct AcceptInputPass
+    : layout::detail::impl::AcceptInputPassBase<AcceptInputPass> {
+  void runOnOperation() override {
+    ModuleOp module = getOperation();
+    module.walk<WalkOrder::PreOrder>([](Operation *op) {
+      if (dialectOf(op) != "transform")
+        return WalkResult::advance();
+      op->dropAllUses();
+      op->erase();
+      return WalkResult::skip();
+    });
+    if (module.walk<WalkOrder::PreOrder>(checkOp).wasInterrupted() ||
+        module.walk(lowerLinalg).wasInterrupted())
+      signalPassFailure();
+  }
+};
+
+struct RefuseLeftoversPass
+    : layout::detail::impl::RefuseLeftoversPassBase<RefuseLeftoversPass> {
+  void runOnOperation() override {
+    // A cast stands beside the op that was not lowered, so it is named last.
+    Operation *cast = nullptr, *leftover = nullptr;
+    getOperation().walk<WalkOrder::PreOrder>([&](Operation *op) {
+      Operation *&first = isa<UnrealizedConversionCastOp>(op) ? cast : leftover;
+      if (!first && !isLowered(op))
+        first = op;
+    });
+    if (!cast && !leftover)
+      return markAllAnalysesPreserved();
+    refuseLeftover(leftover ? leftover : cast);
+    signalPassFailure();
+  }
+};
+} // namespace
