@@ -6,6 +6,7 @@ layout_add_library(Pipelines
     Acceptance.cpp
     CheapForms.cpp
     Chips.cpp
+    CompoundOps.cpp
     ControlFlow.cpp
     HostDivision.cpp
     NVVMPipeline.cpp

@@ -61,6 +61,18 @@ def KeepCheapFormsPass : Layout_Step<"keep-cheap-forms"> {
   let dependentDialects = ["LLVM::LLVMDialect"];
 }
 
+def LowerCompoundOpsPass : Layout_Step<"lower-compound-ops"> {
+  let summary = "Break up the ops that have no direct form in LLVM";
+  let description = [{
+    These are most of `vector`, rounding divisions, complex arithmetic, and
+    copies between memrefs in kernels.
+  }];
+  let dependentDialects = [
+    "affine::AffineDialect", "arith::ArithDialect", "func::FuncDialect",
+    "LLVM::LLVMDialect", "math::MathDialect", "memref::MemRefDialect",
+    "scf::SCFDialect", "ub::UBDialect", "vector::VectorDialect"];
+}
+
 def LowerControlFlowPass : Layout_Step<"lower-control-flow"> {
   let summary = "Lower scf to cf in linear time";
   let description = [{
