@@ -13,6 +13,7 @@ layout_add_library(Pipelines
     Serialize.cpp
     SharedMemory.cpp
     Streams.cpp
+    Subgroups.cpp
   LINKS LayoutConversion)
 add_dependencies(LayoutPipelines LayoutPipelinePasses)
 target_include_directories(LayoutPipelines SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/lib)

@@ -42,6 +42,7 @@ void mlir::layout::buildNVVMPipeline(OpPassManager &pm,
   pm.addPass(createKeepCheapFormsPass());
 
   pm.addPass(createLowerAffinePass());
+  pm.addPass(createLowerSubgroupOpsPass());
   pm.addPass(createLowerCompoundOpsPass());
   pm.addPass(memref::createExpandStridedMetadataPass());
   pm.addPass(createLowerAffinePass());

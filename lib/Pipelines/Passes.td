@@ -61,6 +61,12 @@ def KeepCheapFormsPass : Layout_Step<"keep-cheap-forms"> {
   let dependentDialects = ["LLVM::LLVMDialect"];
 }
 
+def LowerSubgroupOpsPass : Layout_Step<"lower-subgroup-ops"> {
+  let summary = "Lower subgroup ops to 32-bit shuffles in warps of 32";
+  let dependentDialects = ["arith::ArithDialect", "LLVM::LLVMDialect",
+                           "scf::SCFDialect", "vector::VectorDialect"];
+}
+
 def LowerCompoundOpsPass : Layout_Step<"lower-compound-ops"> {
   let summary = "Break up the ops that have no direct form in LLVM";
   let description = [{

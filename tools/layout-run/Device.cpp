@@ -1,10 +1,13 @@
 //===- Device.cpp - Running a grid of threads on the host -----------------===//
 
 #include "Device.h"
+#include "llvm/ADT/APFloat.h"
 #include "llvm/ADT/ArrayRef.h"
 #include "llvm/ADT/STLExtras.h"
+#include "llvm/ADT/Sequence.h"
 #include "llvm/Support/Alignment.h"
 #include "llvm/Support/WithColor.h"
+#include <cmath>
 #include <cstdio>
 #include <cstring>
 #include <memory>
@@ -16,13 +19,24 @@ namespace {
 constexpr unsigned warpSize = 32;
 constexpr size_t stackBytes = size_t(256) * 1024;
 
-enum class State { Ready, AtBarrier, AtWarpBarrier, AtMultiply, Done };
+enum class State {
+  Ready,
+  AtBarrier,
+  AtWarpBarrier,
+  AtMultiply,
+  AtShuffle,
+  AtActiveMask,
+  Done
+};
 
 struct Thread {
   ucontext_t context;
   std::unique_ptr<char[]> stack;
   State state = State::Ready;
   float *fragments = nullptr;
+  /// The lanes that it waits for, the word that it gives and then gets, and the
+  /// lane that it gets it from.
+  uint32_t mask = 0, word = 0, source = 0;
 };
 
 /// The launch in progress.
@@ -81,6 +95,73 @@ void waitForWarp() { suspend(State::AtWarpBarrier); }
 void multiplyFragments(float *fragments) {
   grid.threads[grid.current].fragments = fragments;
   suspend(State::AtMultiply);
+}
+
+uint64_t shuffleWord(ShuffleMode mode, uint32_t mask, uint32_t value,
+                     uint32_t b, uint32_t c) {
+  int lane = grid.current % warpSize, step = b % warpSize;
+  int segment = (c >> 8) % warpSize, first = lane & segment;
+  int limit = first | (c % warpSize & ~segment);
+  int source = mode == ShuffleMode::Up          ? lane - step
+               : mode == ShuffleMode::Down      ? lane + step
+               : mode == ShuffleMode::Butterfly ? lane ^ step
+                                                : first | (step & ~segment);
+  bool isValid = mode == ShuffleMode::Up ? source >= limit : source <= limit;
+  Thread &thread = grid.threads[grid.current];
+  thread.mask = mask;
+  thread.word = value;
+  thread.source = isValid ? source : lane;
+  suspend(State::AtShuffle);
+  return uint64_t(isValid) << 32 | thread.word;
+}
+
+/// Completes the shuffles that all lanes of their masks have come to. A lane
+/// that takes no part gives a word that no program should rely on.
+static bool releaseShuffles(llvm::MutableArrayRef<Thread> warp) {
+  auto isAt = [&](size_t lane, uint32_t mask) {
+    return lane < warp.size() && warp[lane].state == State::AtShuffle &&
+           warp[lane].mask == mask;
+  };
+  std::vector<std::pair<Thread *, uint32_t>> results;
+  for (Thread &thread : warp)
+    if (thread.state == State::AtShuffle &&
+        llvm::all_of(llvm::seq(warp.size()), [&](size_t lane) {
+          return !(thread.mask >> lane & 1) || isAt(lane, thread.mask) ||
+                 warp[lane].state == State::Done;
+        }))
+      results.emplace_back(&thread, isAt(thread.source, thread.mask)
+                                        ? warp[thread.source].word
+                                        : UINT32_MAX);
+  for (auto [thread, word] : results) {
+    thread->word = word;
+    thread->state = State::Ready;
+  }
+  return !results.empty();
+}
+
+uint32_t findActiveLanes(uint32_t place) {
+  grid.threads[grid.current].word = place;
+  suspend(State::AtActiveMask);
+  return grid.threads[grid.current].word;
+}
+
+/// The lanes at the earliest place go first, so that they catch up.
+static bool releaseActiveLanes(llvm::MutableArrayRef<Thread> warp) {
+  uint32_t place = UINT32_MAX, lanes = 0;
+  for (const Thread &thread : warp)
+    if (thread.state == State::AtActiveMask)
+      place = std::min(place, thread.word);
+  for (auto [lane, thread] : llvm::enumerate(warp))
+    lanes |=
+        uint32_t(thread.state == State::AtActiveMask && thread.word == place)
+        << lane;
+  for (auto [lane, thread] : llvm::enumerate(warp)) {
+    if (lanes >> lane & 1) {
+      thread.word = lanes;
+      thread.state = State::Ready;
+    }
+  }
+  return lanes != 0;
 }
 
 /// The positions follow the fragment formulas of the PTX ISA, on purpose
@@ -151,7 +232,8 @@ static void runTogether(llvm::MutableArrayRef<Thread> threads) {
           if (threads[grid.current].state == State::Ready)
             swapcontext(&grid.scheduler, &threads[grid.current].context);
       } while (release(warp, State::AtMultiply) ||
-               release(warp, State::AtWarpBarrier));
+               release(warp, State::AtWarpBarrier) || releaseShuffles(warp) ||
+               releaseActiveLanes(warp));
     }
   } while (release(threads, State::AtBarrier));
   if (llvm::any_of(threads, [](auto &t) { return t.state != State::Done; }))
@@ -206,6 +288,43 @@ void launch(const Kernel &kernel, std::array<int64_t, 3> size,
       }
     }
   }
+}
+
+//===----------------------------------------------------------------------===//
+// Conversions
+//===----------------------------------------------------------------------===//
+
+static const llvm::fltSemantics &fp8(bool isE5m2) {
+  return isE5m2 ? llvm::APFloat::Float8E5M2() : llvm::APFloat::Float8E4M3FN();
+}
+
+static llvm::APFloat convert(llvm::APFloat value,
+                             const llvm::fltSemantics &to) {
+  bool isInexact = false;
+  value.convert(to, llvm::APFloat::rmNearestTiesToEven, &isInexact);
+  return value;
+}
+
+uint32_t narrowToFp8(uint32_t isE5m2, float upper, float lower) {
+  auto narrow = [&](float value) -> uint32_t {
+    if (std::isnan(value))
+      return 0x7F;
+    llvm::APFloat small = convert(llvm::APFloat(value), fp8(isE5m2));
+    if (!small.isFinite())
+      small = llvm::APFloat::getLargest(fp8(isE5m2), value < 0);
+    return small.bitcastToAPInt().getZExtValue();
+  };
+  return narrow(upper) << 8 | narrow(lower);
+}
+
+uint32_t widenFromFp8(uint32_t isE5m2, uint32_t pair) {
+  auto widen = [&](uint8_t bits) -> uint32_t {
+    llvm::APFloat small(fp8(isE5m2), llvm::APInt(8, bits));
+    return convert(small, llvm::APFloat::IEEEhalf())
+        .bitcastToAPInt()
+        .getZExtValue();
+  };
+  return widen(pair >> 8) << 16 | widen(pair);
 }
 
 //===----------------------------------------------------------------------===//

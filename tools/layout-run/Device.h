@@ -45,6 +45,15 @@ void waitForWarp();
 /// `mma.sync.m16n8k16.row.col` on this lane's fragments: 8 values of A, 4 of B
 /// and 4 of C. The result replaces the values of C.
 void multiplyFragments(float *fragments);
+enum class ShuffleMode : uint32_t { Up, Down, Butterfly, Index };
+/// `shfl.sync`. Bit 32 of the result is its predicate.
+uint64_t shuffleWord(ShuffleMode mode, uint32_t mask, uint32_t value,
+                     uint32_t b, uint32_t c);
+/// `activemask`, at a place that is numbered in program order.
+uint32_t findActiveLanes(uint32_t place);
+/// `cvt.rn.satfinite` from f32 to e5m2 or e4m3, and `cvt` from there to f16.
+uint32_t narrowToFp8(uint32_t isE5m2, float upper, float lower);
+uint32_t widenFromFp8(uint32_t isE5m2, uint32_t pair);
 [[noreturn]] void failAssertion(const char *message);
 int printFromDevice(const char *format, const char *arguments);
 

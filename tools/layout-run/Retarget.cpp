@@ -54,6 +54,26 @@ static Value *emitMultiply(IRBuilder<> &builder, CallInst &call) {
   return result;
 }
 
+/// For the intrinsic whose name ends in `name`, such as `bfly.f32p`.
+static Value *emitShuffle(IRBuilder<> &builder, CallInst &call,
+                          StringRef name) {
+  static constexpr StringRef modes[] = {"up", "down", "bfly", "idx"};
+  Type *word = builder.getInt32Ty(), *type = call.getArgOperand(1)->getType();
+  Value *both =
+      callHost(builder, shuffleWord, builder.getInt64Ty(),
+               {builder.getInt32(find(modes, name.split('.').first) - modes),
+                call.getArgOperand(0),
+                builder.CreateBitCast(call.getArgOperand(1), word),
+                call.getArgOperand(2), call.getArgOperand(3)});
+  Value *value = builder.CreateBitCast(builder.CreateTrunc(both, word), type);
+  if (call.getType() == type)
+    return value;
+  Value *pair =
+      builder.CreateInsertValue(PoisonValue::get(call.getType()), value, 0);
+  return builder.CreateInsertValue(
+      pair, builder.CreateIsNotNull(builder.CreateLShr(both, 32)), 1);
+}
+
 /// Null if there is no model. The order of the registers is `readRegister`'s.
 static Value *emitModel(CallInst &call, StringRef name, bool &synchronizes) {
   static constexpr StringRef registers[] = {
@@ -83,10 +103,28 @@ static Value *emitModel(CallInst &call, StringRef name, bool &synchronizes) {
     Value *product = builder.CreateMul(wide(0), wide(1));
     return builder.CreateTrunc(builder.CreateLShr(product, 32), call.getType());
   }
+  Type *word = builder.getInt32Ty();
+  Value *isE5m2 = builder.getInt32(name.contains("e5m2x2"));
+  if (name == "llvm.nvvm.ff.to.e4m3x2.rn" ||
+      name == "llvm.nvvm.ff.to.e5m2x2.rn")
+    return builder.CreateTrunc(
+        callHost(builder, narrowToFp8, word,
+                 {isE5m2, call.getArgOperand(0), call.getArgOperand(1)}),
+        call.getType());
+  if (name == "llvm.nvvm.e4m3x2.to.f16x2.rn" ||
+      name == "llvm.nvvm.e5m2x2.to.f16x2.rn")
+    return builder.CreateBitCast(
+        callHost(builder, widenFromFp8, word,
+                 {isE5m2, builder.CreateZExt(call.getArgOperand(0), word)}),
+        call.getType());
   // One thread runs at a time, so memory is always in order.
   if (name.starts_with("llvm.nvvm.membar."))
     return builder.CreateFence(AtomicOrdering::SequentiallyConsistent);
   synchronizes = true;
+  if (name.consume_front("llvm.nvvm.shfl.sync."))
+    return emitShuffle(builder, call, name);
+  if (static unsigned places = 0; name == "llvm.nvvm.activemask")
+    return callHost(builder, findActiveLanes, word, builder.getInt32(places++));
   if (name == "llvm.nvvm.barrier.cta.sync.aligned.all" ||
       name == "llvm.nvvm.barrier.cta.sync.all")
     return callHost(builder, waitForBlock, none);
@@ -143,16 +181,23 @@ static void defineSharedMemory(Module &module) {
       Function::Create(FunctionType::get(builder.getVoidTy(), false),
                        Function::ExternalLinkage, scrambleSharedName, module);
   builder.SetInsertPoint(BasicBlock::Create(module.getContext(), "", scramble));
-  for (GlobalVariable &global : module.globals()) {
+  GlobalVariable *dynamic = nullptr;
+  for (GlobalVariable &global : make_early_inc_range(module.globals())) {
     if (global.getAddressSpace() != sharedSpace)
       continue;
     uint64_t bytes =
         module.getDataLayout().getTypeAllocSize(global.getValueType());
+    if (bytes == 0 && dynamic) {
+      global.replaceAllUsesWith(dynamic);
+      global.eraseFromParent();
+      continue;
+    }
     if (bytes == 0) {
+      dynamic = &global;
       bytes = maxDynamicSharedBytes;
       global.replaceInitializer(
           Constant::getNullValue(ArrayType::get(builder.getInt8Ty(), bytes)));
-      global.setAlignment(Align(16));
+      global.setAlignment(Align(1024));
     } else {
       global.setInitializer(Constant::getNullValue(global.getValueType()));
     }

@@ -1,0 +1,279 @@
+//===- Subgroups.cpp - Subgroup ops as shuffles in a warp -----------------===//
+
+#include "Pipelines/Passes.h"
+#include "mlir/Dialect/Arith/IR/Arith.h"
+#include "mlir/Dialect/GPU/IR/GPUDialect.h"
+#include "mlir/Dialect/GPU/Utils/GPUUtils.h"
+#include "mlir/Dialect/LLVMIR/LLVMDialect.h"
+#include "mlir/Dialect/SCF/IR/SCF.h"
+#include "mlir/Dialect/Vector/IR/VectorOps.h"
+#include "llvm/ADT/TypeSwitch.h"
+
+namespace mlir::layout::detail {
+#define GEN_PASS_DEF_LOWERSUBGROUPOPSPASS
+#include "Pipelines/Passes.h.inc"
+} // namespace mlir::layout::detail
+
+using namespace mlir;
+using namespace mlir::layout::detail;
+
+static constexpr int warpSize = 32;
+
+namespace {
+/// Lowers one op. Lanes and counts are `i32`.
+class WarpBuilder : public ImplicitLocOpBuilder {
+public:
+  explicit WarpBuilder(Operation *op)
+      : ImplicitLocOpBuilder(op->getLoc(), op), op(op) {}
+
+  /// The values that replace the op, or none if it stays.
+  SmallVector<Value> lower();
+
+private:
+  Value number(int value) {
+    return arith::ConstantIntOp::create(*this, value, 32);
+  }
+  template <typename OpT, typename... Arguments>
+  Value read(Arguments... arguments) {
+    return arith::IndexCastUIOp::create(
+        *this, getI32Type(), OpT::create(*this, arguments...)->getResult(0));
+  }
+  template <typename OpT>
+  Value apply(Value a, Value b) {
+    return OpT::create(*this, a, b);
+  }
+  Value isBelow(Value a, Value b) {
+    return arith::CmpIOp::create(*this, arith::CmpIPredicate::ult, a, b);
+  }
+  Value toIndex(Value value) {
+    return arith::IndexCastUIOp::create(*this, getIndexType(), value);
+  }
+  Value lane() { return read<gpu::LaneIdOp>(IntegerAttr()); }
+  Value threadInBlock();
+  Value threadsInBlock();
+  bool hasWholeWarps();
+
+  /// Applies `move` to each 32 bits of `value`.
+  Value byWords(Value value, function_ref<Value(Value)> move);
+  Value shuffle(Value value, gpu::ShuffleMode mode, Value offset, Value width,
+                Value *isValid = nullptr);
+
+  SmallVector<Value> lowerShuffle(gpu::ShuffleOp own);
+  SmallVector<Value> lowerRotate(gpu::RotateOp own);
+  Value lowerBroadcast(gpu::SubgroupBroadcastOp own);
+  Value lowerReduce(gpu::SubgroupReduceOp own);
+
+  Operation *op;
+};
+} // namespace
+
+Value WarpBuilder::threadInBlock() {
+  Value thread = read<gpu::ThreadIdOp>(gpu::Dimension::z);
+  for (gpu::Dimension axis : {gpu::Dimension::y, gpu::Dimension::x}) {
+    thread = apply<arith::MulIOp>(thread, read<gpu::BlockDimOp>(axis));
+    thread = apply<arith::AddIOp>(thread, read<gpu::ThreadIdOp>(axis));
+  }
+  return thread;
+}
+
+Value WarpBuilder::threadsInBlock() {
+  Value count = read<gpu::BlockDimOp>(gpu::Dimension::x);
+  for (gpu::Dimension axis : {gpu::Dimension::y, gpu::Dimension::z})
+    count = apply<arith::MulIOp>(count, read<gpu::BlockDimOp>(axis));
+  return count;
+}
+
+bool WarpBuilder::hasWholeWarps() {
+  auto kernel = op->getParentOfType<gpu::GPUFuncOp>();
+  DenseI32ArrayAttr size = kernel ? kernel.getKnownBlockSizeAttr() : nullptr;
+  return size && unsigned(size[0]) * size[1] * size[2] % warpSize == 0;
+}
+
+static bool isMovable(Type type) {
+  auto vector = dyn_cast<VectorType>(type);
+  return getElementTypeOrSelf(type).isIntOrIndexOrFloat() &&
+         (!isa<ShapedType>(type) || (vector && !vector.isScalable()));
+}
+
+Value WarpBuilder::byWords(Value value, function_ref<Value(Value)> move) {
+  Type type = value.getType(), element = getElementTypeOrSelf(type);
+  auto vector = dyn_cast<VectorType>(type);
+  if (type.isInteger(32) || type.isF32())
+    return move(value);
+  if (element.isIndex()) {
+    Type wide = vector ? Type(vector.clone(getI64Type())) : getI64Type();
+    Value moved = byWords(arith::IndexCastOp::create(*this, wide, value), move);
+    return arith::IndexCastOp::create(*this, type, moved);
+  }
+  // As one long integer, which is padded to whole words.
+  int64_t count = vector ? vector.getNumElements() : 1;
+  unsigned bits = count * element.getIntOrFloatBitWidth();
+  int64_t words = llvm::divideCeil(bits, 32);
+  auto flat = VectorType::get(count, element);
+  auto packed = VectorType::get(1, getIntegerType(bits));
+  auto padded = VectorType::get(1, getIntegerType(32 * words));
+  auto bitcast = [&](Value from, VectorType to) {
+    return createOrFold<vector::BitCastOp>(to, from);
+  };
+  value = vector ? createOrFold<vector::ShapeCastOp>(flat, value)
+                 : createOrFold<vector::BroadcastOp>(flat, value);
+  value = bitcast(value, packed);
+  if (padded != packed)
+    value = arith::ExtUIOp::create(*this, padded, value);
+  value = bitcast(value, VectorType::get(words, getI32Type()));
+  for (int64_t k = 0; k < words; ++k)
+    value = vector::InsertOp::create(
+        *this, move(vector::ExtractOp::create(*this, value, k)), value, k);
+  value = bitcast(value, padded);
+  if (padded != packed)
+    value = arith::TruncIOp::create(*this, packed, value);
+  value = bitcast(value, flat);
+  return vector ? createOrFold<vector::ShapeCastOp>(vector, value)
+                : createOrFold<vector::ExtractOp>(value, 0);
+}
+
+Value WarpBuilder::shuffle(Value value, gpu::ShuffleMode mode, Value offset,
+                           Value width, Value *isValid) {
+  return byWords(value, [&](Value word) {
+    auto moved = gpu::ShuffleOp::create(*this, word, offset, width, mode);
+    if (isValid)
+      *isValid = moved.getValid();
+    return moved.getShuffleResult();
+  });
+}
+
+SmallVector<Value> WarpBuilder::lowerShuffle(gpu::ShuffleOp own) {
+  gpu::ShuffleMode mode = own.getMode();
+  Value offset = own.getOffset(), isValid;
+  // Upstream clamps `up` at the wrong lane if the width is less than a warp.
+  if (mode == gpu::ShuffleMode::UP &&
+      getConstantIntValue(own.getWidth()) != warpSize) {
+    Value source = apply<arith::SubIOp>(lane(), offset);
+    return {
+        shuffle(own.getValue(), gpu::ShuffleMode::IDX, source, own.getWidth()),
+        isBelow(source, own.getWidth())};
+  }
+  Value result =
+      shuffle(own.getValue(), mode, offset, own.getWidth(), &isValid);
+  return {result, isValid};
+}
+
+SmallVector<Value> WarpBuilder::lowerRotate(gpu::RotateOp own) {
+  if (own.getWidth() > warpSize)
+    return {};
+  Value width = number(own.getWidth()), self = lane();
+  Value source = apply<arith::RemUIOp>(
+      apply<arith::AddIOp>(self, number(own.getOffset())), width);
+  // A lane outside the mask must not run the shuffle.
+  Value takesPart = isBelow(self, width);
+  auto branch = scf::IfOp::create(*this, own.getValue().getType(), takesPart,
+                                  /*withElseRegion=*/true);
+  setInsertionPointToStart(branch.thenBlock());
+  scf::YieldOp::create(
+      *this, shuffle(own.getValue(), gpu::ShuffleMode::IDX, source, width));
+  setInsertionPointToStart(branch.elseBlock());
+  scf::YieldOp::create(*this, own.getValue());
+  return {branch.getResult(0), takesPart};
+}
+
+Value WarpBuilder::lowerBroadcast(gpu::SubgroupBroadcastOp own) {
+  auto call = [&](StringRef name, Type type, ValueRange operands) {
+    return LLVM::CallIntrinsicOp::create(*this, type, getStringAttr(name),
+                                         operands)
+        .getResult(0);
+  };
+  // Only at the top of a kernel are all lanes sure to be active.
+  auto kernel = dyn_cast<gpu::GPUFuncOp>(op->getParentOp());
+  Value active = kernel && kernel.isKernel() && op->getBlock()->isEntryBlock()
+                     ? number(-1)
+                     : call("llvm.nvvm.activemask", getI32Type(), {});
+  Value source = own.getLane();
+  if (!source)
+    source = LLVM::CountTrailingZerosOp::create(*this, getI32Type(), active,
+                                                /*is_zero_poison=*/true);
+  return byWords(own.getSrc(), [&](Value word) {
+    return call(word.getType().isF32() ? "llvm.nvvm.shfl.sync.idx.f32"
+                                       : "llvm.nvvm.shfl.sync.idx.i32",
+                word.getType(), {active, word, source, number(warpSize - 1)});
+  });
+}
+
+Value WarpBuilder::lowerReduce(gpu::SubgroupReduceOp own) {
+  unsigned stride = own.getClusterStride();
+  uint64_t end = uint64_t(own.getClusterSize().value_or(warpSize)) * stride;
+  if (end > warpSize)
+    return nullptr;
+  // The last warp of a block may be short. Its lanes leave out the partners
+  // that do not exist, so only the first of a cluster gets all of the cluster.
+  Value self, present, width = number(warpSize), result = own.getValue();
+  if (!hasWholeWarps()) {
+    self = lane();
+    present = apply<arith::SubIOp>(threadsInBlock(),
+                                   apply<arith::SubIOp>(threadInBlock(), self));
+  }
+  for (unsigned step = stride; step < end; step *= 2) {
+    Value next = vector::makeArithReduction(
+        *this, getLoc(), gpu::convertReductionKind(own.getOp()), result,
+        shuffle(result, gpu::ShuffleMode::XOR, number(step), width));
+    if (present)
+      next = arith::SelectOp::create(
+          *this, isBelow(apply<arith::XOrIOp>(self, number(step)), present),
+          next, result);
+    result = next;
+  }
+  if (!present)
+    return result;
+  Value first = apply<arith::AndIOp>(self, number(~int(end - stride)));
+  return shuffle(result, gpu::ShuffleMode::IDX, first, width);
+}
+
+SmallVector<Value> WarpBuilder::lower() {
+  using Values = SmallVector<Value>;
+  auto one = [](Value value) { return value ? Values{value} : Values(); };
+  if (op->getNumResults() == 0 || !isMovable(op->getResult(0).getType()))
+    return {};
+  return TypeSwitch<Operation *, Values>(op)
+      .Case([&](gpu::SubgroupIdOp) {
+        return one(
+            toIndex(apply<arith::DivUIOp>(threadInBlock(), number(warpSize))));
+      })
+      .Case([&](gpu::NumSubgroupsOp) {
+        Value rounded =
+            apply<arith::AddIOp>(threadsInBlock(), number(warpSize - 1));
+        return one(toIndex(apply<arith::DivUIOp>(rounded, number(warpSize))));
+      })
+      .Case([&](gpu::SubgroupSizeOp) { return one(toIndex(number(warpSize))); })
+      .Case([&](gpu::ShuffleOp own) { return lowerShuffle(own); })
+      .Case([&](gpu::RotateOp own) { return lowerRotate(own); })
+      .Case([&](gpu::SubgroupBroadcastOp own) {
+        return one(lowerBroadcast(own));
+      })
+      .Case([&](gpu::SubgroupReduceOp own) { return one(lowerReduce(own)); })
+      .Default([](Operation *) { return Values(); });
+}
+
+namespace {
+struct LowerSubgroupOpsPass
+    : layout::detail::impl::LowerSubgroupOpsPassBase<LowerSubgroupOpsPass> {
+  void runOnOperation() override {
+    WalkResult result = getOperation().walk([](Operation *op) {
+      if (!isa_and_present<gpu::GPUDialect>(op->getDialect()) ||
+          !op->getParentOfType<gpu::GPUModuleOp>())
+        return WalkResult::advance();
+      SmallVector<Value> values = WarpBuilder(op).lower();
+      if (!values.empty()) {
+        op->replaceAllUsesWith(values);
+        op->erase();
+      } else if (isa<gpu::RotateOp, gpu::SubgroupReduceOp>(op)) {
+        emitError(op->getLoc())
+            << "'" << op->getName() << "' spans more than the " << warpSize
+            << " lanes of a warp";
+        return WalkResult::interrupt();
+      }
+      return WalkResult::advance();
+    });
+    if (result.wasInterrupted())
+      signalPassFailure();
+  }
+};
+} // namespace
