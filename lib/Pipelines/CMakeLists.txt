@@ -12,6 +12,7 @@ layout_add_library(Pipelines
     NVVMPipeline.cpp
     Serialize.cpp
     SharedMemory.cpp
+    SmallFloats.cpp
     Streams.cpp
     Subgroups.cpp
   LINKS LayoutConversion)

@@ -44,6 +44,7 @@ void mlir::layout::buildNVVMPipeline(OpPassManager &pm,
   pm.addPass(createLowerAffinePass());
   pm.addPass(createLowerSubgroupOpsPass());
   pm.addPass(createLowerCompoundOpsPass());
+  pm.addPass(createLowerSmallFloatsPass());
   pm.addPass(memref::createExpandStridedMetadataPass());
   pm.addPass(createLowerAffinePass());
   pm.addPass(createConvertNVGPUToNVVMPass());

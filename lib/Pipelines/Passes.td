@@ -79,6 +79,16 @@ def LowerCompoundOpsPass : Layout_Step<"lower-compound-ops"> {
     "scf::SCFDialect", "ub::UBDialect", "vector::VectorDialect"];
 }
 
+def LowerSmallFloatsPass : Layout_Step<"lower-small-floats"> {
+  let summary = "Lower conversions of floats with 8 bits or fewer";
+  let description = [{
+    They round to the nearest even value, and do not saturate. From sm_89 on,
+    kernels use `cvt` for `f8E4M3FN` and `f8E5M2`.
+  }];
+  let dependentDialects = ["arith::ArithDialect", "LLVM::LLVMDialect",
+                           "vector::VectorDialect"];
+}
+
 def LowerControlFlowPass : Layout_Step<"lower-control-flow"> {
   let summary = "Lower scf to cf in linear time";
   let description = [{

@@ -1,0 +1,114 @@
+// What the pipeline cannot lower is one error, at that op.
+// RUN: layout-opt %s --split-input-file --verify-diagnostics --allow-unregistered-dialect \
+// RUN:   --layout-to-nvvm-pipeline
+
+func.func @tensors() -> f32 {
+  %c0 = arith.constant 0 : index
+  // expected-error @+1 {{'tensor.empty' has the type 'tensor<4xf32>', which cannot be lowered: bufferize first}}
+  %t = tensor.empty() : tensor<4xf32>
+  %x = tensor.extract %t[%c0] : tensor<4xf32>
+  return %x : f32
+}
+
+// -----
+// expected-error @+1 {{its layout is not strided}}
+func.func @tiled(%m: memref<8xf32, affine_map<(i) -> (i floordiv 4, i mod 4)>>) {
+  return
+}
+
+// -----
+func.func @foreign(%m: memref<f32>) {
+  %x = memref.load %m[] : memref<f32>
+  // expected-error @+1 {{'other.op' is from a dialect that this pipeline does not lower}}
+  "other.op"(%x) : (f32) -> ()
+  return
+}
+
+// -----
+func.func @on_the_host() -> index {
+  // expected-error @+1 {{'gpu.thread_id' cannot be lowered outside a kernel}}
+  %x = gpu.thread_id x
+  return %x : index
+}
+
+// -----
+gpu.module @kernels {
+  gpu.func @prints(%x: f32) kernel {
+    // expected-error @+1 {{'vector.print' only works on the host; use gpu.printf}}
+    vector.print %x : f32
+    gpu.return
+  }
+}
+
+// -----
+gpu.module @kernels {
+  gpu.func @between_a_load_and_a_store(%m: memref<f8E4M3FN>) kernel {
+    %x = memref.load %m[] : memref<f8E4M3FN>
+    // expected-error @+1 {{'arith.addf' cannot be lowered, for 'f8E4M3FN'}}
+    %y = arith.addf %x, %x : f8E4M3FN
+    memref.store %y, %m[] : memref<f8E4M3FN>
+    gpu.return
+  }
+}
+
+// -----
+gpu.module @kernels {
+  gpu.func @rounds(%x: f32, %m: memref<f8E5M2>) kernel {
+    // expected-error @+1 {{with the rounding mode to_nearest_even}}
+    %y = arith.truncf %x toward_zero : f32 to f8E5M2
+    memref.store %y, %m[] : memref<f8E5M2>
+    gpu.return
+  }
+}
+
+// -----
+gpu.module @kernels {
+  gpu.func @wide(%x: f32, %m: memref<f32>) kernel {
+    // expected-error @+1 {{'gpu.subgroup_reduce' spans more than the 32 lanes of a warp}}
+    %y = gpu.subgroup_reduce add %x cluster(size = 64) : (f32) -> f32
+    memref.store %y, %m[] : memref<f32>
+    gpu.return
+  }
+}
+
+// -----
+gpu.module @kernels {
+  gpu.func @sized(%n: index) kernel {
+    // expected-error @+1 {{a shared buffer needs a static size and static strides; use gpu.dynamic_shared_memory}}
+    %m = memref.alloc(%n) : memref<?xf32, 3>
+    gpu.return
+  }
+}
+
+// -----
+gpu.module @kernels {
+  gpu.func @carried(%n: index) kernel {
+    %first = memref.alloc() : memref<4xf32, 3>
+    affine.for %k = 0 to %n iter_args(%before = %first) -> memref<4xf32, 3> {
+      // expected-error @+1 {{still in use when it is allocated again}}
+      %next = memref.alloc() : memref<4xf32, 3>
+      memref.copy %before, %next : memref<4xf32, 3> to memref<4xf32, 3>
+      affine.yield %next : memref<4xf32, 3>
+    }
+    gpu.return
+  }
+}
+
+// -----
+gpu.module @kernels {
+  // expected-error @+1 {{shared memory cannot have an initial value}}
+  memref.global "private" @ones : memref<4xi32, 3> = dense<1>
+}
+
+// -----
+func.func @from_the_host(%x: f32) {
+  %c1 = arith.constant 1 : index
+  %m = memref.alloc() : memref<f32, 3>
+  // expected-error @+1 {{a kernel cannot get shared memory from the host}}
+  gpu.launch blocks(%bx, %by, %bz) in (%gx = %c1, %gy = %c1, %gz = %c1)
+      threads(%tx, %ty, %tz) in (%sx = %c1, %sy = %c1, %sz = %c1) {
+    memref.store %x, %m[] : memref<f32, 3>
+    gpu.terminator
+  }
+  return
+}
