@@ -15,6 +15,7 @@ layout_add_library(Pipelines
     SmallFloats.cpp
     Streams.cpp
     Subgroups.cpp
+    TensorMaps.cpp
   LINKS LayoutConversion)
 add_dependencies(LayoutPipelines LayoutPipelinePasses)
 target_include_directories(LayoutPipelines SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/lib)

@@ -48,6 +48,7 @@ void mlir::layout::buildNVVMPipeline(OpPassManager &pm,
   pm.addPass(memref::createExpandStridedMetadataPass());
   pm.addPass(createLowerAffinePass());
   pm.addPass(createConvertNVGPUToNVVMPass());
+  pm.addPass(createLowerTensorMapsPass());
   pm.addPass(createLowerControlFlowPass());
   pm.addPass(createConvertNVVMToLLVMPass());
 

@@ -89,6 +89,14 @@ def LowerSmallFloatsPass : Layout_Step<"lower-small-floats"> {
                            "vector::VectorDialect"];
 }
 
+def LowerTensorMapsPass : Layout_Step<"lower-tensor-maps"> {
+  let summary = "Pass tensor maps to functions and kernels as pointers";
+  let description = [{
+    It follows `--convert-nvgpu-to-nvvm`, which leaves signatures as they are.
+  }];
+  let dependentDialects = ["LLVM::LLVMDialect"];
+}
+
 def LowerControlFlowPass : Layout_Step<"lower-control-flow"> {
   let summary = "Lower scf to cf in linear time";
   let description = [{
