@@ -129,7 +129,10 @@ def compare(title, rng, programs):
         kind = "same" if dynamic else "rejected" if lowered[number] else "refused"
         counts[kind if static else "both fail"] += 1
         counts["past 2^32"] += max(dynamic, default=0) >= 2**32
-    print(f"{title}: {len(runs) - sum(has_empty)} runs, " + ", ".join(f"{n} {k}" for k, n in counts.items()))
+    print(
+        f"{title}: {len(runs) - sum(has_empty)} runs, "
+        + ", ".join(f"{n} {k}" for k, n in counts.items())
+    )
     assert min(counts["same"], counts["both fail"]) > len(runs) // 10 and counts["past 2^32"]
     return counts
 
