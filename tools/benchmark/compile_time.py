@@ -81,8 +81,39 @@ def report_cubins() -> None:
     print_table("Source to cubin", ["kernel", "nvcc, s", "ours, s", "times faster"], rows)
 
 
+def write_guarded_pairs(count: int) -> Path:
+    lines = [
+        "gpu.module @kernels {",
+        "gpu.func @pairs(%from: memref<?xf32>, %to: memref<?xf32>, %n: index) kernel {",
+        "%thread = gpu.thread_id x",
+        f"%a = layout.row_major (1024, {count})",
+    ]
+    for k in range(count):
+        lines.append(f"%k{k} = arith.constant {k} : index")
+        lines.append(f"%p{k} = arith.cmpi ult, %k{k}, %n : index")
+        lines.append(f"%v{k} = layout.load %from, %a[%thread, {k}] if %p{k} : memref<?xf32>")
+        lines.append(f"layout.store %v{k}, %to, %a[%thread, {k}] if %p{k} : memref<?xf32>")
+    path = WORK / f"pairs-{count}.mlir"
+    path.write_text("\n".join([*lines, "gpu.return", "}", "}"]))
+    return path
+
+
+def report_scaling() -> None:
+    counts = [1_000, 10_000, 20_000]
+    command: Command = [LAYOUT_OPT, "--layout-to-nvvm-pipeline=format=nvvm"]
+    results = measure([[*command, write_guarded_pairs(count)] for count in counts], rounds=2)
+    first = results[0][0] / counts[0]
+    rows = [
+        [count, seconds, seconds / count / first, round(megabytes)]
+        for count, (seconds, megabytes) in zip(counts, results, strict=True)
+    ]
+    header = ["pairs", "s", "time per pair, to the first", "MB"]
+    print_table("Guarded loads and stores to NVVM", header, rows)
+
+
 def report() -> None:
     report_cubins()
+    report_scaling()
     stock = Path(run("llvm-config-22", "--bindir").decode().strip()) / "mlir-opt"
     rows: list[list[object]] = []
     for count in (10_000, 100_000):
