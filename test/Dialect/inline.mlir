@@ -12,3 +12,19 @@ func.func @caller() -> !layout.layout {
   %t = call @tile(%a) : (!layout.layout) -> !layout.layout
   return %t : !layout.layout
 }
+
+// The OpenMP dialect tells the inliner nothing.
+// RUN: layout-opt %s --layout-fold | FileCheck %s --check-prefix=FOLD
+// FOLD: omp.parallel
+// FOLD-NEXT: omp.terminator
+func.func private @nothing(%a: !layout.layout) {
+  return
+}
+func.func @in_a_region() {
+  %a = layout.row_major (4, 8)
+  omp.parallel {
+    func.call @nothing(%a) : (!layout.layout) -> ()
+    omp.terminator
+  }
+  return
+}

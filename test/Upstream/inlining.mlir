@@ -5,7 +5,7 @@
 // RUN:   | mlir-runner -e main --entry-point-result=void --shared-libs=%runner_utils \
 // RUN:   | xargs | FileCheck %s
 
-// CHECK: 200000 100000 0 0 4 0 4 0 4{{$}}
+// CHECK: 200000 100000 0 0 4 0 4 0 4 100000{{$}}
 
 func.func private @fixed(%a: !layout.layout, %k: index) -> index {
   %c1 = arith.constant 1 : index
@@ -87,9 +87,36 @@ func.func @symbols(%two: index) {
   return
 }
 
+func.func private @branches(%a: !layout.layout, %k: index) -> index {
+  %c0 = arith.constant 0 : index
+  %count = llvm.mlir.constant(64 : i64) : i64
+  %pointer = llvm.alloca %count x i64 : (i64) -> !llvm.ptr
+  llvm.store volatile %count, %pointer : i64, !llvm.ptr
+  %is_negative = arith.cmpi slt, %k, %c0 : index
+  cf.cond_br %is_negative, ^never, ^always
+^never:
+  return %c0 : index
+^always:
+  %one = layout.apply %a[1]
+  return %one : index
+}
+
+func.func @blocks() {
+  %c0 = arith.constant 0 : index
+  %a = layout.make 2:1
+  %sum = affine.for %k = 0 to 100000 iter_args(%before = %c0) -> index {
+    %x = func.call @branches(%a, %k) : (!layout.layout, index) -> index
+    %after = arith.addi %before, %x : index
+    affine.yield %after : index
+  }
+  vector.print %sum : index
+  return
+}
+
 func.func @main() {
   %c2 = arith.constant 2 : index
   call @stack() : () -> ()
   call @symbols(%c2) : (index) -> ()
+  call @blocks() : () -> ()
   return
 }

@@ -3,6 +3,7 @@
 #include "Dialect/Transforms/InlineCalls.h"
 #include "Dialect/IR/Evaluate.h"
 #include "Dialect/Transforms/InlinedScopes.h"
+#include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/IR/IRMapping.h"
 #include "mlir/Interfaces/CallInterfaces.h"
 #include "mlir/Interfaces/FunctionInterfaces.h"
@@ -31,6 +32,11 @@ struct ForcedInliner : InlinerInterface {
   bool isLegalToInline(Operation *, Region *, bool, IRMapping &) const final {
     return true;
   }
+  // The default asks the dialect of the op around the call, which may not say.
+  bool
+  allowSingleBlockOptimization(iterator_range<Region::iterator>) const final {
+    return true;
+  }
   void processInlinedBlocks(iterator_range<Region::iterator> blocks) final {
     for (Block &block : blocks)
       block.walk([&](Operation *op) { visit(op); });
@@ -49,6 +55,16 @@ struct ForcedInliner : InlinerInterface {
   size_t visited = 0;
 };
 } // namespace
+
+static void putInOwnRegion(Operation *call) {
+  OpBuilder builder(call);
+  auto region = scf::ExecuteRegionOp::create(builder, call->getLoc(),
+                                             call->getResultTypes());
+  call->replaceAllUsesWith(region);
+  builder.createBlock(&region.getRegion());
+  call->moveBefore(
+      scf::YieldOp::create(builder, call->getLoc(), call->getResults()));
+}
 
 static LogicalResult inlineAll(Operation *root, ForcedInliner &inliner,
                                SymbolTableCollection &symbols) {
@@ -73,6 +89,13 @@ static LogicalResult inlineAll(Operation *root, ForcedInliner &inliner,
              << budget << " ops";
     inliner.depth = depth + 1;
     Region &body = callee.getFunctionBody();
+    bool needsRegion =
+        !body.hasOneBlock() &&
+        call->getParentOp()->mightHaveTrait<OpTrait::SingleBlock>();
+    if (needsRegion && !hasAlgebraType({}, call->getResultTypes())) {
+      putInOwnRegion(call);
+      needsRegion = false;
+    }
     stack.bracket(call, callee);
     DenseMap<Operation *, Operation *> copies;
     auto clone = [&](OpBuilder &, Region *source, Block *, Block *after,
@@ -80,9 +103,7 @@ static LogicalResult inlineAll(Operation *root, ForcedInliner &inliner,
       source->cloneInto(after->getParent(), after->getIterator(), mapping);
       copies = mapping.getOperationMap();
     };
-    if ((!body.hasOneBlock() &&
-         call->getParentOp()->mightHaveTrait<OpTrait::SingleBlock>()) ||
-        failed(inlineCall(inliner, clone, call, callee, &body)))
+    if (needsRegion || failed(inlineCall(inliner, clone, call, callee, &body)))
       return emitError(call.getLoc())
              << "@" << callee.getName()
              << " passes layouts but cannot be inlined here; give it a single "

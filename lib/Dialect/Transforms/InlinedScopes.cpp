@@ -31,7 +31,7 @@ static Block *findTop(Operation *call) {
              : nullptr;
 }
 
-static bool isHoistable(memref::AllocaOp buffer, Operation *callee) {
+static bool isHoistable(Operation *buffer, Operation *callee) {
   Operation *op = buffer;
   while (runsInTurn(op->getParentOp()))
     op = op->getParentOp();
@@ -41,9 +41,10 @@ static bool isHoistable(memref::AllocaOp buffer, Operation *callee) {
 
 void StackBuffers::bracket(Operation *call, Operation *callee) {
   bool staysInPlace = false;
-  callee->walk([&](memref::AllocaOp buffer) {
-    staysInPlace |= !(findTop(call) && isHoistable(buffer, callee)) &&
-                    !buffer->getParentOfType<gpu::LaunchOp>();
+  callee->walk([&](Operation *op) {
+    if (isa<memref::AllocaOp, LLVM::AllocaOp>(op) &&
+        !op->getParentOfType<gpu::LaunchOp>())
+      staysInPlace |= !findTop(call) || !isHoistable(op, callee);
   });
   if (!staysInPlace)
     return;
