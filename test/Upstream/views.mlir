@@ -55,6 +55,14 @@ module attributes {transform.with_named_sequence} {
     return
   }
 
+  // The buffer goes on behind the view.
+  func.func @behind(%whole: memref<16xf32>, %i: index) {
+    %view = memref.subview %whole[0] [4] [1] : memref<16xf32> to memref<4xf32, strided<[1]>>
+    %a = layout.from_memref %whole : memref<16xf32>
+    %0 = layout.load %view, %a[%i] : memref<4xf32, strided<[1]>>
+    return
+  }
+
   // CHECK-LABEL: func @alignments
   memref.global @table : memref<64xf32> = uninitialized {alignment = 16}
   func.func @alignments(%any: !moving, %i: index, %k: index) {

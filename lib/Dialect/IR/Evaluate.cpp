@@ -4,6 +4,7 @@
 #include "Algebra/Entries.h"
 #include "Dialect/IR/OpSupport.h"
 #include "layout/Dialect/IR/Interop.h"
+#include "mlir/Interfaces/DataLayoutInterfaces.h"
 
 namespace mlir::layout::detail {
 
@@ -151,6 +152,11 @@ Expected<SmallVector<Datum, 1>> evaluate(Operation *op,
 // Folding
 //===----------------------------------------------------------------------===//
 
+uint64_t findIndexBits(Operation *op) {
+  return DataLayout::closest(op).getTypeSizeInBits(
+      IndexType::get(op->getContext()));
+}
+
 LogicalResult foldAlgebraOp(Operation *op, ArrayRef<Attribute> operands,
                             SmallVectorImpl<OpFoldResult> &results) {
   if (llvm::is_contained(operands, nullptr) || op->getNumResults() == 0)
@@ -167,6 +173,11 @@ LogicalResult foldAlgebraOp(Operation *op, ArrayRef<Attribute> operands,
     llvm::consumeError(evaluated.takeError());
     return failure();
   }
+  for (const Datum &result : *evaluated)
+    if (std::optional<Leaf> leaf = result.asLeaf();
+        leaf && leaf->getValue() > INT16_MAX &&
+        !llvm::isIntN(findIndexBits(op), leaf->getValue()))
+      return failure();
   for (const Datum &result : *evaluated)
     results.push_back(toAttribute(result, op->getContext()));
   return success();

@@ -22,6 +22,9 @@ Coordinate readTuple(TupleAttr tuple, ArrayRef<Datum> &operands);
 Expected<SmallVector<Datum, 1>> evaluate(Operation *op,
                                          ArrayRef<Datum> operands);
 
+/// The width of `index` under the data layout at `op`.
+uint64_t findIndexBits(Operation *op);
+
 inline bool isAlgebraType(Type type) {
   return isa<LayoutType, MorphismType>(type);
 }

@@ -5,6 +5,7 @@
 #include "Dialect/IR/Accesses.h"
 #include "Dialect/Transforms/DeadCode.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
+#include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/IR/BuiltinOps.h"
 #include "mlir/IR/Matchers.h"
@@ -108,11 +109,6 @@ void Evaluation::define(Value value, Datum datum) {
 //===----------------------------------------------------------------------===//
 // The walk
 //===----------------------------------------------------------------------===//
-
-static uint64_t findIndexBits(Operation *op) {
-  return DataLayout::closest(op).getTypeSizeInBits(
-      IndexType::get(op->getContext()));
-}
 
 Evaluation::Findings Evaluation::run() {
   indexBits = findIndexBits(root);
@@ -374,18 +370,39 @@ static std::optional<uint64_t> findStaticReach(Leaf offset, unsigned &budget) {
   return isStatic ? std::optional(symbol.facts.max) : std::nullopt;
 }
 
-Error Evaluation::checkBuffer(OpOperand &memref, const Layout &layout,
-                              Leaf last) {
-  bool isGuarded = getPredicate(memref.getOwner()) != nullptr;
-  auto [offset, sizes, strides] = readMemRef(memref);
+Leaf Evaluation::findRoom(Value memref, bool onlyFromType, unsigned depth) {
+  auto [offset, sizes, strides] = integers.readMemRef(memref, onlyFromType);
   Entries entries;
   for (auto [size, stride] : llvm::zip_equal(sizes, strides))
     entries.push_back({size, stride});
-  bool isEmpty = llvm::is_contained(sizes, Leaf(0));
-  Leaf room = isEmpty ? 0 : zeroIfEmpty(entries, offset + reachOf(entries));
+  Leaf room = llvm::is_contained(sizes, Leaf(0))
+                  ? 0
+                  : zeroIfEmpty(entries, offset + reachOf(entries));
+
+  Operation *view = memref.getDefiningOp();
+  auto source = isa_and_present<memref::SubViewOp, memref::ReinterpretCastOp,
+                                memref::CollapseShapeOp, memref::ExpandShapeOp,
+                                memref::TransposeOp>(view)
+                    ? dyn_cast<MemRefType>(view->getOperand(0).getType())
+                    : nullptr;
+  if (!source || !source.isStrided() || depth == limits::depth)
+    return room;
+  // A cast may claim more than its source, as one of dynamic shared memory
+  // does.
+  Leaf whole = findRoom(view->getOperand(0), onlyFromType, depth + 1);
+  return isa<memref::ReinterpretCastOp>(view) && whole.isStatic() &&
+                 possible(below(whole, room))
+             ? room
+             : whole;
+}
+
+Error Evaluation::checkBuffer(OpOperand &memref, const Layout &layout,
+                              Leaf last) {
+  bool isGuarded = getPredicate(memref.getOwner()) != nullptr;
+  Leaf room = findRoom(memref.get(), doubts.contains(&memref));
   // A loop over an empty buffer may have bounds that do not show it.
   isGuarded |=
-      isEmpty && !surelyRuns(memref.getOwner(), integers.getAnalysis());
+      room == 0 && !surelyRuns(memref.getOwner(), integers.getAnalysis());
 
   unsigned budget = limits::entries;
   std::optional<uint64_t> base = findStaticReach(layout.getOffset(), budget);

@@ -111,6 +111,8 @@ private:
   Error evaluateAccess(Operation *op, OpOperand &memref, Value layout,
                        TupleAttr coordinate, MutableArrayRef<OpOperand> indices,
                        Type type);
+  /// The elements that the buffer under `memref` is known to have.
+  Leaf findRoom(Value memref, bool onlyFromType, unsigned depth = 0);
   Error checkBuffer(OpOperand &memref, const Layout &layout, Leaf last);
   /// Nothing if one of them is unknown.
   std::optional<SmallVector<Datum, 3>>
