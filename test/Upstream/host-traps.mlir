@@ -1,5 +1,5 @@
 // What a kernel's own assertion guards must not run on the host first.
-// RUN: for entry in remainder signed_remainder check; do \
+// RUN: for entry in remainder signed_remainder check in_a_call; do \
 // RUN:   not layout-run -O0 %s -e $entry 2>&1 | grep "n must be positive"; done
 
 module attributes {gpu.container_module} {
@@ -51,6 +51,25 @@ module attributes {gpu.container_module} {
     }
     return
   }
+  func.func @insist(%fine: i1) {
+    cf.assert %fine, "n must be positive"
+    return
+  }
+  func.func @loop(%n: index) {
+    %c0 = arith.constant 0 : index
+    %fine = arith.cmpi sgt, %n, %c0 : index
+    affine.for %k = 0 to 2 {
+      func.call @insist(%fine) : (i1) -> ()
+      %a = layout.row_major (%n, 4)
+    }
+    return
+  }
+  func.func @in_a_call() {
+    %minus = arith.constant -1 : index
+    call @loop(%minus) : (index) -> ()
+    return
+  }
+
   func.func @check() {
     %minus = arith.constant -1 : index
     call @inline_launch(%minus) : (index) -> ()

@@ -84,9 +84,9 @@ bool Rewriter::replaceResults(Operation *op) {
 void Rewriter::visit(Operation *op) {
   emitter.getBuilder().setCurrentOp(op);
   emitChecks(op);
-  if (isa<cf::AssertOp>(op))
+  if (isa<cf::AssertOp, CallOpInterface>(op))
     for (Operation *around = op->getParentOp();
-         around && asserting.insert(around).second;)
+         around && mayHaveStopped.insert(around).second;)
       around = around->getParentOp();
   if (rewriteSpecially(op) ||
       (isa_and_present<LayoutDialect>(op->getDialect()) && replaceResults(op)))
@@ -129,8 +129,20 @@ void Rewriter::emitChecks(Operation *op) {
   }
 }
 
-/// Whether `loop` runs no iteration, or null if its bounds do not tell.
-static Value emitIsEmpty(StepBuilder &arith, LoopLikeOpInterface loop) {
+/// Whether a loop or launch runs its body no time, or null if that is not
+/// known.
+static Value emitIsEmpty(StepBuilder &arith, Operation *op) {
+  if (auto launch = dyn_cast<gpu::LaunchOp>(op)) {
+    Type wide = arith.getWide();
+    auto [x, y, z] = launch.getGridSizeOperandValues();
+    Value least = arith.binary<arith::MinUIOp>(
+        wide, arith.binary<arith::MinUIOp>(wide, x, y), z);
+    return arith.compare(arith::CmpIPredicate::eq, wide, least,
+                         arith.constant(wide, 0));
+  }
+  auto loop = dyn_cast<LoopLikeOpInterface>(op);
+  if (!loop)
+    return nullptr;
   std::optional<OpFoldResult> lower = loop.getSingleLowerBound();
   std::optional<OpFoldResult> upper = loop.getSingleUpperBound();
   std::optional<Value> counter = loop.getSingleInductionVar();
@@ -162,13 +174,10 @@ void Rewriter::emitCheck(Operation *op, const Requirement &requirement) {
   // Check once before a loop or launch, if the answer is the same throughout.
   Operation *anchor = op;
   for (Operation *parent = op->getParentOp();
-       anchor->getBlock()->isEntryBlock() && !asserting.contains(parent) &&
+       anchor->getBlock()->isEntryBlock() && !mayHaveStopped.contains(parent) &&
        !parent->isAncestor(holds.getParentBlock()->getParentOp());
        anchor = parent, parent = parent->getParentOp()) {
-    if (isa<gpu::LaunchOp>(parent))
-      continue;
-    auto loop = dyn_cast<LoopLikeOpInterface>(parent);
-    Value isEmpty = loop ? emitIsEmpty(arith, loop) : nullptr;
+    Value isEmpty = emitIsEmpty(arith, parent);
     if (!isEmpty)
       break;
     holds = arith.select(flag, isEmpty, passes, holds);

@@ -51,9 +51,9 @@ private:
   std::vector<std::pair<Value, Value>> replacements;
   std::vector<Operation *> replaced;
   std::vector<BlockArgument> deadArguments;
-  /// The ops in which the program has made an assertion of its own so far. A
-  /// later check stays behind it, so that it is the assertion that speaks.
-  DenseSet<Operation *> asserting;
+  /// The ops in which an assertion or a call has been passed. It may end the
+  /// program, so a later check stays behind it.
+  DenseSet<Operation *> mayHaveStopped;
   /// The ops that have given their regions to a new op, by that op.
   DenseMap<Operation *, Operation *> originals;
 };
