@@ -8,8 +8,10 @@
 #include "mlir/Dialect/LLVMIR/LLVMDialect.h"
 #include "mlir/Dialect/Linalg/Transforms/Transforms.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
+#include "mlir/Dialect/NVGPU/IR/NVGPUDialect.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/Target/LLVMIR/LLVMTranslationInterface.h"
+#include "llvm/ADT/TypeSwitch.h"
 
 namespace mlir::layout::detail {
 #define GEN_PASS_DEF_ACCEPTINPUTPASS
@@ -42,7 +44,7 @@ static WalkResult refuse(Operation *op, const Twine &why) {
 static StringRef findObjection(Type type, bool isInKernel) {
   if (isa<TensorType>(type))
     return "bufferize first";
-  if (isa<TupleType, NoneType>(type))
+  if (isa<TupleType, NoneType, FloatTF32Type>(getElementTypeOrSelf(type)))
     return "LLVM has no such type";
   if (auto vector = dyn_cast<VectorType>(type);
       vector && vector.isScalable() && isInKernel)
@@ -81,14 +83,77 @@ static WalkResult checkTypes(Operation *op) {
 
 /// Other dialects are lowered if they tell upstream's conversion how.
 static bool hasLowering(Operation *op) {
-  Dialect *dialect = op->getDialect();
-  return llvm::is_contained<StringRef>(
-             {"affine", "builtin", "gpu", "layout", "linalg", "nvgpu", "scf"},
-             dialectOf(op)) ||
-         (dialect && (isa<ConvertToLLVMPatternInterface>(dialect) ||
-                      isa<LLVMTranslationDialectInterface>(dialect) ||
-                      op->getName().getDialectNamespace() == "llvm" ||
-                      dialectOf(op) == "nvvm"));
+  return llvm::is_contained<StringRef>({"affine", "builtin", "gpu", "layout",
+                                        "linalg", "llvm", "nvgpu", "nvvm",
+                                        "scf"},
+                                       dialectOf(op)) ||
+         isa_and_present<ConvertToLLVMPatternInterface,
+                         LLVMTranslationDialectInterface>(op->getDialect());
+}
+
+/// Why upstream's conversions would crash on `op`, give invalid IR, or lose
+/// part of its meaning. It is empty if they do not.
+static StringRef findTrouble(Operation *op) {
+  auto elementOf = [&](unsigned k) {
+    return getElementTypeOrSelf(op->getOperand(k));
+  };
+  auto ifTrue = [](bool holds, StringRef why) { return holds ? why : ""; };
+  return TypeSwitch<Operation *, StringRef>(op)
+      .Case([&](arith::TruncFOp own) {
+        return ifTrue(own.getRoundingmode().value_or(
+                          arith::RoundingMode::to_nearest_even) !=
+                          arith::RoundingMode::to_nearest_even,
+                      "is only lowered with the rounding mode to_nearest_even");
+      })
+      .Case<memref::AtomicRMWOp, memref::GenericAtomicRMWOp>([&](auto own) {
+        Type type = own.getResult().getType();
+        if (isa<memref::GenericAtomicRMWOp>(op) && !type.isIntOrIndex())
+          return StringRef("is only lowered for integers");
+        return ifTrue(type.isInteger() &&
+                          !llvm::is_contained({8, 16, 32, 64},
+                                              type.getIntOrFloatBitWidth()),
+                      "is only lowered for 8, 16, 32 or 64 bits");
+      })
+      .Case([&](memref::CopyOp own) {
+        return ifTrue(
+            isInKernel(op) &&
+                !llvm::all_of(op->getOperandTypes(), llvm::IsaPred<MemRefType>),
+            "needs ranked memrefs in a kernel");
+      })
+      .Case([&](gpu::AllReduceOp own) {
+        return ifTrue(!own.getOp() && !own.getBody().hasOneBlock(),
+                      "is only lowered with a body of one block");
+      })
+      .Case([&](gpu::SubgroupMmaElementwiseOp own) {
+        using Kind = gpu::MMAElementwiseOp;
+        bool isSingle = own.getType().getElementType().isF32();
+        return ifTrue(
+            !llvm::is_contained({Kind::ADDF, Kind::MULF, Kind::DIVF},
+                                own.getOpType()) &&
+                !(isSingle && llvm::is_contained({Kind::MAXF, Kind::MINF},
+                                                 own.getOpType())),
+            "is only lowered for addf, mulf and divf, and on f32 for maxf and "
+            "minf");
+      })
+      .Case<nvgpu::MmaSyncOp, nvgpu::MmaSparseSyncOp>([&](auto) {
+        return ifTrue(elementOf(0).isBF16(),
+                      "is not lowered for bf16; use nvvm.mma.sync");
+      })
+      .Case([&](nvgpu::LdMatrixOp) {
+        return ifTrue(elementOf(0).isFloat(8),
+                      "is not lowered for 8-bit floats; load them as i8");
+      })
+      .Case([&](FunctionOpInterface function) {
+        auto isOpaque = [](Type type) {
+          return isa<nvgpu::NVGPUDialect>(type.getDialect()) &&
+                 !isa<nvgpu::TensorMapDescriptorType>(type);
+        };
+        return ifTrue(
+            llvm::any_of(function.getArgumentTypes(), isOpaque) ||
+                llvm::any_of(function.getResultTypes(), isOpaque),
+            "passes an nvgpu type other than a tensor map; run --inline");
+      })
+      .Default([](Operation *) { return ""; });
 }
 
 static WalkResult checkOp(Operation *op) {
@@ -96,9 +161,11 @@ static WalkResult checkOp(Operation *op) {
     return WalkResult::interrupt();
   if (!hasLowering(op))
     return refuse(op, "is from a dialect that this pipeline does not lower");
+  if (StringRef trouble = findTrouble(op); !trouble.empty())
+    return refuse(op, trouble);
   if (!isInKernel(op))
     return WalkResult::advance();
-  if (op->getName().getStringRef() == "vector.print")
+  if (isa<vector::PrintOp>(op))
     return refuse(op, "only works on the host; use gpu.printf");
   if (isa<gpu::LaunchOp, gpu::LaunchFuncOp, gpu::AllocOp, gpu::DeallocOp,
           gpu::MemcpyOp, gpu::MemsetOp, gpu::WaitOp, gpu::HostRegisterOp,
@@ -133,6 +200,8 @@ static bool isLowered(Operation *op) {
 }
 
 static void refuseLeftover(Operation *op) {
+  if (auto mask = dyn_cast<vector::MaskOp>(op); mask && !mask.isEmpty())
+    op = mask.getMaskableOp();
   InFlightDiagnostic error = emitError(op->getLoc())
                              << "'" << op->getName() << "' ";
   if (!isInKernel(op) &&

@@ -8,14 +8,15 @@ layout_add_library(Pipelines
     Chips.cpp
     CompoundOps.cpp
     ControlFlow.cpp
+    HostCalls.cpp
     HostDivision.cpp
     NVVMPipeline.cpp
     Serialize.cpp
     SharedMemory.cpp
     SmallFloats.cpp
-    Streams.cpp
     Subgroups.cpp
     TensorMaps.cpp
+    VectorPatterns.cpp
   LINKS LayoutConversion)
 add_dependencies(LayoutPipelines LayoutPipelinePasses)
 target_include_directories(LayoutPipelines SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/lib)

@@ -138,6 +138,7 @@ std::string mlir::layout::detail::findMissingInstruction(StringRef ptx,
                                         {"mbarrier", "_tx", 90, 80},
                                         {"mbarrier", "::cluster", 90, 80},
                                         {"mbarrier.try_wait", "", 90, 78},
+                                        {"mma.sp", "", 80, 71},
                                         {"prefetch", "tensormap", 90, 80},
                                         {"redux", "", 80, 70},
                                         {"stmatrix", "", 90, 78},
@@ -159,7 +160,7 @@ std::string mlir::layout::detail::findMissingInstruction(StringRef ptx,
     StringRef name = statement.take_until(llvm::isSpace);
     for (const Family &family : families)
       if (name.starts_with(family.start) &&
-          name.substr(family.start.size()).starts_with(".") &&
+          name.substr(family.start.size()).find_first_of(".:") == 0 &&
           name.contains(family.part) &&
           (target.chip->number < family.chip ||
            target.version < family.version ||

@@ -1,9 +1,9 @@
 //===- CompoundOps.cpp - Ops that have no direct form in LLVM -------------===//
 
 #include "Pipelines/Passes.h"
+#include "Pipelines/VectorPatterns.h"
 #include "mlir/Conversion/ComplexToStandard/ComplexToStandard.h"
 #include "mlir/Conversion/MathToLibm/MathToLibm.h"
-#include "mlir/Conversion/VectorToSCF/VectorToSCF.h"
 #include "mlir/Dialect/Affine/IR/AffineOps.h"
 #include "mlir/Dialect/Arith/Transforms/Passes.h"
 #include "mlir/Dialect/Complex/IR/Complex.h"
@@ -11,12 +11,12 @@
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/LLVMIR/LLVMDialect.h"
 #include "mlir/Dialect/Math/IR/Math.h"
+#include "mlir/Dialect/Math/Transforms/Passes.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/Dialect/MemRef/Transforms/Transforms.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/Dialect/UB/IR/UBOps.h"
 #include "mlir/Dialect/Vector/IR/VectorOps.h"
-#include "mlir/Dialect/Vector/Transforms/LoweringPatterns.h"
 #include "mlir/Dialect/Vector/Transforms/VectorRewritePatterns.h"
 #include "mlir/Transforms/DialectConversion.h"
 #include "mlir/Transforms/GreedyPatternRewriteDriver.h"
@@ -28,10 +28,6 @@ namespace mlir::layout::detail {
 
 using namespace mlir;
 using namespace mlir::layout::detail;
-
-//===----------------------------------------------------------------------===//
-// What upstream has no pattern for
-//===----------------------------------------------------------------------===//
 
 /// Upstream calls its runtime library, or `memcpy` from each thread.
 static LogicalResult copyInLoops(memref::CopyOp op, PatternRewriter &rewriter) {
@@ -59,150 +55,15 @@ static LogicalResult copyInLoops(memref::CopyOp op, PatternRewriter &rewriter) {
   return success();
 }
 
-/// Replaces a load or store of several dimensions by one for each row.
-template <typename OpT>
-static LogicalResult accessByRows(OpT op, PatternRewriter &rewriter) {
-  VectorType type = op.getVectorType();
-  if (type.getRank() < 2 || type.getScalableDims().front() ||
-      isa<VectorType>(op.getMemRefType().getElementType()) ||
-      type.getRank() > op.getMemRefType().getRank())
+static LogicalResult splitSincos(math::SincosOp op, PatternRewriter &rewriter) {
+  if (!isa<VectorType>(op.getOperand().getType()))
     return failure();
-  Location loc = op.getLoc();
-  VectorType rowType = VectorType::Builder(type).dropDim(0);
-  unsigned position = op.getIndices().getBeginOperandIndex() +
-                      op.getIndices().size() - type.getRank();
-  Value result =
-      op->getNumResults() ? ub::PoisonOp::create(rewriter, loc, type) : Value();
-  for (int64_t row = 0; row < type.getDimSize(0); ++row) {
-    SmallVector<Value> operands(op->getOperands());
-    for (Value &operand : operands)
-      if (isa<VectorType>(operand.getType()))
-        operand = vector::ExtractOp::create(rewriter, loc, operand, row);
-    operands[position] = arith::AddIOp::create(
-        rewriter, loc, operands[position],
-        arith::ConstantIndexOp::create(rewriter, loc, row));
-    Operation *part = clone(
-        rewriter, op, result ? TypeRange(rowType) : TypeRange(), operands);
-    // Only the first row is known to be aligned.
-    if (row > 0)
-      cast<OpT>(part).removeAlignmentAttr();
-    if (result)
-      result = vector::InsertOp::create(rewriter, loc, part->getResult(0),
-                                        result, row);
-  }
-  rewriter.replaceOp(op, result ? ValueRange(result) : ValueRange());
+  Value sine = math::SinOp::create(rewriter, op.getLoc(), op.getOperand(),
+                                   op.getFastmath());
+  rewriter.replaceOp(
+      op, {sine, math::CosOp::create(rewriter, op.getLoc(), op.getOperand(),
+                                     op.getFastmath())});
   return success();
-}
-
-/// Only the last dimension of a vector can be indexed at run time in LLVM. For
-/// another, this does the op at each place and selects the result.
-template <typename OpT>
-static LogicalResult selectRow(OpT op, PatternRewriter &rewriter) {
-  constexpr bool inserts = std::is_same_v<OpT, vector::InsertOp>;
-  Value whole = op->getOperand(inserts ? 1 : 0), result;
-  auto type = cast<VectorType>(whole.getType());
-  SmallVector<OpFoldResult> position = op.getMixedPosition();
-  int64_t k = llvm::find_if(position, llvm::IsaPred<Value>) - position.begin();
-  if (!op.hasDynamicPosition() || k + 1 == type.getRank() ||
-      type.getScalableDims()[k])
-    return failure();
-  Location loc = op.getLoc();
-  auto wanted = cast<Value>(position[k]);
-  for (int64_t row = 0; row < type.getDimSize(k); ++row) {
-    position[k] = rewriter.getIndexAttr(row);
-    Value own =
-        inserts
-            ? Value(vector::InsertOp::create(rewriter, loc, op->getOperand(0),
-                                             whole, position))
-            : Value(vector::ExtractOp::create(rewriter, loc, whole, position));
-    Value isWanted = arith::CmpIOp::create(
-        rewriter, loc, arith::CmpIPredicate::eq, wanted,
-        arith::ConstantIndexOp::create(rewriter, loc, row));
-    result = result
-                 ? arith::SelectOp::create(rewriter, loc, isWanted, own, result)
-                 : own;
-  }
-  rewriter.replaceOp(op, result);
-  return success();
-}
-
-static LogicalResult flattenScatter(vector::ScatterOp op,
-                                    PatternRewriter &rewriter) {
-  if (op.getVectorType().getRank() < 2 || op.getVectorType().isScalable())
-    return failure();
-  for (OpOperand &use : op->getOpOperands()) {
-    if (auto type = dyn_cast<VectorType>(use.get().getType())) {
-      Value flat = vector::ShapeCastOp::create(
-          rewriter, op.getLoc(),
-          VectorType::get(type.getNumElements(), type.getElementType()),
-          use.get());
-      rewriter.modifyOpInPlace(op, [&] { use.set(flat); });
-    }
-  }
-  return success();
-}
-
-static LogicalResult deinterleaveByRows(vector::DeinterleaveOp op,
-                                        PatternRewriter &rewriter) {
-  VectorType type = op.getSourceVectorType();
-  if (type.getRank() < 2 || type.isScalable())
-    return failure();
-  Location loc = op.getLoc();
-  Value flat = vector::ShapeCastOp::create(
-      rewriter, loc,
-      VectorType::get(type.getNumElements(), type.getElementType()),
-      op.getSource());
-  SmallVector<Value> halves(
-      vector::DeinterleaveOp::create(rewriter, loc, flat)->getResults());
-  for (Value &half : halves)
-    half = vector::ShapeCastOp::create(rewriter, loc, op.getResultVectorType(),
-                                       half);
-  rewriter.replaceOp(op, halves);
-  return success();
-}
-
-//===----------------------------------------------------------------------===//
-// The pass
-//===----------------------------------------------------------------------===//
-
-static void addVectorPatterns(RewritePatternSet &patterns) {
-  using namespace vector;
-  patterns.add(accessByRows<LoadOp>);
-  patterns.add(accessByRows<StoreOp>);
-  patterns.add(accessByRows<MaskedLoadOp>);
-  patterns.add(accessByRows<MaskedStoreOp>);
-  patterns.add(selectRow<ExtractOp>);
-  patterns.add(selectRow<InsertOp>);
-  patterns.add(flattenScatter);
-  patterns.add(deinterleaveByRows);
-  populateVectorMaskLoweringPatternsForSideEffectingOps(patterns);
-  populateVectorMultiReductionLoweringPatterns(
-      patterns, VectorMultiReductionLowering::InnerReduction);
-  populateVectorContractLoweringPatterns(patterns, VectorContractLowering::Dot);
-  populateVectorScanLoweringPatterns(patterns);
-  populateVectorBitCastLoweringPatterns(patterns);
-  populateVectorBroadcastLoweringPatterns(patterns);
-  populateVectorMaskOpLoweringPatterns(patterns);
-  populateVectorShapeCastLoweringPatterns(patterns);
-  populateVectorInterleaveLoweringPatterns(patterns);
-  populateVectorTransposeLoweringPatterns(patterns,
-                                          VectorTransposeLowering::EltWise);
-  populateVectorInsertExtractStridedSliceTransforms(patterns);
-  populateVectorStepLoweringPatterns(patterns);
-  populateVectorRankReducingFMAPattern(patterns);
-  populateVectorGatherLoweringPatterns(patterns);
-  populateVectorFromElementsUnrollPatterns(patterns);
-  populateVectorToElementsUnrollPatterns(patterns);
-}
-
-/// Rows are unrolled, so that a vector stays in registers and no loop has a
-/// stack buffer.
-static void addTransferPatterns(RewritePatternSet &patterns) {
-  vector::populateVectorTransferPermutationMapLoweringPatterns(patterns);
-  populateVectorToSCFConversionPatterns(
-      patterns, VectorTransferToSCFOptions().enableFullUnroll());
-  vector::populateVectorTransferLoweringPatterns(patterns,
-                                                 /*maxTransferRank=*/1);
 }
 
 static LogicalResult lowerComplexAndLibm(ModuleOp module) {
@@ -248,6 +109,8 @@ struct LowerCompoundOpsPass
       arith::populateExpandScalingExtTruncPatterns(patterns);
       memref::populateExpandOpsPatterns(patterns);
       memref::populateExpandReallocPatterns(patterns);
+      math::populateExpansionPatterns(patterns, {"clampf"});
+      patterns.add(splitSincos);
       patterns.add(copyInLoops);
       (void)applyPatternsGreedily(getOperation(), std::move(patterns), config);
     }

@@ -36,13 +36,14 @@ void mlir::layout::buildNVVMPipeline(OpPassManager &pm,
   pm.addPass(createGpuKernelOutliningPass());
   pm.addPass(createAttachTargetPass(
       {options.chip, options.ptxVersion, options.toolkit}));
+  pm.addPass(createLowerSubgroupOpsPass());
   pm.addPass(createPlaceSharedMemoryPass());
   pm.addPass(createUseStreamsPass());
   pm.addPass(createDivideOnHostPass());
+  pm.addPass(createSkipEmptyLaunchesPass());
   pm.addPass(createKeepCheapFormsPass());
 
   pm.addPass(createLowerAffinePass());
-  pm.addPass(createLowerSubgroupOpsPass());
   pm.addPass(createLowerCompoundOpsPass());
   pm.addPass(createLowerSmallFloatsPass());
   pm.addPass(memref::createExpandStridedMetadataPass());

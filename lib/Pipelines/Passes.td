@@ -48,6 +48,11 @@ def UseStreamsPass : Layout_Step<"use-streams"> {
   let description = "Upstream only lowers their asynchronous form.";
 }
 
+def SkipEmptyLaunchesPass : Layout_Step<"skip-empty-launches"> {
+  let summary = "Skip a synchronous launch of no blocks, which CUDA refuses";
+  let dependentDialects = ["arith::ArithDialect", "scf::SCFDialect"];
+}
+
 def DivideOnHostPass : Layout_Step<"divide-on-host"> {
   let summary = "Compute the reciprocals of kernel arguments at the launch";
   let description = [{
@@ -62,9 +67,10 @@ def KeepCheapFormsPass : Layout_Step<"keep-cheap-forms"> {
 }
 
 def LowerSubgroupOpsPass : Layout_Step<"lower-subgroup-ops"> {
-  let summary = "Lower subgroup ops to 32-bit shuffles in warps of 32";
+  let summary = "Lower subgroup ops and reductions to 32-bit shuffles in warps of 32";
   let dependentDialects = ["arith::ArithDialect", "LLVM::LLVMDialect",
-                           "scf::SCFDialect", "vector::VectorDialect"];
+                           "memref::MemRefDialect", "scf::SCFDialect",
+                           "vector::VectorDialect"];
 }
 
 def LowerCompoundOpsPass : Layout_Step<"lower-compound-ops"> {

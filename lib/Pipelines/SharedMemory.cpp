@@ -105,16 +105,28 @@ static bool outlivesItsTurn(Operation *allocation) {
       });
 }
 
+/// Looks into the functions that `op` calls, unless they are `visited`.
+static bool hasBarrier(Operation *op, DenseSet<Operation *> &visited) {
+  bool found = false;
+  op->walk([&](Operation *inner) {
+    auto call = dyn_cast<CallOpInterface>(inner);
+    Operation *callee = call ? call.resolveCallable() : nullptr;
+    found |= isa<gpu::BarrierOp>(inner) ||
+             inner->getName().getStringRef().starts_with("nvvm.barrier") ||
+             (callee && visited.insert(callee).second &&
+              hasBarrier(callee, visited));
+  });
+  return found;
+}
+
 /// A fresh buffer needs no barrier before it is written, but one that is used
 /// again does: slower threads may still be reading. Threads that share a buffer
 /// meet at a barrier in its block, so they all get to the allocation.
 static bool needsBarrier(Operation *allocation) {
+  DenseSet<Operation *> visited;
   bool sharesData = false, endsInBarrier = false;
   for (Operation *op = allocation->getNextNode(); op; op = op->getNextNode()) {
-    op->walk([&](Operation *inner) {
-      sharesData |= isa<gpu::BarrierOp>(inner) ||
-                    inner->getName().getStringRef().starts_with("nvvm.barrier");
-    });
+    sharesData |= hasBarrier(op, visited);
     if (isa<gpu::BarrierOp>(op))
       endsInBarrier = true;
     else if (!isMemoryEffectFree(op) && !isa<memref::DeallocOp>(op))
@@ -203,17 +215,28 @@ static LogicalResult place(Operation *op, SymbolTableCollection &symbols) {
 // Declarations
 //===----------------------------------------------------------------------===//
 
-static bool hasNoElements(Type type) {
-  auto array = dyn_cast<LLVM::LLVMArrayType>(type);
-  return array &&
-         (array.getNumElements() == 0 || hasNoElements(array.getElementType()));
+/// Whether the hardware addresses tiles by itself.
+static bool usesTensorUnits(gpu::GPUModuleOp module) {
+  bool found = false;
+  module.walk([&](Operation *op) {
+    auto assembly = dyn_cast<LLVM::InlineAsmOp>(op);
+    StringRef text =
+        assembly ? assembly.getAsmString() : op->getName().getStringRef();
+    found |= text.contains("async.bulk.tensor") || text.contains("wgmma");
+  });
+  return found;
 }
 
-static void declare(LLVM::GlobalOp global) {
-  if (global.getAddrSpace() != sharedSpace ||
-      !global->getParentOfType<gpu::GPUModuleOp>())
-    return;
-  if (!hasNoElements(global.getType())) {
+static void declare(LLVM::GlobalOp global, bool mayBeTile) {
+  // A bulk copy needs 128 bytes, and a swizzle its period of up to 1,024.
+  uint64_t bytes = DataLayout::closest(global).getTypeSize(global.getType());
+  if (mayBeTile)
+    global.setAlignment(std::max(
+        global.getAlignment().value_or(1),
+        std::min<uint64_t>(
+            1024, bytes ? llvm::PowerOf2Ceil(std::max<uint64_t>(bytes, 128))
+                        : 1024)));
+  if (bytes > 0) {
     if (global.getLinkage() == LLVM::Linkage::External)
       global.setLinkage(LLVM::Linkage::Internal);
     return;
@@ -246,6 +269,13 @@ struct PlaceSharedMemoryPass
 struct DeclareSharedMemoryPass
     : layout::detail::impl::DeclareSharedMemoryPassBase<
           DeclareSharedMemoryPass> {
-  void runOnOperation() override { getOperation().walk(declare); }
+  void runOnOperation() override {
+    getOperation().walk([](gpu::GPUModuleOp module) {
+      bool hasTiles = usesTensorUnits(module);
+      for (auto global : module.getOps<LLVM::GlobalOp>())
+        if (global.getAddrSpace() == sharedSpace)
+          declare(global, hasTiles);
+    });
+  }
 };
 } // namespace

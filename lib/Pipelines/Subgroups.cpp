@@ -5,8 +5,10 @@
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/GPU/Utils/GPUUtils.h"
 #include "mlir/Dialect/LLVMIR/LLVMDialect.h"
+#include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/Dialect/Vector/IR/VectorOps.h"
+#include "mlir/IR/IRMapping.h"
 #include "llvm/ADT/TypeSwitch.h"
 
 namespace mlir::layout::detail {
@@ -51,6 +53,14 @@ private:
   Value lane() { return read<gpu::LaneIdOp>(IntegerAttr()); }
   Value threadInBlock();
   Value threadsInBlock();
+  Value warp() {
+    return toIndex(apply<arith::DivUIOp>(threadInBlock(), number(warpSize)));
+  }
+  Value warpsInBlock() {
+    Value rounded =
+        apply<arith::AddIOp>(threadsInBlock(), number(warpSize - 1));
+    return toIndex(apply<arith::DivUIOp>(rounded, number(warpSize)));
+  }
   bool hasWholeWarps();
 
   /// Applies `move` to each 32 bits of `value`.
@@ -61,7 +71,16 @@ private:
   SmallVector<Value> lowerShuffle(gpu::ShuffleOp own);
   SmallVector<Value> lowerRotate(gpu::RotateOp own);
   Value lowerBroadcast(gpu::SubgroupBroadcastOp own);
+  Value combine(gpu::AllReduceOperation kind, Value a, Value b) {
+    return vector::makeArithReduction(*this, getLoc(),
+                                      gpu::convertReductionKind(kind), a, b);
+  }
+  using Combiner = function_ref<Value(Value, Value)>;
+  /// Over each cluster of `size` lanes that are `stride` apart.
+  Value reduce(Value value, Combiner combiner, unsigned size = warpSize,
+               unsigned stride = 1);
   Value lowerReduce(gpu::SubgroupReduceOp own);
+  Value lowerAllReduce(gpu::AllReduceOp own);
 
   Operation *op;
 };
@@ -198,23 +217,20 @@ Value WarpBuilder::lowerBroadcast(gpu::SubgroupBroadcastOp own) {
   });
 }
 
-Value WarpBuilder::lowerReduce(gpu::SubgroupReduceOp own) {
-  unsigned stride = own.getClusterStride();
-  uint64_t end = uint64_t(own.getClusterSize().value_or(warpSize)) * stride;
-  if (end > warpSize)
-    return nullptr;
+Value WarpBuilder::reduce(Value value, Combiner combiner, unsigned size,
+                          unsigned stride) {
+  unsigned end = size * stride;
   // The last warp of a block may be short. Its lanes leave out the partners
   // that do not exist, so only the first of a cluster gets all of the cluster.
-  Value self, present, width = number(warpSize), result = own.getValue();
+  Value self, present, width = number(warpSize), result = value;
   if (!hasWholeWarps()) {
     self = lane();
     present = apply<arith::SubIOp>(threadsInBlock(),
                                    apply<arith::SubIOp>(threadInBlock(), self));
   }
   for (unsigned step = stride; step < end; step *= 2) {
-    Value next = vector::makeArithReduction(
-        *this, getLoc(), gpu::convertReductionKind(own.getOp()), result,
-        shuffle(result, gpu::ShuffleMode::XOR, number(step), width));
+    Value next = combiner(
+        result, shuffle(result, gpu::ShuffleMode::XOR, number(step), width));
     if (present)
       next = arith::SelectOp::create(
           *this, isBelow(apply<arith::XOrIOp>(self, number(step)), present),
@@ -227,21 +243,64 @@ Value WarpBuilder::lowerReduce(gpu::SubgroupReduceOp own) {
   return shuffle(result, gpu::ShuffleMode::IDX, first, width);
 }
 
+Value WarpBuilder::lowerReduce(gpu::SubgroupReduceOp own) {
+  uint64_t size = own.getClusterSize().value_or(warpSize);
+  if (size * own.getClusterStride() > warpSize)
+    return nullptr;
+  return reduce(
+      own.getValue(),
+      [&](Value a, Value b) { return combine(own.getOp(), a, b); }, size,
+      own.getClusterStride());
+}
+
+/// Upstream's lowering lacks the last barrier, so in a loop one warp overwrites
+/// what another has yet to read.
+Value WarpBuilder::lowerAllReduce(gpu::AllReduceOp own) {
+  Region &body = own.getBody();
+  if (!own.getOp() && !body.hasOneBlock())
+    return nullptr;
+  auto combiner = [&](Value a, Value b) {
+    if (std::optional<gpu::AllReduceOperation> kind = own.getOp())
+      return combine(*kind, a, b);
+    IRMapping copies;
+    copies.map(body.getArguments(), ArrayRef{a, b});
+    for (Operation &step : body.front().without_terminator())
+      clone(step, copies);
+    return copies.lookupOrDefault(body.front().back().getOperand(0));
+  };
+  constexpr int mostWarps = 1024 / warpSize;
+  Value partials = memref::AllocOp::create(
+      *this, MemRefType::get(
+                 {mostWarps}, own.getType(), AffineMap(),
+                 getAttr<gpu::AddressSpaceAttr>(gpu::AddressSpace::Workgroup)));
+  Value partial = reduce(own.getValue(), combiner), place = warp();
+  scf::IfOp::create(*this, isBelow(lane(), number(1)),
+                    [&](OpBuilder &, Location) {
+                      memref::StoreOp::create(*this, partial, partials, place);
+                      scf::YieldOp::create(*this);
+                    });
+  gpu::BarrierOp::create(*this);
+  Value first = memref::LoadOp::create(*this, partials, toIndex(number(0)));
+  Value one = toIndex(number(1));
+  auto loop = scf::ForOp::create(
+      *this, one, warpsInBlock(), one, first,
+      [&](OpBuilder &, Location, Value k, ValueRange before) {
+        scf::YieldOp::create(
+            *this, combiner(before.front(),
+                            memref::LoadOp::create(*this, partials, k)));
+      });
+  gpu::BarrierOp::create(*this);
+  return loop.getResult(0);
+}
+
 SmallVector<Value> WarpBuilder::lower() {
   using Values = SmallVector<Value>;
   auto one = [](Value value) { return value ? Values{value} : Values(); };
   if (op->getNumResults() == 0 || !isMovable(op->getResult(0).getType()))
     return {};
   return TypeSwitch<Operation *, Values>(op)
-      .Case([&](gpu::SubgroupIdOp) {
-        return one(
-            toIndex(apply<arith::DivUIOp>(threadInBlock(), number(warpSize))));
-      })
-      .Case([&](gpu::NumSubgroupsOp) {
-        Value rounded =
-            apply<arith::AddIOp>(threadsInBlock(), number(warpSize - 1));
-        return one(toIndex(apply<arith::DivUIOp>(rounded, number(warpSize))));
-      })
+      .Case([&](gpu::SubgroupIdOp) { return one(warp()); })
+      .Case([&](gpu::NumSubgroupsOp) { return one(warpsInBlock()); })
       .Case([&](gpu::SubgroupSizeOp) { return one(toIndex(number(warpSize))); })
       .Case([&](gpu::ShuffleOp own) { return lowerShuffle(own); })
       .Case([&](gpu::RotateOp own) { return lowerRotate(own); })
@@ -249,6 +308,7 @@ SmallVector<Value> WarpBuilder::lower() {
         return one(lowerBroadcast(own));
       })
       .Case([&](gpu::SubgroupReduceOp own) { return one(lowerReduce(own)); })
+      .Case([&](gpu::AllReduceOp own) { return one(lowerAllReduce(own)); })
       .Default([](Operation *) { return Values(); });
 }
 

@@ -53,10 +53,10 @@ gpu.module @kernels {
 
 // -----
 gpu.module @kernels {
-  gpu.func @rounds(%x: f32, %m: memref<f8E5M2>) kernel {
+  gpu.func @rounds(%x: f32, %m: memref<f16>) kernel {
     // expected-error @+1 {{with the rounding mode to_nearest_even}}
-    %y = arith.truncf %x toward_zero : f32 to f8E5M2
-    memref.store %y, %m[] : memref<f8E5M2>
+    %y = arith.truncf %x toward_zero : f32 to f16
+    memref.store %y, %m[] : memref<f16>
     gpu.return
   }
 }
@@ -109,6 +109,27 @@ func.func @from_the_host(%x: f32) {
       threads(%tx, %ty, %tz) in (%sx = %c1, %sy = %c1, %sz = %c1) {
     memref.store %x, %m[] : memref<f32, 3>
     gpu.terminator
+  }
+  return
+}
+
+// -----
+!matrix = !gpu.mma_matrix<16x16xf16, "COp">
+gpu.module @kernels {
+  gpu.func @would_crash(%x: f16) kernel {
+    %a = gpu.subgroup_mma_constant_matrix %x : !matrix
+    // expected-error @+1 {{is only lowered for addf, mulf and divf}}
+    %b = gpu.subgroup_mma_elementwise subf %a, %a : (!matrix, !matrix) -> !matrix
+    gpu.return
+  }
+}
+
+// -----
+func.func @atomic(%m: memref<f32>) {
+  // expected-error @+1 {{'memref.generic_atomic_rmw' is only lowered for integers}}
+  %old = memref.generic_atomic_rmw %m[] : memref<f32> {
+  ^change(%x: f32):
+    memref.atomic_yield %x : f32
   }
   return
 }

@@ -17,6 +17,11 @@ module attributes {gpu.container_module} {
     memref.global "private" @unsized : memref<0xi32, #gpu.address_space<workgroup>> {alignment = 1024}
     memref.global @declared : !words
 
+    func.func private @wait() {
+      gpu.barrier
+      return
+    }
+
     gpu.func @mirror(%out: memref<4x4xi32>) kernel {
       %c0 = arith.constant 0 : index
       %c4 = arith.constant 4 : index
@@ -51,7 +56,7 @@ module attributes {gpu.container_module} {
         %step = arith.index_cast %k : index to i32
         %own = arith.addi %step, %first : i32
         memref.store %own, %fresh[%thread] : !words
-        gpu.barrier
+        func.call @wait() : () -> ()
         %theirs = memref.load %fresh[%other] : !words
         memref.dealloc %fresh : !words
         %more = arith.addi %sum, %theirs : i32

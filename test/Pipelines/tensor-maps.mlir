@@ -3,6 +3,7 @@
 // RUN: %if ptxas %{ layout-opt %s --layout-to-nvvm-pipeline="chip=sm_90a format=cubin" -o %t %}
 
 // CHECK: .param .u64 {{.*}}fetch_kernel_param_0
+// CHECK: .shared .align 1024 .b8 shared_buffer
 // CHECK: cp.async.bulk.tensor.2d
 
 !tile = memref<64x64xf16, 3>
@@ -21,7 +22,7 @@ func.func @fetch(%matrix: memref<*xf16>) {
   gpu.launch blocks(%bx, %by, %bz) in (%gx = %c1, %gy = %c1, %gz = %c1)
       threads(%x, %y, %z) in (%sx = %c1, %sy = %c1, %sz = %c1) {
     %c0 = arith.constant 0 : index
-    %tile = memref.alloc() {alignment = 1024} : !tile
+    %tile = memref.alloc() : !tile
     %barrier = nvgpu.mbarrier.create -> !barrier
     nvgpu.mbarrier.init %barrier[%c0], %c1 : !barrier
     nvgpu.tma.async.load %map[%c0, %c0], %barrier[%c0] to %tile : !map, !barrier -> !tile

@@ -51,6 +51,20 @@ func.func @static(%a: memref<0x7xindex>) {
   return
 }
 
+// With no block, neither the launch nor the check of its tile may fail.
+func.func @launch(%m: index, %n: index) {
+  %c1 = arith.constant 1 : index
+  gpu.launch blocks(%row, %by, %bz) in (%gx = %m, %gy = %c1, %gz = %c1)
+      threads(%x, %y, %z) in (%sx = %c1, %sy = %c1, %sz = %c1) {
+    %a = layout.row_major (%m, %n)
+    %tiles = layout.logical_divide %a, [_, 4]
+    %offset = layout.apply %tiles[%row, 0]
+    gpu.printf "%ld\n", %offset : index
+    gpu.terminator
+  }
+  return
+}
+
 func.func @first(%n: index) {
   %a = layout.row_major (%n, 4)
   %x = layout.apply %a[0]
@@ -93,6 +107,7 @@ func.func @main() {
   call @transpose(%e, %f) : (memref<?x?xindex>, memref<?x?xindex>) -> ()
   vector.print str "tiles "
   call @tiles(%c0, %c7) : (index, index) -> ()
+  call @launch(%c0, %c7) : (index, index) -> ()
   vector.print str "static "
   %g = memref.alloc() : memref<0x7xindex>
   call @static(%g) : (memref<0x7xindex>) -> ()

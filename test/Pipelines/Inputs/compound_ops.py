@@ -252,6 +252,24 @@ case(
     (1,),
     lambda r, c: -2 * 77 * 77,
 )
+case(
+    f"%x = arith.trunci %a : {V} to vector<4x6xi8>\n%z = arith.constant dense<0> : vector<4xi32>\n"
+    "%r = vector.contract {indexing_maps = [affine_map<(i, k) -> (i, k)>, "
+    "affine_map<(i, k) -> (i, k)>, affine_map<(i, k) -> (i)>], "
+    'iterator_types = ["parallel", "reduction"]} %x, %x, %z'
+    " : vector<4x6xi8>, vector<4x6xi8> into vector<4xi32>",
+    (4,),
+    lambda r, c: sum(x * x for x in A[c]),
+)
+case(
+    f"%bits = memref.alloca() : memref<4x6xi1>\n%odd = arith.trunci %a : {V} to vector<4x6xi1>\n"
+    "vector.transfer_write %odd, %bits[%c0, %c0] : vector<4x6xi1>, memref<4x6xi1>\n"
+    "%true = arith.constant true\nmemref.store %true, %bits[%i, %n] : memref<4x6xi1>\n"
+    "%back = vector.transfer_read %bits[%c0, %i], %true : memref<4x6xi1>, vector<4x6xi1>\n"
+    f"%r = arith.extui %back : vector<4x6xi1> to {V}",
+    (4, 6),
+    lambda r, c: 1 if c == 5 or (r, c) == (1, 2) else A[r][c + 1] % 2,
+)
 
 ARGUMENTS = f"{M}, {M}, index, memref<48xi32>"
 functions, main = [], []

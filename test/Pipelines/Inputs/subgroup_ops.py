@@ -99,6 +99,24 @@ for threads in [(64, 1, 1), (5, 4, 2), (43, 1, 1)]:
         pieces.append(("%always", f"%id = {op}\n%result = arith.index_cast %id : index to i32"))
         wanted.append([definition(t) for t in range(count)])
 
+    # Each round reuses the shared buffer of the one before.
+    for kind, reduction, total in [
+        ("i32", "add %before {}", sum(VALUES[:count]) * count),
+        ("f16", "maximumf %before uniform {}", max(VALUES[:count])),
+        (
+            "i8",
+            "%before {\n^both(%p: i8, %q: i8):\n%s = arith.ori %p, %q : i8\ngpu.yield %s : i8\n}",
+            7,
+        ),
+    ]:
+        loop = (
+            f"%r = affine.for %round = 0 to 2 iter_args(%before = %v) -> {kind} {{\n"
+            f"%all = gpu.all_reduce {reduction} : ({kind}) -> {kind}\n"
+            f"affine.yield %all : {kind}\n}}"
+        )
+        pieces.append(("%always", loop.join(f"\n{step}\n" for step in TYPES[kind])))
+        wanted.append([total] * count)
+
     out = f"memref<{len(pieces)}x{count}xi32>"
     body = "".join(
         f"%row{k} = arith.constant {k} : index\nscf.if {condition} {{\n{text}\n"
