@@ -6,6 +6,7 @@ option(LAYOUT_BUILD_DIALECT "Build the dialect; without it, MLIR is not needed" 
 option(LAYOUT_BUILD_TOOLS "Build the programs and the plugin" ${PROJECT_IS_TOP_LEVEL})
 option(LAYOUT_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(LAYOUT_INSTALL "Add the install and package rules" ${PROJECT_IS_TOP_LEVEL})
+option(LAYOUT_PRECOMPILE "With clang, precompile MLIR's headers" OFF)
 option(LAYOUT_WERROR "Treat warnings as errors" OFF)
 option(LAYOUT_SANITIZE "Build with ASan, UBSan and the fuzzers; needs clang" OFF)
 

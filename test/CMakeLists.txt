@@ -47,6 +47,7 @@ if(LAYOUT_BUILD_DIALECT)
   layout_add_test_program(DialectTests
     SOURCES unit/DialectTest.cpp unit/IntegerFactsTest.cpp
     LINKS LayoutPipelines GTest::gtest_main)
+  layout_precompile_headers(DialectTests)
   layout_add_test_program(c-api-test SOURCES Embedding/c-api.c LINKS LayoutCAPI)
   list(APPEND programs LayoutPlugin)
 

@@ -26,3 +26,7 @@ layout_configure(LayoutPlugin)
 set_target_properties(LayoutPlugin PROPERTIES PREFIX "")
 target_compile_definitions(LayoutPlugin PRIVATE LAYOUT_VERSION="${PROJECT_VERSION}")
 target_link_libraries(LayoutPlugin PRIVATE LayoutPipelines)
+
+foreach(target layout-opt layout-lsp-server layout-run LayoutPlugin)
+  layout_precompile_headers(${target})
+endforeach()

@@ -50,7 +50,7 @@ fi
 [[ -z ${MLIR_DIR:-} ]] || options+=("-DMLIR_DIR=$MLIR_DIR")
 if command -v ccache >/dev/null; then
   options+=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache)
-  export CCACHE_BASEDIR=$PWD
+  export CCACHE_BASEDIR=$PWD CCACHE_SLOPPINESS=pch_defines,time_macros
 fi
 if ! cmake --preset default --log-level=WARNING "${options[@]}" >/dev/null; then
   echo "error: could not configure. The build needs $needs." >&2

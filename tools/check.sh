@@ -33,7 +33,7 @@ check_lit() {
   failed=$((failed + (status && !bad ? 1 : bad)))
 }
 
-export CCACHE_BASEDIR=$PWD
+export CCACHE_BASEDIR=$PWD CCACHE_SLOPPINESS=pch_defines,time_macros
 check build tools/build.sh --with-linters || finish
 check_lit build check-layout
 check "configure with sanitizers" env CC=clang-22 CXX=clang++-22 \

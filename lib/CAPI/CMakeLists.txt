@@ -6,3 +6,4 @@ layout_add_library(CAPI
 get_target_property(archive MLIRCAPIIR LOCATION)
 target_link_libraries(LayoutCAPI INTERFACE
   $<BUILD_INTERFACE:${archive}> $<INSTALL_INTERFACE:$<TARGET_FILE:MLIRCAPIIR>>)
+layout_precompile_headers(LayoutCAPI)

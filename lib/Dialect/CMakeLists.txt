@@ -35,3 +35,4 @@ add_dependencies(LayoutDialect LayoutGeneratedHeaders)
 target_include_directories(LayoutDialect SYSTEM PUBLIC
   "$<BUILD_INTERFACE:${MLIR_INCLUDE_DIRS}>"
   $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>)
+layout_precompile_headers(LayoutDialect)

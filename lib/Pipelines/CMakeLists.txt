@@ -20,3 +20,4 @@ layout_add_library(Pipelines
   LINKS LayoutConversion)
 add_dependencies(LayoutPipelines LayoutPipelinePasses)
 target_include_directories(LayoutPipelines SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/lib)
+layout_precompile_headers(LayoutPipelines)

@@ -20,6 +20,37 @@ function(layout_configure target)
   endif()
 endfunction()
 
+# Parsing upstream's dialects takes most of the time of a source that uses one,
+# so they are parsed once for all targets.
+function(layout_precompile_headers target)
+  if(NOT LAYOUT_PRECOMPILE OR NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+    return()
+  endif()
+  # Objects and the header must agree on PIC. ccache wants no time stamp.
+  set(options -fPIC "SHELL:-Xclang -fno-pch-timestamp")
+  if(NOT TARGET LayoutPrecompiled)
+    file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/Precompiled.cpp CONTENT "")
+    add_library(LayoutPrecompiled OBJECT ${PROJECT_BINARY_DIR}/Precompiled.cpp)
+    layout_configure(LayoutPrecompiled)
+    target_compile_options(LayoutPrecompiled PRIVATE ${options})
+    target_include_directories(LayoutPrecompiled SYSTEM PRIVATE
+      ${MLIR_INCLUDE_DIRS} ${LLVM_INCLUDE_DIRS})
+    target_precompile_headers(LayoutPrecompiled PRIVATE
+      <mlir/Dialect/Affine/IR/AffineOps.h>
+      <mlir/Dialect/ControlFlow/IR/ControlFlowOps.h>
+      <mlir/Dialect/Func/IR/FuncOps.h>
+      <mlir/Dialect/GPU/IR/GPUDialect.h>
+      <mlir/Dialect/LLVMIR/NVVMDialect.h>
+      <mlir/Dialect/MemRef/IR/MemRef.h>
+      <mlir/Dialect/SCF/IR/SCF.h>
+      <mlir/Dialect/Vector/IR/VectorOps.h>
+      <mlir/Pass/PassManager.h>
+      <mlir/Transforms/DialectConversion.h>)
+  endif()
+  target_compile_options(${target} PRIVATE ${options})
+  target_precompile_headers(${target} REUSE_FROM LayoutPrecompiled)
+endfunction()
+
 # Adds the library Layout::<name> from SOURCES, which needs LINKS.
 function(layout_add_library name)
   cmake_parse_arguments(ARG "" "" "SOURCES;LINKS" ${ARGN})
