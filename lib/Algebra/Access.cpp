@@ -1,7 +1,8 @@
 //===- Access.cpp - What a memory access costs ----------------------------===//
 
 #include "layout/Algebra/Access.h"
-#include "Algebra/Entries.h"
+#include "Algebra/Merging.h"
+#include "Algebra/Preconditions.h"
 #include <array>
 
 using namespace mlir::layout;

@@ -16,15 +16,20 @@ layout_add_library(Algebra
     Inverse.cpp
     Layout.cpp
     Leaf.cpp
+    LooseRuns.cpp
+    Merging.cpp
     Morphism.cpp
     MorphismOperations.cpp
     Nested.cpp
+    Offsets.cpp
     Parser.cpp
     Partition.cpp
+    Preconditions.cpp
     Predicates.cpp
     Rearrange.cpp
     Recast.cpp
     Refinement.cpp
+    StrideOrder.cpp
     Symbols.cpp
     Tiling.cpp
   LINKS LLVM)

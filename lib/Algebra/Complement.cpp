@@ -2,6 +2,9 @@
 
 #include "Algebra/Complement.h"
 #include "Algebra/Emptiness.h"
+#include "Algebra/Merging.h"
+#include "Algebra/Preconditions.h"
+#include "Algebra/StrideOrder.h"
 #include "layout/Algebra/Operations.h"
 
 using namespace mlir::layout;

@@ -1,6 +1,8 @@
 //===- Composition.cpp - Composition by mutual refinement -----------------===//
 
 #include "Algebra/Composition.h"
+#include "Algebra/LooseRuns.h"
+#include "Algebra/Merging.h"
 #include "Algebra/Refinement.h"
 
 using namespace mlir::layout;

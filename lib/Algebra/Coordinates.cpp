@@ -1,6 +1,10 @@
 //===- Coordinates.cpp - Between indices, coordinates and offsets ---------===//
 
 #include "Algebra/Emptiness.h"
+#include "Algebra/LooseRuns.h"
+#include "Algebra/Offsets.h"
+#include "Algebra/Preconditions.h"
+#include "Algebra/StrideOrder.h"
 #include "layout/Algebra/Operations.h"
 
 using namespace mlir::layout;
@@ -28,27 +32,6 @@ Expected<Layout> mlir::layout::slice(const Layout &layout,
     offset = offset + applyEntries(part.getEntries(), *index);
   }
   return Layout::get(std::move(open), offset, layout.getSwizzle());
-}
-
-static Leaf swizzleLeaf(Swizzle swizzle, Leaf offset) {
-  if (offset.isStatic())
-    return swizzle(offset.getValue());
-  Facts facts = factsOf(offset);
-  uint64_t source = swizzle.getSourceMask(), target = swizzle.getTargetMask();
-  if (!swizzle || facts.max < (source & -source))
-    return offset;
-  uint64_t low = facts.multiple | target;
-  return SymbolContext::derive(
-      Symbol::Swizzled, {offset, source, target},
-      {0, facts.max | (llvm::NextPowerOf2(target) - 1), low & -low});
-}
-
-Swizzle detail::swizzleOf(const Symbol &symbol) {
-  uint64_t source = symbol.operands[1].getValue();
-  uint64_t target = symbol.operands[2].getValue();
-  return llvm::cantFail(
-      Swizzle::get(llvm::popcount(source), llvm::countr_zero(source | target),
-                   llvm::countr_zero(source) - llvm::countr_zero(target)));
 }
 
 Expected<Leaf> mlir::layout::apply(const Layout &layout,

@@ -1,6 +1,7 @@
 //===- Emptiness.cpp - Run-time extents that may be 0 ---------------------===//
 
 #include "Algebra/Emptiness.h"
+#include "Algebra/Preconditions.h"
 
 using namespace mlir::layout;
 using namespace mlir::layout::detail;

@@ -15,10 +15,6 @@
 
 namespace mlir::layout::detail {
 
-inline bool mayBeZero(Leaf leaf) {
-  return !leaf.isStatic() && factsOf(leaf).min == 0;
-}
-
 inline Condition isNotOne(Leaf extent) {
   return mayBeZero(extent) ? unequal(extent, 1) : below(1, extent);
 }

@@ -1,7 +1,8 @@
 //===- FunctionTable.cpp - Every operation, with its help -----------------===//
 
-#include "Algebra/Entries.h"
 #include "Algebra/Functions.h"
+#include "Algebra/LooseRuns.h"
+#include "Algebra/Preconditions.h"
 #include "layout/Algebra/Access.h"
 #include "layout/Algebra/Operations.h"
 

@@ -1,6 +1,7 @@
 //===- IndexPlan.cpp - Steps of index arithmetic, and their cost ----------===//
 
 #include "Algebra/IndexPlan.h"
+#include "Algebra/Merging.h"
 
 using namespace mlir::layout;
 using namespace mlir::layout::detail;

@@ -1,5 +1,6 @@
 //===- Morphism.cpp - Morphisms, their families and their layouts ---------===//
 
+#include "Algebra/Preconditions.h"
 #include "Algebra/Refinement.h"
 #include "layout/Algebra/Operations.h"
 

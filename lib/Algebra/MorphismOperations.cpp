@@ -1,6 +1,7 @@
 //===- MorphismOperations.cpp - The algebra of morphisms ------------------===//
 
-#include "Algebra/Entries.h"
+#include "Algebra/Merging.h"
+#include "Algebra/Preconditions.h"
 #include "layout/Algebra/Morphism.h"
 
 using namespace mlir::layout;

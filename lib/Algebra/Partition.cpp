@@ -1,7 +1,7 @@
 //===- Partition.cpp - One block's tile and one thread's elements ---------===//
 
-#include "Algebra/Entries.h"
 #include "Algebra/Functions.h"
+#include "Algebra/LooseRuns.h"
 #include "layout/Algebra/Operations.h"
 #include "layout/Algebra/Tiling.h"
 

@@ -1,6 +1,8 @@
 //===- Predicates.cpp - Properties of static layouts ----------------------===//
 
 #include "Algebra/Complement.h"
+#include "Algebra/Merging.h"
+#include "Algebra/Preconditions.h"
 #include "layout/Algebra/Operations.h"
 #include <numeric>
 

@@ -1,6 +1,10 @@
 //===- Rearrange.cpp - Picking and regrouping modes -----------------------===//
 
 #include "Algebra/Emptiness.h"
+#include "Algebra/LooseRuns.h"
+#include "Algebra/Merging.h"
+#include "Algebra/Preconditions.h"
+#include "Algebra/StrideOrder.h"
 #include "layout/Algebra/Operations.h"
 
 using namespace mlir::layout;

@@ -1,6 +1,8 @@
 //===- Recast.cpp - Changing the element width ----------------------------===//
 
 #include "Algebra/Emptiness.h"
+#include "Algebra/LooseRuns.h"
+#include "Algebra/Preconditions.h"
 #include "layout/Algebra/Operations.h"
 #include <numeric>
 

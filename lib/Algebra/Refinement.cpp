@@ -2,6 +2,8 @@
 
 #include "Algebra/Refinement.h"
 #include "Algebra/Emptiness.h"
+#include "Algebra/Preconditions.h"
+#include "Algebra/StrideOrder.h"
 
 using namespace mlir::layout;
 using namespace mlir::layout::detail;

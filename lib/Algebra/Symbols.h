@@ -39,6 +39,10 @@ struct Facts {
 
 Facts factsOf(Leaf leaf);
 
+inline bool mayBeZero(Leaf leaf) {
+  return !leaf.isStatic() && factsOf(leaf).min == 0;
+}
+
 struct Symbol {
   enum Kind {
     /// A value from outside the algebra.

@@ -3,6 +3,8 @@
 #include "Algebra/Complement.h"
 #include "Algebra/Composition.h"
 #include "Algebra/Emptiness.h"
+#include "Algebra/LooseRuns.h"
+#include "Algebra/Preconditions.h"
 #include "layout/Algebra/Operations.h"
 
 using namespace mlir::layout;

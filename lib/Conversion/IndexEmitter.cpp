@@ -2,6 +2,8 @@
 
 #include "Conversion/IndexEmitter.h"
 #include "Algebra/Composition.h"
+#include "Algebra/Merging.h"
+#include "Algebra/Offsets.h"
 #include "layout/Dialect/IR/LayoutOps.h"
 #include "mlir/IR/Matchers.h"
 #include "mlir/Interfaces/LoopLikeInterface.h"

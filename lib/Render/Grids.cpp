@@ -1,6 +1,6 @@
 //===- Grids.cpp - Pictures that are tables -------------------------------===//
 
-#include "Algebra/Entries.h"
+#include "Algebra/Preconditions.h"
 #include "Render/Svg.h"
 #include "layout/Render/Pictures.h"
 #include "llvm/Support/Format.h"

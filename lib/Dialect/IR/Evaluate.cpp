@@ -1,7 +1,8 @@
 //===- Evaluate.cpp - The value of one op, and folding --------------------===//
 
 #include "Dialect/IR/Evaluate.h"
-#include "Algebra/Entries.h"
+#include "Algebra/Merging.h"
+#include "Algebra/Preconditions.h"
 #include "Dialect/IR/OpSupport.h"
 #include "layout/Dialect/IR/Interop.h"
 #include "mlir/Interfaces/DataLayoutInterfaces.h"

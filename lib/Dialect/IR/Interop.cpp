@@ -1,7 +1,8 @@
 //===- Interop.cpp - Layouts as MLIR's own maps ---------------------------===//
 
 #include "layout/Dialect/IR/Interop.h"
-#include "Algebra/Entries.h"
+#include "Algebra/Merging.h"
+#include "Algebra/Preconditions.h"
 #include "mlir/IR/AffineExpr.h"
 #include "mlir/IR/BuiltinAttributes.h"
 

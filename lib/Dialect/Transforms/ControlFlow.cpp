@@ -5,7 +5,7 @@
 //
 //===----------------------------------------------------------------------===//
 
-#include "Algebra/Entries.h"
+#include "Algebra/LooseRuns.h"
 #include "Dialect/Transforms/Evaluation.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/IR/Matchers.h"

@@ -7,6 +7,7 @@
 //===----------------------------------------------------------------------===//
 
 #include "Algebra/Emptiness.h"
+#include "Algebra/Preconditions.h"
 #include "Dialect/IR/Accesses.h"
 #include "Dialect/Transforms/Evaluation.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"

@@ -2,6 +2,8 @@
 
 #include "Dialect/Transforms/Evaluation.h"
 #include "Algebra/Emptiness.h"
+#include "Algebra/Merging.h"
+#include "Algebra/Preconditions.h"
 #include "Dialect/IR/Accesses.h"
 #include "Dialect/Transforms/DeadCode.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
