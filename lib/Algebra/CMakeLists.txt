@@ -1,6 +1,7 @@
 layout_add_library(Algebra
   SOURCES
     Access.cpp
+    Compact.cpp
     Complement.cpp
     ComposeByDigits.cpp
     ComposePointwise.cpp
@@ -9,6 +10,7 @@ layout_add_library(Algebra
     Emptiness.cpp
     Entries.cpp
     Error.cpp
+    Families.cpp
     FunctionTable.cpp
     Functions.cpp
     IndexPlan.cpp
@@ -31,6 +33,7 @@ layout_add_library(Algebra
     Refinement.cpp
     StrideOrder.cpp
     Symbols.cpp
+    Tiler.cpp
     Tiling.cpp
   LINKS LLVM)
 target_include_directories(LayoutAlgebra PUBLIC

@@ -17,19 +17,8 @@ namespace mlir::layout::detail {
 
 using MorphismPair = std::pair<Morphism, Morphism>;
 
-/// A truth value, which no integer or pointer converts to by accident.
-struct Truth {
-  bool holds;
-  /// What has to hold as well, at run time.
-  SmallVector<Condition, 1> provided = {};
-};
-
 /// Counts the entries of all the layouts in a tiler together.
 Error checkTilerLimits(const Nested<std::optional<Layout>> &parts);
-
-/// `inBounds` for coordinates and layouts that may be dynamic.
-Expected<Truth> testBounds(const Layout &layout, const Tiler &tiler,
-                           const Coordinate &coordinate);
 
 /// Any argument or result.
 struct Datum : std::variant<Coordinate, Layout, Morphism, Tiler, Swizzle, Truth,

@@ -1,9 +1,8 @@
 //===- Layout.cpp - Making and printing layouts ---------------------------===//
 
-#include "Algebra/Preconditions.h"
+#include "Algebra/Entries.h"
 #include "llvm/ADT/SmallString.h"
 #include <charconv>
-#include <numeric>
 
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
@@ -77,52 +76,6 @@ bool Layout::isStatic() const {
 }
 
 Leaf Layout::size() const { return sizeOf(getEntries()); }
-
-//===----------------------------------------------------------------------===//
-// Compact layouts
-//===----------------------------------------------------------------------===//
-
-/// Entries of lower rank are faster, and among equals the earlier ones.
-static Expected<Layout> makeCompact(const Tuple &shape,
-                                    ArrayRef<uint64_t> ranks) {
-  LAYOUT_CHECK(requireShape(shape, /*least=*/0));
-  SmallVector<size_t> order(ranks.size());
-  std::iota(order.begin(), order.end(), 0);
-  llvm::sort(order, [&](size_t a, size_t b) {
-    return std::pair(ranks[a], a) < std::pair(ranks[b], b);
-  });
-  Tuple stride = shape;
-  Leaf next = 1;
-  for (size_t k : order) {
-    stride.getEntries()[k] = next;
-    next = next * shape[k];
-  }
-  return Layout::get(shape, stride);
-}
-
-Expected<Layout> mlir::layout::columnMajor(const Tuple &shape) {
-  return makeCompact(shape, SmallVector<uint64_t>(shape.length(), 0));
-}
-
-Expected<Layout> mlir::layout::rowMajor(const Tuple &shape) {
-  SmallVector<uint64_t> ranks(shape.length());
-  std::iota(ranks.rbegin(), ranks.rend(), 0);
-  return makeCompact(shape, ranks);
-}
-
-Expected<Layout> mlir::layout::ordered(const Tuple &shape, const Tuple &order) {
-  std::optional<std::vector<Tuple>> parts = shape.split(order);
-  if (!parts)
-    return undefined("the order ", order, " is not nested like the shape ",
-                     shape);
-  SmallVector<uint64_t> ranks;
-  for (auto [part, rank] : llvm::zip_equal(*parts, order.getEntries())) {
-    if (!rank.isStatic())
-      return inTheWay(rank, "the order of the modes", "make it a constant");
-    ranks.append(part.length(), rank.getValue());
-  }
-  return makeCompact(shape, ranks);
-}
 
 //===----------------------------------------------------------------------===//
 // Printing

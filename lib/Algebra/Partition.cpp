@@ -1,6 +1,6 @@
 //===- Partition.cpp - One block's tile and one thread's elements ---------===//
 
-#include "Algebra/Functions.h"
+#include "Algebra/Partition.h"
 #include "Algebra/LooseRuns.h"
 #include "layout/Algebra/Operations.h"
 #include "layout/Algebra/Tiling.h"

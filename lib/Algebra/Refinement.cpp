@@ -9,22 +9,6 @@ using namespace mlir::layout;
 using namespace mlir::layout::detail;
 
 llvm::raw_ostream &detail::operator<<(llvm::raw_ostream &os,
-                                      const Diagram &diagram) {
-  os << diagram.arrows.map([](const Arrow &arrow) { return arrow.extent; })
-     << "--(";
-  llvm::interleave(
-      diagram.arrows.getEntries(), os,
-      [&](const Arrow &arrow) {
-        if (arrow.target == Arrow::star)
-          os << '*';
-        else
-          os << arrow.target;
-      },
-      ",");
-  return os << ")-->" << diagram.codomain;
-}
-
-llvm::raw_ostream &detail::operator<<(llvm::raw_ostream &os,
                                       const Obstacle &obstacle) {
   auto [kind, a, b] = obstacle;
   switch (kind) {

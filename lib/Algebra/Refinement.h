@@ -9,17 +9,10 @@
 #ifndef LAYOUT_LIB_ALGEBRA_REFINEMENT_H
 #define LAYOUT_LIB_ALGEBRA_REFINEMENT_H
 
+#include "Algebra/Diagram.h"
 #include "Algebra/Entries.h"
-#include "layout/Algebra/Morphism.h"
 
 namespace mlir::layout::detail {
-
-/// A morphism that is valid by construction, but for the limits on its size.
-struct Diagram {
-  Nested<Arrow> arrows;
-  Tuple codomain;
-};
-llvm::raw_ostream &operator<<(llvm::raw_ostream &os, const Diagram &diagram);
 
 struct Obstacle {
   enum Kind { UnknownOrder, StrideNotDivisible, NeitherDivides, LeftOver };

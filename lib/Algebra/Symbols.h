@@ -157,6 +157,13 @@ inline bool possible(const Condition &condition) {
   return decide(condition).value_or(true);
 }
 
+/// A truth value, which no integer or pointer converts to by accident.
+struct Truth {
+  bool holds;
+  /// What has to hold as well, at run time.
+  SmallVector<Condition, 1> provided = {};
+};
+
 /// A condition that is left to run time.
 struct Requirement {
   Condition condition;
