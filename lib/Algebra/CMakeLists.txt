@@ -7,6 +7,7 @@ layout_add_library(Algebra
     ComposePointwise.cpp
     Composition.cpp
     Coordinates.cpp
+    Cosize.cpp
     Emptiness.cpp
     Entries.cpp
     Error.cpp
@@ -23,6 +24,7 @@ layout_add_library(Algebra
     Morphism.cpp
     MorphismOperations.cpp
     Nested.cpp
+    OffsetToCoord.cpp
     Offsets.cpp
     Parser.cpp
     Partition.cpp
