@@ -2,7 +2,7 @@
 
 #include "layout/Algebra/Access.h"
 #include "Algebra/Merging.h"
-#include "Algebra/Preconditions.h"
+#include "Algebra/Values/Preconditions.h"
 #include <array>
 
 using namespace mlir::layout;

@@ -9,34 +9,34 @@ layout_add_library(Algebra
     Coordinates.cpp
     Cosize.cpp
     Emptiness.cpp
-    Entries.cpp
-    Error.cpp
     Families.cpp
     FunctionTable.cpp
     Functions.cpp
     IndexPlan.cpp
     IndexPlanSearch.cpp
     Inverse.cpp
-    Layout.cpp
-    Leaf.cpp
     LooseRuns.cpp
     Merging.cpp
-    Morphism.cpp
     MorphismOperations.cpp
-    Nested.cpp
     OffsetToCoord.cpp
     Offsets.cpp
     Parser.cpp
     Partition.cpp
-    Preconditions.cpp
     Predicates.cpp
     Rearrange.cpp
     Recast.cpp
     Refinement.cpp
     StrideOrder.cpp
-    Symbols.cpp
-    Tiler.cpp
     Tiling.cpp
+    Values/Entries.cpp
+    Values/Error.cpp
+    Values/Layout.cpp
+    Values/Leaf.cpp
+    Values/Morphism.cpp
+    Values/Nested.cpp
+    Values/Preconditions.cpp
+    Values/Symbols.cpp
+    Values/Tiler.cpp
   LINKS LLVM)
 target_include_directories(LayoutAlgebra PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>

@@ -1,6 +1,6 @@
 //===- Compact.cpp - Layouts without gaps ---------------------------------===//
 
-#include "Algebra/Preconditions.h"
+#include "Algebra/Values/Preconditions.h"
 #include <numeric>
 
 using namespace mlir::layout;

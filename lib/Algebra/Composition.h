@@ -3,7 +3,7 @@
 #ifndef LAYOUT_LIB_ALGEBRA_COMPOSITION_H
 #define LAYOUT_LIB_ALGEBRA_COMPOSITION_H
 
-#include "Algebra/Entries.h"
+#include "Algebra/Values/Entries.h"
 #include "layout/Algebra/Tiling.h"
 
 namespace mlir::layout::detail {

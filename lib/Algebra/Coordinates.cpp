@@ -2,7 +2,7 @@
 
 #include "Algebra/LooseRuns.h"
 #include "Algebra/Offsets.h"
-#include "Algebra/Preconditions.h"
+#include "Algebra/Values/Preconditions.h"
 
 using namespace mlir::layout;
 using namespace mlir::layout::detail;

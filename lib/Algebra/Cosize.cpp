@@ -1,7 +1,7 @@
 //===- Cosize.cpp - The memory that a layout needs ------------------------===//
 
 #include "Algebra/Emptiness.h"
-#include "Algebra/Preconditions.h"
+#include "Algebra/Values/Preconditions.h"
 
 using namespace mlir::layout;
 using namespace mlir::layout::detail;

@@ -1,7 +1,7 @@
 //===- Emptiness.cpp - Run-time extents that may be 0 ---------------------===//
 
 #include "Algebra/Emptiness.h"
-#include "Algebra/Preconditions.h"
+#include "Algebra/Values/Preconditions.h"
 
 using namespace mlir::layout;
 using namespace mlir::layout::detail;

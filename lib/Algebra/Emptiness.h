@@ -11,7 +11,7 @@
 #ifndef LAYOUT_LIB_ALGEBRA_EMPTINESS_H
 #define LAYOUT_LIB_ALGEBRA_EMPTINESS_H
 
-#include "Algebra/Entries.h"
+#include "Algebra/Values/Entries.h"
 
 namespace mlir::layout::detail {
 

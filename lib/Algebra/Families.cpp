@@ -1,7 +1,7 @@
 //===- Families.cpp - Morphisms from layouts and from tuples --------------===//
 
-#include "Algebra/Preconditions.h"
 #include "Algebra/Refinement.h"
+#include "Algebra/Values/Preconditions.h"
 
 using namespace mlir::layout;
 using namespace mlir::layout::detail;

@@ -3,7 +3,7 @@
 #include "Algebra/Functions.h"
 #include "Algebra/LooseRuns.h"
 #include "Algebra/Partition.h"
-#include "Algebra/Preconditions.h"
+#include "Algebra/Values/Preconditions.h"
 #include "layout/Algebra/Access.h"
 #include "layout/Algebra/Operations.h"
 

@@ -8,7 +8,7 @@
 #ifndef LAYOUT_LIB_ALGEBRA_FUNCTIONS_H
 #define LAYOUT_LIB_ALGEBRA_FUNCTIONS_H
 
-#include "Algebra/Symbols.h"
+#include "Algebra/Values/Symbols.h"
 #include "layout/Algebra/Morphism.h"
 #include "layout/Algebra/Tiling.h"
 #include <variant>

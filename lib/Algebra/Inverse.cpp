@@ -3,8 +3,8 @@
 #include "Algebra/Emptiness.h"
 #include "Algebra/LooseRuns.h"
 #include "Algebra/Merging.h"
-#include "Algebra/Preconditions.h"
 #include "Algebra/StrideOrder.h"
+#include "Algebra/Values/Preconditions.h"
 #include "layout/Algebra/Operations.h"
 
 using namespace mlir::layout;

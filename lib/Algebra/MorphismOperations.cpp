@@ -1,7 +1,7 @@
 //===- MorphismOperations.cpp - The algebra of morphisms ------------------===//
 
 #include "Algebra/Merging.h"
-#include "Algebra/Preconditions.h"
+#include "Algebra/Values/Preconditions.h"
 #include "layout/Algebra/Morphism.h"
 
 using namespace mlir::layout;

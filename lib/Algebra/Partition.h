@@ -3,7 +3,7 @@
 #ifndef LAYOUT_LIB_ALGEBRA_PARTITION_H
 #define LAYOUT_LIB_ALGEBRA_PARTITION_H
 
-#include "Algebra/Symbols.h"
+#include "Algebra/Values/Symbols.h"
 #include "layout/Algebra/Tiling.h"
 
 namespace mlir::layout::detail {

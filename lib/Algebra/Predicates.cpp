@@ -2,7 +2,7 @@
 
 #include "Algebra/Complement.h"
 #include "Algebra/Merging.h"
-#include "Algebra/Preconditions.h"
+#include "Algebra/Values/Preconditions.h"
 #include "layout/Algebra/Operations.h"
 #include <numeric>
 

@@ -2,8 +2,8 @@
 
 #include "Algebra/Refinement.h"
 #include "Algebra/Emptiness.h"
-#include "Algebra/Preconditions.h"
 #include "Algebra/StrideOrder.h"
+#include "Algebra/Values/Preconditions.h"
 
 using namespace mlir::layout;
 using namespace mlir::layout::detail;

@@ -9,8 +9,8 @@
 #ifndef LAYOUT_LIB_ALGEBRA_REFINEMENT_H
 #define LAYOUT_LIB_ALGEBRA_REFINEMENT_H
 
-#include "Algebra/Diagram.h"
-#include "Algebra/Entries.h"
+#include "Algebra/Values/Diagram.h"
+#include "Algebra/Values/Entries.h"
 
 namespace mlir::layout::detail {
 

@@ -2,7 +2,7 @@
 
 #include "Algebra/StrideOrder.h"
 #include "Algebra/Emptiness.h"
-#include "Algebra/Preconditions.h"
+#include "Algebra/Values/Preconditions.h"
 #include <numeric>
 
 using namespace mlir::layout;

@@ -3,7 +3,7 @@
 #ifndef LAYOUT_LIB_ALGEBRA_STRIDEORDER_H
 #define LAYOUT_LIB_ALGEBRA_STRIDEORDER_H
 
-#include "Algebra/Entries.h"
+#include "Algebra/Values/Entries.h"
 
 namespace mlir::layout::detail {
 

@@ -4,7 +4,7 @@
 #include "Algebra/Composition.h"
 #include "Algebra/Emptiness.h"
 #include "Algebra/LooseRuns.h"
-#include "Algebra/Preconditions.h"
+#include "Algebra/Values/Preconditions.h"
 #include "layout/Algebra/Operations.h"
 
 using namespace mlir::layout;

@@ -1,6 +1,6 @@
 //===- Grids.cpp - Pictures that are tables -------------------------------===//
 
-#include "Algebra/Preconditions.h"
+#include "Algebra/Values/Preconditions.h"
 #include "Render/Svg.h"
 #include "layout/Render/Pictures.h"
 #include "llvm/Support/Format.h"

@@ -3,7 +3,7 @@
 #ifndef LAYOUT_LIB_RENDER_SVG_H
 #define LAYOUT_LIB_RENDER_SVG_H
 
-#include "Algebra/Failure.h"
+#include "Algebra/Values/Failure.h"
 
 namespace mlir::layout::detail {
 

@@ -8,7 +8,7 @@
 #ifndef LAYOUT_TEST_UNIT_SUPPORT_H
 #define LAYOUT_TEST_UNIT_SUPPORT_H
 
-#include "Algebra/Failure.h"
+#include "Algebra/Values/Failure.h"
 #include "layout/Algebra/Morphism.h"
 #include "layout/Algebra/Notation.h"
 #include "layout/Algebra/Operations.h"

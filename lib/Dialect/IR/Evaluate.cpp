@@ -2,7 +2,7 @@
 
 #include "Dialect/IR/Evaluate.h"
 #include "Algebra/Merging.h"
-#include "Algebra/Preconditions.h"
+#include "Algebra/Values/Preconditions.h"
 #include "Dialect/IR/OpSupport.h"
 #include "layout/Dialect/IR/Interop.h"
 #include "mlir/Interfaces/DataLayoutInterfaces.h"

@@ -2,7 +2,7 @@
 
 #include "layout/Dialect/IR/Interop.h"
 #include "Algebra/Merging.h"
-#include "Algebra/Preconditions.h"
+#include "Algebra/Values/Preconditions.h"
 #include "mlir/IR/AffineExpr.h"
 #include "mlir/IR/BuiltinAttributes.h"
 

@@ -1,6 +1,6 @@
 //===- LayoutAttributes.cpp - Layouts, morphisms and tuples ---------------===//
 
-#include "Algebra/Failure.h"
+#include "Algebra/Values/Failure.h"
 #include "Dialect/IR/Syntax.h"
 #include "layout/Algebra/Notation.h"
 #include "mlir/Dialect/Utils/StaticValueUtils.h"

@@ -1,6 +1,6 @@
 //===- OpInterfaces.cpp - Builders, result names and ranges ---------------===//
 
-#include "Algebra/Entries.h"
+#include "Algebra/Values/Entries.h"
 #include "Dialect/IR/Evaluate.h"
 #include "mlir/IR/Builders.h"
 #include "mlir/IR/Matchers.h"

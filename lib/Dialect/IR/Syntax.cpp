@@ -1,7 +1,7 @@
 //===- Syntax.cpp - Custom directives of the ops --------------------------===//
 
 #include "Dialect/IR/Syntax.h"
-#include "Algebra/Failure.h"
+#include "Algebra/Values/Failure.h"
 #include "mlir/IR/Builders.h"
 
 namespace mlir::layout::detail {

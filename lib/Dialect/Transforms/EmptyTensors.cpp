@@ -7,7 +7,7 @@
 //===----------------------------------------------------------------------===//
 
 #include "Algebra/Emptiness.h"
-#include "Algebra/Preconditions.h"
+#include "Algebra/Values/Preconditions.h"
 #include "Dialect/IR/Accesses.h"
 #include "Dialect/Transforms/Evaluation.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"

@@ -3,7 +3,7 @@
 #include "Dialect/Transforms/Evaluation.h"
 #include "Algebra/Emptiness.h"
 #include "Algebra/Merging.h"
-#include "Algebra/Preconditions.h"
+#include "Algebra/Values/Preconditions.h"
 #include "Dialect/IR/Accesses.h"
 #include "Dialect/Transforms/DeadCode.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"

@@ -3,7 +3,7 @@
 #ifndef LAYOUT_LIB_DIALECT_TRANSFORMS_INDEXVALUES_H
 #define LAYOUT_LIB_DIALECT_TRANSFORMS_INDEXVALUES_H
 
-#include "Algebra/Symbols.h"
+#include "Algebra/Values/Symbols.h"
 #include "Dialect/Transforms/IntegerAnalysis.h"
 #include "layout/Algebra/Nested.h"
 #include "mlir/IR/Value.h"

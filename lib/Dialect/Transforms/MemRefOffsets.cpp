@@ -6,7 +6,7 @@
 //
 //===----------------------------------------------------------------------===//
 
-#include "Algebra/Entries.h"
+#include "Algebra/Values/Entries.h"
 #include "Dialect/Transforms/Evaluation.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 

@@ -1,7 +1,7 @@
 //===- Failure.h - Making and passing on errors -----------------*- C++ -*-===//
 
-#ifndef LAYOUT_LIB_ALGEBRA_FAILURE_H
-#define LAYOUT_LIB_ALGEBRA_FAILURE_H
+#ifndef LAYOUT_LIB_ALGEBRA_VALUES_FAILURE_H
+#define LAYOUT_LIB_ALGEBRA_VALUES_FAILURE_H
 
 #include "layout/Algebra/Error.h"
 #include "llvm/Support/raw_ostream.h"
@@ -65,4 +65,4 @@ std::optional<T> ifDefined(Expected<T> result) {
 
 } // namespace mlir::layout::detail
 
-#endif // LAYOUT_LIB_ALGEBRA_FAILURE_H
+#endif // LAYOUT_LIB_ALGEBRA_VALUES_FAILURE_H

@@ -7,10 +7,10 @@
 //
 //===----------------------------------------------------------------------===//
 
-#ifndef LAYOUT_LIB_ALGEBRA_SYMBOLS_H
-#define LAYOUT_LIB_ALGEBRA_SYMBOLS_H
+#ifndef LAYOUT_LIB_ALGEBRA_VALUES_SYMBOLS_H
+#define LAYOUT_LIB_ALGEBRA_VALUES_SYMBOLS_H
 
-#include "Algebra/Failure.h"
+#include "Algebra/Values/Failure.h"
 #include "layout/Algebra/Leaf.h"
 #include "llvm/ADT/SmallVector.h"
 #include <deque>
@@ -238,4 +238,4 @@ private:
 
 } // namespace mlir::layout::detail
 
-#endif // LAYOUT_LIB_ALGEBRA_SYMBOLS_H
+#endif // LAYOUT_LIB_ALGEBRA_VALUES_SYMBOLS_H

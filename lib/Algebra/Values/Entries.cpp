@@ -1,6 +1,6 @@
 //===- Entries.cpp - Measuring extents and strides ------------------------===//
 
-#include "Algebra/Entries.h"
+#include "Algebra/Values/Entries.h"
 
 using namespace mlir::layout;
 using namespace mlir::layout::detail;

@@ -1,7 +1,7 @@
 //===- Nested.cpp - Nested tuples -----------------------------------------===//
 
 #include "layout/Algebra/Nested.h"
-#include "Algebra/Failure.h"
+#include "Algebra/Values/Failure.h"
 
 using namespace mlir::layout;
 using namespace mlir::layout::detail;

@@ -1,6 +1,6 @@
 //===- Error.cpp - Why an operation has no result -------------------------===//
 
-#include "Algebra/Failure.h"
+#include "Algebra/Values/Failure.h"
 
 using namespace mlir::layout;
 using namespace mlir::layout::detail;

@@ -1,6 +1,6 @@
 //===- Preconditions.cpp - What operands have to meet ---------------------===//
 
-#include "Algebra/Preconditions.h"
+#include "Algebra/Values/Preconditions.h"
 
 using namespace mlir::layout;
 using namespace mlir::layout::detail;

@@ -1,7 +1,7 @@
 //===- Diagram.h - A morphism that is not validated -------------*- C++ -*-===//
 
-#ifndef LAYOUT_LIB_ALGEBRA_DIAGRAM_H
-#define LAYOUT_LIB_ALGEBRA_DIAGRAM_H
+#ifndef LAYOUT_LIB_ALGEBRA_VALUES_DIAGRAM_H
+#define LAYOUT_LIB_ALGEBRA_VALUES_DIAGRAM_H
 
 #include "layout/Algebra/Morphism.h"
 
@@ -16,4 +16,4 @@ llvm::raw_ostream &operator<<(llvm::raw_ostream &os, const Diagram &diagram);
 
 } // namespace mlir::layout::detail
 
-#endif // LAYOUT_LIB_ALGEBRA_DIAGRAM_H
+#endif // LAYOUT_LIB_ALGEBRA_VALUES_DIAGRAM_H

@@ -1,6 +1,6 @@
 //===- Symbols.cpp - Proving and recording conditions ---------------------===//
 
-#include "Algebra/Symbols.h"
+#include "Algebra/Values/Symbols.h"
 #include "llvm/ADT/STLExtras.h"
 #include <numeric>
 

@@ -1,6 +1,6 @@
 //===- Tiler.cpp - Making and printing tilers -----------------------------===//
 
-#include "Algebra/Preconditions.h"
+#include "Algebra/Values/Preconditions.h"
 #include "layout/Algebra/Tiling.h"
 
 using namespace mlir::layout;

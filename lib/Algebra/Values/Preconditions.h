@@ -1,9 +1,9 @@
 //===- Preconditions.h - What operands have to meet -------------*- C++ -*-===//
 
-#ifndef LAYOUT_LIB_ALGEBRA_PRECONDITIONS_H
-#define LAYOUT_LIB_ALGEBRA_PRECONDITIONS_H
+#ifndef LAYOUT_LIB_ALGEBRA_VALUES_PRECONDITIONS_H
+#define LAYOUT_LIB_ALGEBRA_VALUES_PRECONDITIONS_H
 
-#include "Algebra/Entries.h"
+#include "Algebra/Values/Entries.h"
 
 namespace mlir::layout::detail {
 
@@ -29,4 +29,4 @@ Error checkIndex(uint64_t index, size_t count, StringRef noun);
 
 } // namespace mlir::layout::detail
 
-#endif // LAYOUT_LIB_ALGEBRA_PRECONDITIONS_H
+#endif // LAYOUT_LIB_ALGEBRA_VALUES_PRECONDITIONS_H

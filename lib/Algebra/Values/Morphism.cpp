@@ -1,7 +1,7 @@
 //===- Morphism.cpp - Making and printing morphisms -----------------------===//
 
-#include "Algebra/Diagram.h"
-#include "Algebra/Preconditions.h"
+#include "Algebra/Values/Diagram.h"
+#include "Algebra/Values/Preconditions.h"
 
 using namespace mlir::layout;
 using namespace mlir::layout::detail;

@@ -1,6 +1,6 @@
 //===- Leaf.cpp - Arithmetic on static and dynamic integers ---------------===//
 
-#include "Algebra/Symbols.h"
+#include "Algebra/Values/Symbols.h"
 #include "llvm/ADT/STLExtras.h"
 #include <numeric>
 

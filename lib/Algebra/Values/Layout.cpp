@@ -1,6 +1,6 @@
 //===- Layout.cpp - Making and printing layouts ---------------------------===//
 
-#include "Algebra/Entries.h"
+#include "Algebra/Values/Entries.h"
 #include "llvm/ADT/SmallString.h"
 #include <charconv>
 

@@ -1,9 +1,9 @@
 //===- Entries.h - Measuring extents and strides ----------------*- C++ -*-===//
 
-#ifndef LAYOUT_LIB_ALGEBRA_ENTRIES_H
-#define LAYOUT_LIB_ALGEBRA_ENTRIES_H
+#ifndef LAYOUT_LIB_ALGEBRA_VALUES_ENTRIES_H
+#define LAYOUT_LIB_ALGEBRA_VALUES_ENTRIES_H
 
-#include "Algebra/Symbols.h"
+#include "Algebra/Values/Symbols.h"
 #include "layout/Algebra/Layout.h"
 
 namespace mlir::layout::detail {
@@ -29,4 +29,4 @@ inline Expected<Layout> rebuild(const Layout &original, Tree tree) {
 
 } // namespace mlir::layout::detail
 
-#endif // LAYOUT_LIB_ALGEBRA_ENTRIES_H
+#endif // LAYOUT_LIB_ALGEBRA_VALUES_ENTRIES_H
