@@ -1,7 +1,7 @@
 //===- Access.cpp - What a memory access costs ----------------------------===//
 
 #include "layout/Algebra/Access.h"
-#include "Algebra/Merging.h"
+#include "Algebra/Operations/Steps/Merging.h"
 #include "Algebra/Values/Preconditions.h"
 #include <array>
 

@@ -1,33 +1,33 @@
 layout_add_library(Algebra
   SOURCES
     Access.cpp
-    Compact.cpp
-    Complement.cpp
-    ComposeByDigits.cpp
-    ComposePointwise.cpp
-    Composition.cpp
-    Coordinates.cpp
-    Cosize.cpp
-    Emptiness.cpp
-    Families.cpp
     FunctionTable.cpp
     Functions.cpp
     IndexPlan.cpp
     IndexPlanSearch.cpp
-    Inverse.cpp
-    LooseRuns.cpp
-    Merging.cpp
-    MorphismOperations.cpp
-    OffsetToCoord.cpp
-    Offsets.cpp
+    Operations/Layouts/Compact.cpp
+    Operations/Layouts/Complement.cpp
+    Operations/Layouts/Coordinates.cpp
+    Operations/Layouts/Cosize.cpp
+    Operations/Layouts/Inverse.cpp
+    Operations/Layouts/OffsetToCoord.cpp
+    Operations/Layouts/Predicates.cpp
+    Operations/Layouts/Rearrange.cpp
+    Operations/Layouts/Recast.cpp
+    Operations/Morphisms/Category.cpp
+    Operations/Morphisms/Families.cpp
+    Operations/Morphisms/Refinement.cpp
+    Operations/Steps/Emptiness.cpp
+    Operations/Steps/LooseRuns.cpp
+    Operations/Steps/Merging.cpp
+    Operations/Steps/Offsets.cpp
+    Operations/Steps/StrideOrder.cpp
+    Operations/Tiling/ComposeByDigits.cpp
+    Operations/Tiling/ComposePointwise.cpp
+    Operations/Tiling/Composition.cpp
+    Operations/Tiling/Partition.cpp
+    Operations/Tiling/Tiling.cpp
     Parser.cpp
-    Partition.cpp
-    Predicates.cpp
-    Rearrange.cpp
-    Recast.cpp
-    Refinement.cpp
-    StrideOrder.cpp
-    Tiling.cpp
     Values/Entries.cpp
     Values/Error.cpp
     Values/Layout.cpp

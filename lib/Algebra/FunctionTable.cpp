@@ -1,8 +1,8 @@
 //===- FunctionTable.cpp - Every operation, with its help -----------------===//
 
 #include "Algebra/Functions.h"
-#include "Algebra/LooseRuns.h"
-#include "Algebra/Partition.h"
+#include "Algebra/Operations/Steps/LooseRuns.h"
+#include "Algebra/Operations/Tiling/Partition.h"
 #include "Algebra/Values/Preconditions.h"
 #include "layout/Algebra/Access.h"
 #include "layout/Algebra/Operations.h"

@@ -1,7 +1,7 @@
 //===- IndexPlan.cpp - Steps of index arithmetic, and their cost ----------===//
 
 #include "Algebra/IndexPlan.h"
-#include "Algebra/Merging.h"
+#include "Algebra/Operations/Steps/Merging.h"
 
 using namespace mlir::layout;
 using namespace mlir::layout::detail;

@@ -1,9 +1,9 @@
 //===- IndexEmitter.cpp - Cheap code for offsets --------------------------===//
 
 #include "Conversion/IndexEmitter.h"
-#include "Algebra/Composition.h"
-#include "Algebra/Merging.h"
-#include "Algebra/Offsets.h"
+#include "Algebra/Operations/Steps/Merging.h"
+#include "Algebra/Operations/Steps/Offsets.h"
+#include "Algebra/Operations/Tiling/Composition.h"
 #include "layout/Dialect/IR/LayoutOps.h"
 #include "mlir/IR/Matchers.h"
 #include "mlir/Interfaces/LoopLikeInterface.h"

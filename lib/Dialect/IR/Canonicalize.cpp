@@ -5,8 +5,8 @@
 //
 //===----------------------------------------------------------------------===//
 
-#include "Algebra/Composition.h"
 #include "Algebra/IndexPlan.h"
+#include "Algebra/Operations/Tiling/Composition.h"
 #include "Dialect/IR/Evaluate.h"
 #include "mlir/IR/Matchers.h"
 #include "mlir/IR/PatternMatch.h"

@@ -1,7 +1,7 @@
 //===- Evaluate.cpp - The value of one op, and folding --------------------===//
 
 #include "Dialect/IR/Evaluate.h"
-#include "Algebra/Merging.h"
+#include "Algebra/Operations/Steps/Merging.h"
 #include "Algebra/Values/Preconditions.h"
 #include "Dialect/IR/OpSupport.h"
 #include "layout/Dialect/IR/Interop.h"

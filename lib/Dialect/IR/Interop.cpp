@@ -1,7 +1,7 @@
 //===- Interop.cpp - Layouts as MLIR's own maps ---------------------------===//
 
 #include "layout/Dialect/IR/Interop.h"
-#include "Algebra/Merging.h"
+#include "Algebra/Operations/Steps/Merging.h"
 #include "Algebra/Values/Preconditions.h"
 #include "mlir/IR/AffineExpr.h"
 #include "mlir/IR/BuiltinAttributes.h"

@@ -5,7 +5,7 @@
 //
 //===----------------------------------------------------------------------===//
 
-#include "Algebra/LooseRuns.h"
+#include "Algebra/Operations/Steps/LooseRuns.h"
 #include "Dialect/Transforms/Evaluation.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/IR/Matchers.h"

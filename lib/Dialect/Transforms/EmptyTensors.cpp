@@ -6,7 +6,7 @@
 //
 //===----------------------------------------------------------------------===//
 
-#include "Algebra/Emptiness.h"
+#include "Algebra/Operations/Steps/Emptiness.h"
 #include "Algebra/Values/Preconditions.h"
 #include "Dialect/IR/Accesses.h"
 #include "Dialect/Transforms/Evaluation.h"

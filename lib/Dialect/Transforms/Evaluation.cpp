@@ -1,8 +1,8 @@
 //===- Evaluation.cpp - The values of all layout ops in a program ---------===//
 
 #include "Dialect/Transforms/Evaluation.h"
-#include "Algebra/Emptiness.h"
-#include "Algebra/Merging.h"
+#include "Algebra/Operations/Steps/Emptiness.h"
+#include "Algebra/Operations/Steps/Merging.h"
 #include "Algebra/Values/Preconditions.h"
 #include "Dialect/IR/Accesses.h"
 #include "Dialect/Transforms/DeadCode.h"

@@ -1,6 +1,6 @@
 //===- Fold.cpp - The pass --layout-fold ----------------------------------===//
 
-#include "Algebra/Offsets.h"
+#include "Algebra/Operations/Steps/Offsets.h"
 #include "Dialect/Transforms/InlineCalls.h"
 #include "Dialect/Transforms/Rewriter.h"
 #include "layout/Dialect/Transforms/Passes.h"

@@ -1,0 +1,50 @@
+//===- Coordinates.cpp - From indices and coordinates to offsets ----------===//
+
+#include "Algebra/Operations/Steps/LooseRuns.h"
+#include "Algebra/Operations/Steps/Offsets.h"
+#include "Algebra/Values/Preconditions.h"
+
+using namespace mlir::layout;
+using namespace mlir::layout::detail;
+
+static Error expectInside(Leaf index, Leaf size) {
+  return expect(below(index, size), "the index ", index,
+                " is outside a mode of size ", size);
+}
+
+Expected<Layout> mlir::layout::slice(const Layout &layout,
+                                     const Coordinate &coordinate) {
+  if (coordinate.isEntry() && !coordinate[0])
+    return layout;
+  LAYOUT_TRY(parts, splitOver(layout.getTree(), coordinate, "the coordinate"));
+  Tree open;
+  Leaf offset = layout.getOffset();
+  for (auto [part, index] : llvm::zip_equal(parts, coordinate.getEntries())) {
+    if (!index) {
+      open.append(part);
+      continue;
+    }
+    if (Error error = expectInside(*index, sizeOf(part.getEntries())))
+      return withSubject(std::move(error), text("in ", layout));
+    offset = offset + applyEntries(part.getEntries(), *index);
+  }
+  return Layout::get(std::move(open), offset, layout.getSwizzle());
+}
+
+Expected<Leaf> mlir::layout::apply(const Layout &layout,
+                                   const Tuple &coordinate) {
+  LAYOUT_TRY(point, slice(layout, toCoordinate(coordinate)));
+  return swizzleLeaf(point.getSwizzle(), point.getOffset());
+}
+
+Expected<Tuple> mlir::layout::indexToCoord(const Tuple &shape, Leaf index) {
+  LAYOUT_CHECK(requireShape(shape));
+  LAYOUT_CHECK(expectInside(index, product(shape)));
+  Leaf before = 1, after = product(shape);
+  return shape.map([&](Leaf extent) {
+    after = exactDiv(after, extent);
+    Leaf digit = applyEntries({{before, 0}, {extent, 1}, {after, 0}}, index);
+    before = before * extent;
+    return digit;
+  });
+}

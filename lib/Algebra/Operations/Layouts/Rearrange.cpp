@@ -1,0 +1,164 @@
+//===- Rearrange.cpp - Picking and regrouping modes -----------------------===//
+
+#include "Algebra/Operations/Steps/Emptiness.h"
+#include "Algebra/Operations/Steps/LooseRuns.h"
+#include "Algebra/Operations/Steps/Merging.h"
+#include "Algebra/Operations/Steps/StrideOrder.h"
+#include "Algebra/Values/Preconditions.h"
+#include "layout/Algebra/Operations.h"
+
+using namespace mlir::layout;
+using namespace mlir::layout::detail;
+
+static Error in(const Layout &layout, Error error) {
+  return error ? withSubject(std::move(error), text("in ", layout))
+               : Error::success();
+}
+
+static Expected<Layout> pickModes(const Layout &layout, ArrayRef<Tree> modes,
+                                  ArrayRef<uint64_t> indices) {
+  Tree picked;
+  for (uint64_t index : indices)
+    picked.append(modes[index]);
+  return rebuild(layout, std::move(picked));
+}
+
+Expected<Layout> mlir::layout::mode(const Layout &layout, uint64_t index) {
+  LAYOUT_TRY(modes, openModes(layout.getTree()));
+  LAYOUT_CHECK(in(layout, checkIndex(index, modes.size(), "mode")));
+  return rebuild(layout, modes[index]);
+}
+
+Expected<Layout> mlir::layout::entry(const Layout &layout, uint64_t index) {
+  LAYOUT_TRY(tree, settleNesting(layout.getTree()));
+  LAYOUT_CHECK(in(layout, checkIndex(index, tree.length(), "entry")));
+  return rebuild(layout, Tree(tree[index]));
+}
+
+Expected<Layout> mlir::layout::flatten(const Layout &layout) {
+  LAYOUT_TRY(tree, settleNesting(layout.getTree()));
+  return rebuild(layout, Tree::flat(tree.getEntries()));
+}
+
+Expected<Layout> mlir::layout::restrictTo(const Layout &layout,
+                                          ArrayRef<uint64_t> indices) {
+  LAYOUT_TRY(modes, openModes(layout.getTree()));
+  LAYOUT_CHECK(in(layout, checkSubset(indices, modes.size(), "mode")));
+  return pickModes(layout, modes, indices);
+}
+
+Expected<Layout> mlir::layout::permute(const Layout &layout,
+                                       ArrayRef<uint64_t> indices) {
+  LAYOUT_TRY(modes, openModes(layout.getTree()));
+  LAYOUT_CHECK(in(layout, checkPermutation(indices, modes.size())));
+  return pickModes(layout, modes, indices);
+}
+
+Expected<Layout> mlir::layout::group(const Layout &layout, uint64_t begin,
+                                     uint64_t end) {
+  LAYOUT_TRY(modes, openModes(layout.getTree()));
+  if (begin >= end || end > modes.size())
+    return undefined("cannot group the modes from ", begin, " up to ", end,
+                     " of ", layout, ", which has ", modes.size());
+  ArrayRef<Tree> all = modes;
+  Tree result = Tree::tuple(all.take_front(begin));
+  result.append(Tree::tuple(all.slice(begin, end - begin)));
+  for (const Tree &later : all.drop_front(end))
+    result.append(later);
+  return rebuild(layout, std::move(result));
+}
+
+Expected<Layout> mlir::layout::substitute(const Layout &layout,
+                                          const Coordinate &profile) {
+  LAYOUT_TRY(modes, openModes(layout.getTree()));
+  if (modes.size() != profile.length())
+    return undefined("the profile ", profile, " has ", profile.length(),
+                     " places, but ", layout, " has ", modes.size(), " modes");
+  return rebuild(layout, profile.graft([&](size_t k) { return modes[k]; }));
+}
+
+Expected<Layout> mlir::layout::concat(ArrayRef<Layout> modes) {
+  Tree result;
+  for (const Layout &part : modes) {
+    LAYOUT_CHECK(requirePlain(part, "a mode of a concatenation"));
+    result.append(part.getTree());
+    if (result.getProfile().size() > size_t(5) * limits::entries)
+      break; // Already past a limit, which `Layout::get` names.
+  }
+  return requireFits(Layout::get(std::move(result)));
+}
+
+/// The flat layout without the entries whose `field` is `value`.
+static Expected<Layout> dropEntries(const Layout &layout, Leaf Entry::*field,
+                                    StringRef name, uint64_t value) {
+  LAYOUT_TRY(tree, settleLeaves(layout.getTree()));
+  Entries kept;
+  for (const Entry &entry : tree.getEntries()) {
+    std::optional<bool> drop = decide(equal(entry.*field, value));
+    if (!drop)
+      return inTheWay(
+          entry.*field, text("whether a ", name, " of ", layout, " is ", value),
+          text("say that it is at least ", value + 1, " with layout.assume"));
+    if (!*drop)
+      kept.push_back(entry);
+  }
+  return rebuild(layout, Tree::flat(kept));
+}
+
+Expected<Layout> mlir::layout::squeeze(const Layout &layout) {
+  return dropEntries(layout, &Entry::extent, "mode's extent", 1);
+}
+
+Expected<Layout> mlir::layout::filterZeros(const Layout &layout) {
+  return dropEntries(layout, &Entry::stride, "stride", 0);
+}
+
+Expected<Layout> mlir::layout::sort(const Layout &layout) {
+  LAYOUT_TRY(tree, settleLeaves(layout.getTree()));
+  Entries entries(tree.getEntries()), sorted;
+  llvm::sort(entries, [](const Entry &a, const Entry &b) {
+    return factsOf(a.extent).min < factsOf(b.extent).min;
+  });
+  LAYOUT_TRY(order, orderByStride(entries));
+  for (size_t k : order) {
+    const Entry &next = entries[k];
+    if (!sorted.empty()) {
+      const Entry &last = sorted.back();
+      LAYOUT_CHECK(require(
+          unlessEmpty(entries, atMost(ifEqual(last.stride, next.stride,
+                                              last.extent, last.stride),
+                                      ifEqual(last.stride, next.stride,
+                                              next.extent, next.stride))),
+          last, " does not sort before ", next));
+    }
+    sorted.push_back(next);
+  }
+  return rebuild(layout, Tree::flat(sorted));
+}
+
+Expected<Layout> mlir::layout::coalesce(const Layout &layout) {
+  return rebuild(layout, coalesceEntries(layout.getEntries()));
+}
+
+Expected<Layout> mlir::layout::coalesce(const Layout &layout,
+                                        const Tuple &over) {
+  LAYOUT_TRY(parts,
+             splitOver(layout.getTree(), toCoordinate(over), "the shape"));
+  for (auto [part, size] : llvm::zip_equal(parts, over.getEntries()))
+    LAYOUT_CHECK(require(equal(sizeOf(part.getEntries()), size),
+                         "the shape of ", layout, " does not refine ", over,
+                         ": ", part, " does not have size ", size));
+  return rebuild(layout, over.graft([&](size_t k) {
+    return coalesceEntries(parts[k].getEntries());
+  }));
+}
+
+Expected<Layout> mlir::layout::applySwizzle(const Layout &layout,
+                                            Swizzle swizzle) {
+  if (!swizzle)
+    return layout;
+  if (layout.getSwizzle())
+    return undefined("cannot apply ", swizzle, " to ", layout,
+                     ": a layout has at most one swizzle");
+  return Layout::get(layout.getTree(), layout.getOffset(), swizzle);
+}

@@ -1,0 +1,69 @@
+//===- Merging.cpp - Merging neighbouring entries -------------------------===//
+
+#include "Algebra/Operations/Steps/Merging.h"
+
+using namespace mlir::layout;
+using namespace mlir::layout::detail;
+
+static Condition merges(const Entry &first, const Entry &second) {
+  return equal(first.extent * first.stride, second.stride);
+}
+
+Entries detail::mergeEntries(ArrayRef<Entry> entries) {
+  Entries merged;
+  for (const Entry &entry : entries) {
+    if (entry.extent == 1)
+      continue;
+    if (!merged.empty() && proved(merges(merged.back(), entry)))
+      merged.back().extent = merged.back().extent * entry.extent;
+    else
+      merged.push_back({entry.extent, entry.stride});
+  }
+  return merged;
+}
+
+Tree detail::coalesceEntries(ArrayRef<Entry> entries) {
+  Entries merged = mergeEntries(entries);
+  if (merged.empty())
+    return Tree({1, 0});
+  bool loose = false;
+  if (!areStatic(merged))
+    for (auto [k, entry] : llvm::enumerate(merged))
+      loose |= possible(equal(entry.extent, 1)) ||
+               (k > 0 && possible(merges(merged[k - 1], entry)));
+  if (loose)
+    for (Entry &entry : merged)
+      entry.run = &entry == merged.begin() ? Run::Begins : Run::Continues;
+  return Tree::bare(merged);
+}
+
+Tree detail::coalesceOver(const Tree &tree, ArrayRef<Entries> splits) {
+  if (llvm::none_of(tree.getEntries(),
+                    [](auto &entry) { return entry.run == Run::Continues; }))
+    return tree.graft([&](size_t k) { return coalesceEntries(splits[k]); });
+  if (tree.depth() == 1) {
+    Entries all;
+    for (const Entries &split : splits)
+      all.append(split);
+    return coalesceEntries(all);
+  }
+  Tree result;
+  for (const Tree &mode : tree.modes()) {
+    result.append(coalesceOver(mode, splits.take_front(mode.length())));
+    splits = splits.drop_front(mode.length());
+  }
+  return result;
+}
+
+Tree detail::coalesceRuns(const Tree &tree) {
+  if (llvm::all_of(tree.getEntries(),
+                   [](auto &entry) { return entry.run == Run::None; }))
+    return tree;
+  if (tree.isEntry() ||
+      (tree.depth() == 1 && tree.getEntries().back().run == Run::Continues))
+    return coalesceEntries(tree.getEntries());
+  Tree result;
+  for (const Tree &mode : tree.modes())
+    result.append(coalesceRuns(mode));
+  return result;
+}

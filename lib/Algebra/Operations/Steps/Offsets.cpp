@@ -1,0 +1,64 @@
+//===- Offsets.cpp - Run-time offsets as symbols --------------------------===//
+
+#include "Algebra/Operations/Steps/Offsets.h"
+#include "Algebra/Operations/Steps/Merging.h"
+#include <numeric>
+
+using namespace mlir::layout;
+using namespace mlir::layout::detail;
+
+Leaf detail::applyEntries(ArrayRef<Entry> entries, Leaf index) {
+  if (index.isStatic() && areStatic(entries))
+    return offsetAt(entries, index.getValue());
+  Entries merged = mergeEntries(entries);
+  if (merged.empty() || index == 0)
+    return 0;
+  if (index.isStatic() &&
+      (merged.size() == 1 || proved(below(index, merged.front().extent))))
+    return index * merged.front().stride;
+  SmallVector<Leaf> operands{index};
+  uint64_t multiple = 0;
+  for (const Entry &entry : merged) {
+    operands.append({entry.extent, entry.stride});
+    multiple = std::gcd(multiple, factsOf(entry.stride).multiple);
+  }
+  if (merged.size() == 1) {
+    // Of a product that may have wrapped, only the low zero bits are certain.
+    Facts facts = factsOf(index);
+    uint64_t step = facts.max <= Leaf::max ? facts.multiple
+                                           : facts.multiple & -facts.multiple;
+    if ((Leaf(multiple) * step).getValue() <= Leaf::max)
+      multiple *= step;
+  }
+  uint64_t max = std::min(factsOf(reachOf(merged)).max, Leaf::max) - 1;
+  return SymbolContext::derive(Symbol::Apply, operands, {0, max, multiple});
+}
+
+Entries detail::entriesOf(Leaf leaf) {
+  Entries entries;
+  ArrayRef<Leaf> rest = ArrayRef(leaf.getSymbol()->operands).drop_front();
+  for (; !rest.empty(); rest = rest.drop_front(2))
+    entries.push_back({rest[0], rest[1] * leaf.getCoefficient()});
+  return entries;
+}
+
+Leaf detail::swizzleLeaf(Swizzle swizzle, Leaf offset) {
+  if (offset.isStatic())
+    return swizzle(offset.getValue());
+  Facts facts = factsOf(offset);
+  uint64_t source = swizzle.getSourceMask(), target = swizzle.getTargetMask();
+  if (!swizzle || facts.max < (source & -source))
+    return offset;
+  uint64_t low = facts.multiple | target;
+  return SymbolContext::derive(
+      Symbol::Swizzled, {offset, source, target},
+      {0, facts.max | (llvm::NextPowerOf2(target) - 1), low & -low});
+}
+
+Swizzle detail::swizzleOf(const Symbol &symbol) {
+  uint64_t source = symbol.operands[1].getValue();
+  uint64_t target = symbol.operands[2].getValue();
+  return llvm::cantFail(
+      Swizzle::get(llvm::popcount(source), llvm::countr_zero(source | target),
+                   llvm::countr_zero(source) - llvm::countr_zero(target)));
+}

@@ -1,0 +1,111 @@
+//===- ComposePointwise.cpp - Composition by evaluating indices -----------===//
+
+#include "Algebra/Operations/Tiling/Composition.h"
+#include <numeric>
+
+using namespace mlir::layout;
+using namespace mlir::layout::detail;
+
+static Error noLayout(std::string evidence) {
+  return withNote(
+      withNote(undefined("the composite is not a layout"), std::move(evidence)),
+      "to evaluate it anyway, apply the two layouts one after the other");
+}
+
+Error detail::explainUnevenRun(ArrayRef<Entry> outer, ArrayRef<Entry> inner,
+                               size_t k, uint64_t step, uint64_t run) {
+  uint64_t stride = inner[k].stride.getValue() * step;
+  uint64_t index = sizeOf(inner.take_front(k)).getValue() * step * run;
+  return noLayout(text("along the entry ", inner[k], ", index ", index,
+                       " maps to ", offsetAt(outer, stride * run),
+                       " instead of ", Leaf(offsetAt(outer, stride)) * run,
+                       ", so a mode would end after ", run, " steps, but ", run,
+                       " does not divide ", inner[k].extent.getValue() / step));
+}
+
+Error detail::explainMismatch(ArrayRef<Entry> outer, ArrayRef<Entry> inner,
+                              const Splits &candidate, uint64_t index) {
+  uint64_t actual = offsetAt(outer, offsetAt(inner, index)), rest = index;
+  SmallVector<Leaf> digits;
+  std::string terms;
+  for (auto [entry, split] : llvm::zip_equal(inner, candidate)) {
+    uint64_t digit = rest % entry.extent.getValue();
+    rest /= entry.extent.getValue();
+    digits.push_back(digit);
+    // Each run that has stepped adds a term.
+    for (const Entry &run : split) {
+      if (uint64_t steps = digit % run.extent.getValue())
+        terms += text(terms.empty() ? "" : " + ", run.stride * steps);
+      digit /= run.extent.getValue();
+    }
+  }
+  return noLayout(text("index ", index, " maps to ", actual,
+                       ", but its coordinate ", Tuple::bare(digits),
+                       " would have to map to ", terms));
+}
+
+static Error undecided() {
+  return fail(ErrorKind::Undecided,
+              "could not decide whether the composite is a layout: no index "
+              "among ",
+              limits::points, " rules it out, and that is the limit");
+}
+
+/// After this many steps of `stride`, all outer digits but the last are as they
+/// were. So the composite repeats from there, moved by a constant.
+static uint64_t findPeriod(ArrayRef<Entry> outer, uint64_t stride) {
+  uint64_t size = sizeOf(outer.drop_back()).getValue();
+  return size / std::gcd(size, stride);
+}
+
+/// The only coalesced entries that can match the composite along entry `k`.
+static Expected<Entries> recognize(ArrayRef<Entry> outer, ArrayRef<Entry> inner,
+                                   size_t k) {
+  uint64_t extent = inner[k].extent.getValue();
+  Entries runs;
+  for (uint64_t step = 1; step < extent;) {
+    uint64_t stride = inner[k].stride.getValue() * step, left = extent / step;
+    uint64_t period = findPeriod(outer, stride), run = 2;
+    Leaf offset = offsetAt(outer, stride);
+    while (run < left && offset * run == offsetAt(outer, stride * run)) {
+      if (run > limits::points)
+        return undecided();
+      run = run >= period ? left : run + 1;
+    }
+    if (left % run != 0)
+      return explainUnevenRun(outer, inner, k, step, run);
+    runs.push_back({run, offset});
+    step *= run;
+  }
+  return runs;
+}
+
+Expected<Splits> detail::composePointwise(ArrayRef<Entry> outer,
+                                          ArrayRef<Entry> inner) {
+  // One period of each run decides. These three map a point among those to its
+  // inner index, its outer index and the offset that the runs give it.
+  Entries toIndex, toOuter, toOffset;
+  Splits splits;
+  Leaf indexStep = 1;
+  for (auto [k, entry] : llvm::enumerate(inner)) {
+    LAYOUT_TRY(runs, recognize(outer, inner, k));
+    splits.push_back(runs);
+    Leaf stride = entry.stride;
+    for (const Entry &run : runs) {
+      uint64_t visited =
+          std::min(run.extent.getValue(), findPeriod(outer, stride.getValue()));
+      toIndex.push_back({visited, indexStep});
+      toOuter.push_back({visited, stride});
+      toOffset.push_back({visited, run.stride});
+      indexStep = indexStep * run.extent;
+      stride = stride * run.extent;
+    }
+  }
+  uint64_t points = sizeOf(toIndex).getValue();
+  for (uint64_t point = 0; point < std::min(points, limits::points); ++point)
+    if (offsetAt(outer, offsetAt(toOuter, point)) != offsetAt(toOffset, point))
+      return explainMismatch(outer, inner, splits, offsetAt(toIndex, point));
+  if (points > limits::points)
+    return undecided();
+  return splits;
+}

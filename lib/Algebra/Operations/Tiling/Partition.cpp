@@ -1,0 +1,110 @@
+//===- Partition.cpp - One block's tile and one thread's elements ---------===//
+
+#include "Algebra/Operations/Tiling/Partition.h"
+#include "Algebra/Operations/Steps/LooseRuns.h"
+#include "layout/Algebra/Operations.h"
+#include "layout/Algebra/Tiling.h"
+
+using namespace mlir::layout;
+using namespace mlir::layout::detail;
+
+/// A coordinate in `half` that starts with `leading` and leaves each further
+/// mode open. Slicing with it unpacks the modes.
+static Coordinate fillOpen(const Tree &half, Coordinate leading = {}) {
+  if (half.isEntry() && leading.rank() <= 1)
+    return leading.rank() ? leading.modes().front() : Coordinate(std::nullopt);
+  for (size_t k = leading.rank(), rank = half.rank(); k < rank; ++k)
+    leading.append(Coordinate(std::nullopt));
+  return leading;
+}
+
+Expected<Layout> mlir::layout::localTile(const Layout &layout,
+                                         const Tiler &tiler,
+                                         const Coordinate &coordinate,
+                                         Fit fit) {
+  LAYOUT_TRY(zipped, divide(layout, tiler, Arrangement::Zipped, fit));
+  std::vector<Tree> halves = zipped.getTree().modes();
+  Coordinate inGrid =
+      coordinate.isEntry() ? coordinate : fillOpen(halves[1], coordinate);
+  return slice(zipped, Coordinate::tuple({fillOpen(halves[0]), inGrid}));
+}
+
+Expected<Layout> mlir::layout::localPartition(const Layout &layout,
+                                              const Layout &threads,
+                                              Leaf thread, Fit fit) {
+  LAYOUT_TRY(positions, rightInverse(threads));
+  LAYOUT_CHECK(require(equal(positions.size(), threads.size()),
+                       "the thread layout ", threads,
+                       " does not number its threads from 0 without gaps"));
+  LAYOUT_TRY(position, apply(positions, Tuple(thread)));
+
+  LAYOUT_TRY(modes, openModes(threads.getTree()));
+  SmallVector<Leaf> sizes;
+  for (const Tree &mode : modes)
+    sizes.push_back(sizeOf(mode.getEntries()));
+  LAYOUT_TRY(tiler, Tiler::fromShape(toCoordinate(Tuple::flat(sizes))));
+  LAYOUT_TRY(zipped, divide(layout, tiler, Arrangement::Zipped, fit));
+  return slice(zipped,
+               Coordinate::tuple({Coordinate(position),
+                                  fillOpen(zipped.getTree().modes()[1])}));
+}
+
+//===----------------------------------------------------------------------===//
+// Ragged tiles
+//===----------------------------------------------------------------------===//
+
+/// `tree` with stride 0 throughout, and with one entry for each mode that a
+/// layout of `tiler` divides. `divided` gets the positions of those entries.
+static Expected<Tree> outline(const Tree &tree,
+                              const Nested<std::optional<Layout>> &tiler,
+                              size_t position, SmallVector<size_t> &divided) {
+  if (tiler.isEntry() && tiler[0]) {
+    divided.push_back(position);
+    return Tree({sizeOf(tree.getEntries()), 0});
+  }
+  if (tiler.isEntry())
+    return tree.map([](const Entry &entry) { return Entry{entry.extent, 0}; });
+  LAYOUT_TRY(modes, openModes(tree));
+  auto parts = tiler.modes();
+  parts.resize(modes.size(), Nested<std::optional<Layout>>(std::nullopt));
+  Tree result;
+  for (auto [mode, part] : llvm::zip_equal(modes, parts)) {
+    LAYOUT_TRY(own, outline(mode, part, position + result.length(), divided));
+    result.append(own);
+  }
+  return result;
+}
+
+Expected<Truth> detail::testBounds(const Layout &layout, const Tiler &tiler,
+                                   const Coordinate &coordinate) {
+  LAYOUT_TRY(whole, divide(layout, tiler, Arrangement::Zipped, Fit::Extend));
+  LAYOUT_CHECK(slice(whole, coordinate).takeError());
+  SmallVector<size_t> divided;
+  LAYOUT_TRY(blank, outline(layout.getTree(), tiler, 0, divided));
+  Truth inside{true};
+  for (size_t position : divided) {
+    // With stride 1 in one mode alone, an offset is the index in that mode.
+    Tree counting = blank;
+    counting.getEntries()[position].stride = 1;
+    Leaf size = counting[position].extent;
+    LAYOUT_TRY(indices, Layout::get(counting));
+    LAYOUT_TRY(tiles, divide(indices, tiler, Arrangement::Zipped, Fit::Extend));
+    if (proved(atMost(reachOf(tiles.getEntries()), size)))
+      continue;
+    LAYOUT_TRY(picked, slice(tiles, coordinate));
+    Condition condition = below(
+        picked.getOffset() + minus(reachOf(picked.getEntries()), 1), size);
+    std::optional<bool> holds = decide(condition);
+    if (!holds)
+      inside.provided.push_back(condition);
+    else if (!*holds)
+      return Truth{false};
+  }
+  return inside;
+}
+
+Expected<bool> mlir::layout::inBounds(const Layout &layout, const Tiler &tiler,
+                                      const Coordinate &coordinate) {
+  LAYOUT_TRY(inside, testBounds(layout, tiler, coordinate));
+  return inside.holds;
+}

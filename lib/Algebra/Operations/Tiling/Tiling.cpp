@@ -1,0 +1,340 @@
+//===- Tiling.cpp - Composition, division and product by tilers -----------===//
+
+#include "Algebra/Operations/Layouts/Complement.h"
+#include "Algebra/Operations/Steps/Emptiness.h"
+#include "Algebra/Operations/Steps/LooseRuns.h"
+#include "Algebra/Operations/Tiling/Composition.h"
+#include "Algebra/Values/Preconditions.h"
+#include "layout/Algebra/Operations.h"
+
+using namespace mlir::layout;
+using namespace mlir::layout::detail;
+
+//===----------------------------------------------------------------------===//
+// One layout by one layout
+//===----------------------------------------------------------------------===//
+
+/// For operands that stay inside `outer`, or may extend it.
+static Expected<Tree> composeInside(const Tree &outer, const Tree &inner,
+                                    Fit fit, Trace *trace) {
+  LAYOUT_TRY(entries, prepareOuter(outer, fit));
+  return composeEntries(entries, inner, trace);
+}
+
+static Expected<Tree> composeWhole(const Tree &outer, const Tree &inner,
+                                   Fit fit, Trace *trace) {
+  if (fit == Fit::Strict) {
+    Leaf reach = reachOf(inner.getEntries()), size = sizeOf(outer.getEntries());
+    if (Error error = requireSlow(
+            unlessEmpty(inner.getEntries(), atMost(reach, size)), false, [&] {
+              return text("index ", minus(sizeOf(inner.getEntries()), 1),
+                          " of the inner layout maps to ", minus(reach, 1),
+                          ", outside the ", size, " indices of the outer one");
+            })) {
+      if (trace)
+        trace->tiers.push_back(Tier::Range);
+      return error;
+    }
+  }
+  return composeInside(outer, inner, fit, trace);
+}
+
+static Expected<Tree> divideWhole(const Tree &whole, const Tree &tile, Fit fit,
+                                  Trace *trace) {
+  Leaf size = sizeOf(whole.getEntries());
+  LAYOUT_TRY(rest, complementEntries(tile.getEntries(), size, fit));
+  note(trace, "complement of the tile", rest, " in ", size);
+  Tree tiling = Tree::tuple({tile, rest});
+  if (fit == Fit::Extend)
+    LAYOUT_CHECK(requireFits(Layout::get(tiling)).takeError());
+  note(trace, "inner: the tile and its complement", tiling);
+  return composeInside(whole, tiling, fit, trace);
+}
+
+static Expected<Tree> multiplyWhole(const Tree &block, const Tree &pattern,
+                                    Fit fit, Trace *trace) {
+  LAYOUT_TRY(gaps, findGaps(block.getEntries(), fit));
+  // The last gap is unbounded. Its extent only has to be large enough.
+  gaps.back().extent = ceilDiv(reachOf(pattern.getEntries()),
+                               sizeOf(ArrayRef(gaps).drop_back()));
+  LAYOUT_TRY(outer, prepareOuter(Tree::flat(gaps), Fit::Extend));
+  note(trace, "outer: the complement of the block", Tree::bare(outer));
+  LAYOUT_TRY(copies, composeEntries(outer, pattern, trace));
+  return Tree::tuple({block, copies});
+}
+
+/// The modes of `tree`, with `1:0` added up to `rank`.
+static Expected<std::vector<Tree>> padModes(const Tree &tree, size_t rank) {
+  LAYOUT_TRY(modes, openModes(tree));
+  modes.resize(std::max(rank, modes.size()), Tree({1, 0}));
+  return std::move(modes);
+}
+
+static Expected<Tree> interleave(const Tree &block, const Tree &pattern,
+                                 bool blockFirst, Fit fit, Trace *trace) {
+  LAYOUT_TRY(blockModes, padModes(block, pattern.rank()));
+  LAYOUT_TRY(patternModes, padModes(pattern, block.rank()));
+  LAYOUT_TRY(both, multiplyWhole(block, Tree::tuple(patternModes), fit, trace));
+  Tree result;
+  std::vector<Tree> copies = both.modes().back().modes();
+  for (auto [own, copy] : llvm::zip_equal(blockModes, copies))
+    result.append(blockFirst ? Tree::tuple({own, copy})
+                             : Tree::tuple({copy, own}));
+  return result;
+}
+
+//===----------------------------------------------------------------------===//
+// By mode
+//===----------------------------------------------------------------------===//
+
+namespace {
+using Parts = Nested<std::optional<Layout>>;
+using WholeOperation = llvm::function_ref<Expected<Tree>(
+    const Tree &, const Tree &, Fit, Trace *)>;
+
+struct ByMode {
+  WholeOperation operation;
+  /// Whether modes past the end of a tiler stay.
+  bool keepsRest;
+  Fit fit;
+  Trace *trace;
+
+  Expected<Tree> apply(const Tree &tree, const Parts &tiler) const {
+    if (tiler.isEntry()) {
+      const std::optional<Layout> &part = tiler[0];
+      if (!part)
+        return tree;
+      LAYOUT_CHECK(requirePlain(*part, "the second operand"));
+      return operation(tree, part->getTree(), fit, trace);
+    }
+    LAYOUT_TRY(modes, openModes(tree));
+    std::vector<Parts> parts = tiler.modes();
+    if (parts.size() > modes.size())
+      return undefined("the tiler has ", parts.size(), " modes, but ", tree,
+                       " has only ", modes.size());
+    for (auto [k, part] : llvm::enumerate(parts)) {
+      if (trace)
+        note(trace, text("mode ", k), modes[k], " with ", Tiler(part));
+      Expected<Tree> result = apply(modes[k], part);
+      if (!result)
+        return withSubject(result.takeError(), text("in mode ", k));
+      modes[k] = std::move(*result);
+    }
+    return Tree::tuple(
+        ArrayRef(modes).take_front(keepsRest ? modes.size() : parts.size()));
+  }
+};
+} // namespace
+
+/// Gathers the first halves, and the second halves, of a by-mode result. A mode
+/// that the tiler left alone goes to the second half whole.
+static std::pair<Tree, Tree> unzip(const Tree &tree, const Parts &tiler) {
+  if (tiler.isEntry() && !tiler[0])
+    return {Tree(), tree};
+  std::vector<Tree> modes = tree.modes();
+  if (tiler.isEntry())
+    return {modes[0], modes[1]};
+  std::vector<Parts> parts = tiler.modes();
+  parts.resize(modes.size(), Parts(std::nullopt));
+  std::pair<Tree, Tree> halves;
+  for (auto [mode, part] : llvm::zip_equal(modes, parts)) {
+    auto [first, second] = unzip(mode, part);
+    if (!part.isEntry() || part[0])
+      halves.first.append(first);
+    halves.second.append(second);
+  }
+  return halves;
+}
+
+static Expected<Tree> arrange(const Tree &logical, const Tiler &tiler,
+                              Arrangement arrangement) {
+  if (arrangement == Arrangement::Logical)
+    return logical;
+  auto [first, second] = unzip(logical, tiler);
+  Tree result;
+  auto add = [&](const Tree &half, bool unpack) -> Error {
+    // As in CuTe, a tuple of one mode is not unpacked.
+    if (!unpack || half.rank() == 1) {
+      result.append(half);
+      return Error::success();
+    }
+    LAYOUT_TRY(modes, openModes(half));
+    for (const Tree &mode : modes)
+      result.append(mode);
+    return Error::success();
+  };
+  LAYOUT_CHECK(add(first, arrangement == Arrangement::Flat));
+  LAYOUT_CHECK(add(second, arrangement != Arrangement::Zipped));
+  return result;
+}
+
+//===----------------------------------------------------------------------===//
+// Swizzles in products
+//===----------------------------------------------------------------------===//
+
+/// Requires that moving `block` by `copies` commutes with its swizzle.
+static Error requireSameCopies(const Layout &block, ArrayRef<Entry> copies) {
+  Swizzle swizzle = block.getSwizzle();
+  Entries uneven;
+  for (const Entry &entry : copies)
+    if (entry.extent != 1 &&
+        !proved(divides(swizzle.getPeriod(), entry.stride)))
+      uneven.push_back(entry);
+  if (uneven.empty())
+    return Error::success();
+  if (!block.isStatic() || !areStatic(uneven)) {
+    for (const Entry &entry : uneven)
+      LAYOUT_CHECK(require(divides(swizzle.getPeriod(), entry.stride),
+                           "copies are ", entry.stride, " apart, but ", swizzle,
+                           " only repeats every ", swizzle.getPeriod()));
+    return Error::success();
+  }
+  uint64_t size = block.size().getValue();
+  uint64_t points = (block.size() * sizeOf(uneven)).getValue();
+  for (uint64_t point = 0; point < std::min(points, limits::points); ++point) {
+    uint64_t distance = offsetAt(uneven, point / size);
+    uint64_t first = offsetAt(block, point % size);
+    uint64_t moved = swizzle(swizzle(first) + distance);
+    if (moved != first + distance)
+      return undefined("the swizzle would not repeat: index ", point % size,
+                       " of the copy at ", distance, " maps to ", moved,
+                       " instead of ", distance, " + ", first);
+  }
+  if (points > limits::points)
+    return fail(ErrorKind::Undecided, "could not decide within ",
+                limits::points, " points whether the swizzle repeats");
+  return Error::success();
+}
+
+//===----------------------------------------------------------------------===//
+// Entry points
+//===----------------------------------------------------------------------===//
+
+/// Names the operands in a failure of `operation`, which only the first attempt
+/// traces.
+static Expected<Layout>
+run(const Layout &layout, StringRef verb, const Tiler &tiler, Fit fit,
+    Trace *trace,
+    llvm::function_ref<Expected<Layout>(Fit, Trace *)> operation) {
+  return suggestingExtend(fit, [&](Fit attempt) -> Expected<Layout> {
+    Expected<Layout> result =
+        operation(attempt, attempt == fit ? trace : nullptr);
+    if (!result)
+      return withSubject(result.takeError(),
+                         text(layout, " cannot be ", verb, ' ', tiler));
+    return result;
+  });
+}
+
+static Expected<Layout> finish(const Layout &original, Tree tree, Fit fit) {
+  if (fit == Fit::Strict)
+    return rebuild(original, std::move(tree));
+  return requireFits(rebuild(original, std::move(tree)));
+}
+
+Expected<Layout> mlir::layout::compose(const Layout &outer, const Tiler &inner,
+                                       Fit fit, Trace *trace) {
+  return run(outer, "composed with", inner, fit, trace,
+             [&](Fit fit, Trace *trace) -> Expected<Layout> {
+               ByMode byMode{composeWhole, /*keepsRest=*/false, fit, trace};
+               LAYOUT_TRY(tree, byMode.apply(outer.getTree(), inner));
+               return finish(outer, std::move(tree), fit);
+             });
+}
+
+Expected<Layout> mlir::layout::divide(const Layout &layout, const Tiler &tiler,
+                                      Arrangement arrangement, Fit fit,
+                                      Trace *trace) {
+  return run(layout, "divided by", tiler, fit, trace,
+             [&](Fit fit, Trace *trace) -> Expected<Layout> {
+               ByMode byMode{divideWhole, /*keepsRest=*/true, fit, trace};
+               LAYOUT_TRY(logical, byMode.apply(layout.getTree(), tiler));
+               LAYOUT_TRY(tree, arrange(logical, tiler, arrangement));
+               return finish(layout, std::move(tree), fit);
+             });
+}
+
+static Expected<Layout> multiply(const Layout &layout, const Tiler &tiler,
+                                 Arrangement arrangement, Fit fit, Trace *trace,
+                                 WholeOperation operation) {
+  return run(
+      layout, "multiplied by", tiler, fit, trace,
+      [&](Fit fit, Trace *trace) -> Expected<Layout> {
+        ByMode byMode{operation, /*keepsRest=*/true, fit, trace};
+        LAYOUT_TRY(logical, byMode.apply(layout.getTree(), tiler));
+        LAYOUT_TRY(tree, arrange(logical, tiler, arrangement));
+        LAYOUT_TRY(result, requireFits(rebuild(layout, std::move(tree))));
+        if (!layout.getSwizzle())
+          return std::move(result);
+        // The copies are what the result has beyond the entries of the block.
+        Entries copies(result.getEntries());
+        for (const Entry &own : layout.getEntries())
+          copies.erase(llvm::find_if(copies, [&](const Entry &entry) {
+            return entry.extent == own.extent && entry.stride == own.stride;
+          }));
+        if (Error error = requireSameCopies(layout, copies))
+          return withNote(std::move(error),
+                          "to swizzle the product as a whole, multiply first "
+                          "and apply the swizzle afterwards");
+        return std::move(result);
+      });
+}
+
+Expected<Layout> mlir::layout::product(const Layout &layout, const Tiler &tiler,
+                                       Arrangement arrangement, Fit fit,
+                                       Trace *trace) {
+  return multiply(layout, tiler, arrangement, fit, trace, multiplyWhole);
+}
+
+static Expected<Layout> interleavedProduct(const Layout &layout,
+                                           const Tiler &tiler, bool blockFirst,
+                                           Fit fit, Trace *trace) {
+  return multiply(
+      layout, tiler, Arrangement::Logical, fit, trace,
+      [&](const Tree &block, const Tree &pattern, Fit fit, Trace *trace) {
+        return interleave(block, pattern, blockFirst, fit, trace);
+      });
+}
+
+Expected<Layout> mlir::layout::blockedProduct(const Layout &layout,
+                                              const Tiler &tiler, Fit fit,
+                                              Trace *trace) {
+  return interleavedProduct(layout, tiler, /*blockFirst=*/true, fit, trace);
+}
+
+Expected<Layout> mlir::layout::rakedProduct(const Layout &layout,
+                                            const Tiler &tiler, Fit fit,
+                                            Trace *trace) {
+  return interleavedProduct(layout, tiler, /*blockFirst=*/false, fit, trace);
+}
+
+static Expected<Layout> repeatToShape(const Layout &layout, const Tuple &shape,
+                                      Fit fit) {
+  LAYOUT_CHECK(requireShape(shape, /*least=*/0));
+  std::vector<Tuple> goals = shape.modes();
+  LAYOUT_TRY(modes, padModes(layout.getTree(), goals.size()));
+  if (modes.size() > goals.size())
+    return undefined("it has ", modes.size(), " modes, and the shape only ",
+                     goals.size());
+  SmallVector<Leaf> counts;
+  for (auto [mode, goal] : llvm::zip_equal(modes, goals)) {
+    Leaf size = sizeOf(mode.getEntries()), wanted = product(goal);
+    if (fit == Fit::Strict)
+      LAYOUT_CHECK(require(divides(size, wanted), "in mode ", counts.size(),
+                           ", ", size, " does not divide ", wanted));
+    counts.push_back(ceilDiv(wanted, size));
+  }
+  LAYOUT_TRY(pattern, columnMajor(Tuple::flat(counts)));
+  return blockedProduct(layout, pattern, fit);
+}
+
+Expected<Layout> mlir::layout::tileToShape(const Layout &layout,
+                                           const Tuple &shape, Fit fit) {
+  return suggestingExtend(fit, [&](Fit attempt) -> Expected<Layout> {
+    Expected<Layout> result = repeatToShape(layout, shape, attempt);
+    if (!result)
+      return withSubject(result.takeError(),
+                         text(layout, " cannot be tiled to ", shape));
+    return result;
+  });
+}
