@@ -1,10 +1,10 @@
 layout_add_library(Algebra
   SOURCES
-    Access.cpp
     FunctionTable.cpp
     Functions.cpp
-    IndexPlan.cpp
-    IndexPlanSearch.cpp
+    Gpu/IndexPlan.cpp
+    Gpu/PlanSearch.cpp
+    Gpu/WarpAccess.cpp
     Operations/Layouts/Compact.cpp
     Operations/Layouts/Complement.cpp
     Operations/Layouts/Coordinates.cpp

@@ -372,7 +372,7 @@ IndexEmitter::Sum IndexEmitter::expandApply(ArrayRef<Entry> entries, Leaf index,
                     : emitDynamic(entries, value, maxIndex, max)}};
 }
 
-/// The sum of quotients that needs no remainder; see IndexPlanSearch.cpp.
+/// The sum of quotients that needs no remainder; see PlanSearch.cpp.
 IndexEmitter::Term IndexEmitter::emitDynamic(ArrayRef<Entry> entries,
                                              Value index, uint64_t maxIndex,
                                              uint64_t max) {

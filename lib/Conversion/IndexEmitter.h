@@ -3,7 +3,7 @@
 #ifndef LAYOUT_LIB_CONVERSION_INDEXEMITTER_H
 #define LAYOUT_LIB_CONVERSION_INDEXEMITTER_H
 
-#include "Algebra/IndexPlan.h"
+#include "Algebra/Gpu/IndexPlan.h"
 #include "Dialect/Transforms/Evaluation.h"
 #include "Dialect/Transforms/LeafEmitter.h"
 

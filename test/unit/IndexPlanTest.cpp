@@ -1,6 +1,6 @@
 //===- IndexPlanTest.cpp - Index arithmetic against the layout function ---===//
 
-#include "Algebra/IndexPlan.h"
+#include "Algebra/Gpu/IndexPlan.h"
 #include "Support.h"
 #include <gtest/gtest.h>
 

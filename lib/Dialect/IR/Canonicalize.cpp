@@ -5,7 +5,7 @@
 //
 //===----------------------------------------------------------------------===//
 
-#include "Algebra/IndexPlan.h"
+#include "Algebra/Gpu/IndexPlan.h"
 #include "Algebra/Operations/Tiling/Composition.h"
 #include "Dialect/IR/Evaluate.h"
 #include "mlir/IR/Matchers.h"

@@ -1,7 +1,7 @@
 //===- IndexPlan.h - Cheap arithmetic for a layout function -----*- C++ -*-===//
 
-#ifndef LAYOUT_LIB_ALGEBRA_INDEXPLAN_H
-#define LAYOUT_LIB_ALGEBRA_INDEXPLAN_H
+#ifndef LAYOUT_LIB_ALGEBRA_GPU_INDEXPLAN_H
+#define LAYOUT_LIB_ALGEBRA_GPU_INDEXPLAN_H
 
 #include "Algebra/Values/Entries.h"
 
@@ -60,4 +60,4 @@ inline bool needsWide(uint64_t max) { return max > UINT32_MAX; }
 
 } // namespace mlir::layout::detail
 
-#endif // LAYOUT_LIB_ALGEBRA_INDEXPLAN_H
+#endif // LAYOUT_LIB_ALGEBRA_GPU_INDEXPLAN_H

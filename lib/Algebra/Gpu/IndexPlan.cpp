@@ -1,6 +1,6 @@
 //===- IndexPlan.cpp - Steps of index arithmetic, and their cost ----------===//
 
-#include "Algebra/IndexPlan.h"
+#include "Algebra/Gpu/IndexPlan.h"
 #include "Algebra/Operations/Steps/Merging.h"
 
 using namespace mlir::layout;

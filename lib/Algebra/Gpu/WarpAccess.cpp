@@ -1,8 +1,8 @@
-//===- Access.cpp - What a memory access costs ----------------------------===//
+//===- WarpAccess.cpp - What a memory access costs ------------------------===//
 
-#include "layout/Algebra/Access.h"
 #include "Algebra/Operations/Steps/Merging.h"
 #include "Algebra/Values/Preconditions.h"
+#include "layout/Algebra/Access.h"
 #include <array>
 
 using namespace mlir::layout;

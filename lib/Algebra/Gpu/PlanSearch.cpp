@@ -1,4 +1,4 @@
-//===- IndexPlanSearch.cpp - Choosing the arithmetic for a layout ---------===//
+//===- PlanSearch.cpp - Choosing the arithmetic for a layout --------------===//
 //
 // With q[k] the index divided by the extents before entry k, digit k is
 // `q[k] - s[k] * q[k+1]`. So a layout function is a sum of quotients times
@@ -14,7 +14,7 @@
 //
 //===----------------------------------------------------------------------===//
 
-#include "Algebra/IndexPlan.h"
+#include "Algebra/Gpu/IndexPlan.h"
 #include "llvm/ADT/MapVector.h"
 
 using namespace mlir::layout;
