@@ -1,10 +1,12 @@
 layout_add_library(Algebra
   SOURCES
-    FunctionTable.cpp
-    Functions.cpp
     Gpu/IndexPlan.cpp
     Gpu/PlanSearch.cpp
     Gpu/WarpAccess.cpp
+    Language/Datum.cpp
+    Language/FunctionTable.cpp
+    Language/Parser.cpp
+    Language/Rows.cpp
     Operations/Layouts/Compact.cpp
     Operations/Layouts/Complement.cpp
     Operations/Layouts/Coordinates.cpp
@@ -27,7 +29,6 @@ layout_add_library(Algebra
     Operations/Tiling/Composition.cpp
     Operations/Tiling/Partition.cpp
     Operations/Tiling/Tiling.cpp
-    Parser.cpp
     Values/Entries.cpp
     Values/Error.cpp
     Values/Layout.cpp

@@ -1,7 +1,7 @@
 //===- Layout.cpp - The C API of the layout dialect -----------------------===//
 
 #include "layout-c/Layout.h"
-#include "Algebra/Parser.h"
+#include "Algebra/Language/Parser.h"
 #include "Dialect/IR/Evaluate.h"
 #include "layout/Conversion/Passes.h"
 #include "layout/Dialect/Transforms/Passes.h"

@@ -1,7 +1,7 @@
 //===- expression.cpp - Fuzzes the calculator's expressions ---------------===//
 
 #include "../unit/Support.h"
-#include "Algebra/Parser.h"
+#include "Algebra/Language/Parser.h"
 
 using namespace mlir::layout;
 using namespace mlir::layout::test;

@@ -1,6 +1,6 @@
 //===- TableTest.cpp - Cases that are kept as data ------------------------===//
 
-#include "Algebra/Parser.h"
+#include "Algebra/Language/Parser.h"
 #include "Support.h"
 #include "llvm/Support/LineIterator.h"
 #include "llvm/Support/MemoryBuffer.h"

@@ -3,7 +3,7 @@
 #ifndef LAYOUT_TOOLS_CALC_SESSION_H
 #define LAYOUT_TOOLS_CALC_SESSION_H
 
-#include "Algebra/Parser.h"
+#include "Algebra/Language/Parser.h"
 #include "layout/Render/Pictures.h"
 
 namespace mlir::layout::detail {

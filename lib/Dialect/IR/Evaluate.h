@@ -3,7 +3,7 @@
 #ifndef LAYOUT_LIB_DIALECT_IR_EVALUATE_H
 #define LAYOUT_LIB_DIALECT_IR_EVALUATE_H
 
-#include "Algebra/Functions.h"
+#include "Algebra/Language/FunctionTable.h"
 #include "layout/Dialect/IR/LayoutOps.h"
 
 namespace mlir::layout::detail {

@@ -1,6 +1,6 @@
-//===- FunctionTable.cpp - Every operation, with its help -----------------===//
+//===- Rows.cpp - Every operation, with its help --------------------------===//
 
-#include "Algebra/Functions.h"
+#include "Algebra/Language/FunctionTable.h"
 #include "Algebra/Operations/Steps/LooseRuns.h"
 #include "Algebra/Operations/Tiling/Partition.h"
 #include "Algebra/Values/Preconditions.h"

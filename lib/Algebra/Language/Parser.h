@@ -1,9 +1,9 @@
 //===- Parser.h - The notation, and expressions over it ---------*- C++ -*-===//
 
-#ifndef LAYOUT_LIB_ALGEBRA_PARSER_H
-#define LAYOUT_LIB_ALGEBRA_PARSER_H
+#ifndef LAYOUT_LIB_ALGEBRA_LANGUAGE_PARSER_H
+#define LAYOUT_LIB_ALGEBRA_LANGUAGE_PARSER_H
 
-#include "Algebra/Functions.h"
+#include "Algebra/Language/FunctionTable.h"
 #include "llvm/ADT/SmallString.h"
 #include "llvm/ADT/StringMap.h"
 
@@ -73,4 +73,4 @@ private:
 
 } // namespace mlir::layout::detail
 
-#endif // LAYOUT_LIB_ALGEBRA_PARSER_H
+#endif // LAYOUT_LIB_ALGEBRA_LANGUAGE_PARSER_H

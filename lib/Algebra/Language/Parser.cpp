@@ -1,6 +1,6 @@
 //===- Parser.cpp - The notation, and expressions over it -----------------===//
 
-#include "Algebra/Parser.h"
+#include "Algebra/Language/Parser.h"
 #include "layout/Algebra/Notation.h"
 #include "layout/Algebra/Operations.h"
 #include "llvm/ADT/StringExtras.h"

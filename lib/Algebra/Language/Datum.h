@@ -1,0 +1,46 @@
+//===- Datum.h - Any argument or result -------------------------*- C++ -*-===//
+
+#ifndef LAYOUT_LIB_ALGEBRA_LANGUAGE_DATUM_H
+#define LAYOUT_LIB_ALGEBRA_LANGUAGE_DATUM_H
+
+#include "Algebra/Values/Symbols.h"
+#include "layout/Algebra/Morphism.h"
+#include "layout/Algebra/Tiling.h"
+#include <variant>
+
+namespace mlir::layout::detail {
+
+using MorphismPair = std::pair<Morphism, Morphism>;
+
+/// Any argument or result.
+struct Datum : std::variant<Coordinate, Layout, Morphism, Tiler, Swizzle, Truth,
+                            MorphismPair> {
+  using variant::variant;
+  Datum(const Tuple &tuple) : variant(toCoordinate(tuple)) {}
+  Datum(Leaf leaf) : variant(Coordinate(leaf)) {}
+  Datum(const std::pair<Tuple, Tuple> &tuples)
+      : Datum(Tuple::tuple({tuples.first, tuples.second})) {}
+  Datum(uint64_t value) : Datum(Leaf(value)) {}
+  template <typename T, typename = std::enable_if_t<std::is_same_v<T, bool>>>
+  Datum(T holds) : variant(Truth{holds}) {}
+
+  template <typename T>
+  const T *getIf() const {
+    return std::get_if<T>(this);
+  }
+  /// A tuple with no open entry.
+  std::optional<Tuple> asTuple() const;
+  /// A bare integer.
+  std::optional<Leaf> asLeaf() const;
+  /// A tiler, or a layout or shape read as one.
+  Expected<Tiler> asTiler() const;
+};
+
+llvm::raw_ostream &operator<<(llvm::raw_ostream &os, const Datum &datum);
+
+/// Counts the entries of all the layouts in a tiler together.
+Error checkTilerLimits(const Nested<std::optional<Layout>> &parts);
+
+} // namespace mlir::layout::detail
+
+#endif // LAYOUT_LIB_ALGEBRA_LANGUAGE_DATUM_H
