@@ -6,7 +6,11 @@ layout_add_library(Algebra
     Language/Datum.cpp
     Language/FunctionTable.cpp
     Language/Parser.cpp
-    Language/Rows.cpp
+    Language/Table/MeasureRows.cpp
+    Language/Table/MorphismRows.cpp
+    Language/Table/QuestionRows.cpp
+    Language/Table/RearrangeRows.cpp
+    Language/Table/TilingRows.cpp
     Operations/Layouts/Compact.cpp
     Operations/Layouts/Complement.cpp
     Operations/Layouts/Coordinates.cpp

@@ -1,6 +1,7 @@
 //===- FunctionTable.cpp - Calling operations by name ---------------------===//
 
 #include "Algebra/Language/FunctionTable.h"
+#include "Algebra/Language/Table/Rows.h"
 #include "llvm/ADT/SmallVectorExtras.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/ADT/StringMap.h"
@@ -8,12 +9,25 @@
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
 
-Tuple Arguments::tuple(size_t k) const { return *values[k].asTuple(); }
+ArrayRef<Function> detail::getFunctions() {
+  static const Rows functions = [] {
+    Rows all;
+    for (auto *rows : {getMeasureRows, getRearrangeRows, getTilingRows,
+                       getMorphismRows, getQuestionRows})
+      llvm::append_range(all, rows());
+    return all;
+  }();
+  return functions;
+}
 
-SmallVector<uint64_t> Arguments::integers(size_t k) const {
-  Tuple list = tuple(k);
-  return llvm::map_to_vector(list.getEntries(),
-                             [](Leaf leaf) { return leaf.getValue(); });
+ArrayRef<std::pair<StringRef, StringRef>> detail::getAliases() {
+  static const std::pair<StringRef, StringRef> aliases[] = {
+      {"composition", "compose"},       {"get", "mode"},
+      {"group_modes", "group"},         {"make_ordered_layout", "ordered"},
+      {"make_shape", "concat"},         {"make_stride", "concat"},
+      {"make_coord", "concat"},         {"slice_and_offset", "slice"},
+      {"inner_partition", "local_tile"}};
+  return aliases;
 }
 
 const Function *detail::findFunction(StringRef name) {
@@ -28,80 +42,33 @@ const Function *detail::findFunction(StringRef name) {
   return byName.lookup(name);
 }
 
-static bool matches(char kind, const Datum &datum) {
-  switch (kind) {
-  case 'L':
-    return datum.getIf<Layout>();
-  case 'M':
-    return datum.getIf<Morphism>();
-  case 'S':
-    return datum.getIf<Swizzle>();
-  case 'C':
-    return datum.getIf<Coordinate>();
-  case 'X':
-    return datum.getIf<Layout>() || datum.getIf<Tiler>() ||
-           datum.getIf<Coordinate>();
-  default:
-    break;
-  }
-  std::optional<Tuple> tuple = datum.asTuple();
-  if (!tuple || kind == 'T')
-    return tuple.has_value();
-  return tuple->depth() == unsigned(kind == 'P') &&
-         (kind == 'N' || llvm::all_of(tuple->getEntries(), [](Leaf leaf) {
-            return leaf.isStatic();
-          }));
-}
-
-static bool matches(StringRef signature, const Arguments &arguments) {
-  if (!signature.consume_back("e") && arguments.fit == Fit::Extend)
-    return false;
+static bool matches(const Overload &overload, const Arguments &arguments) {
+  ArrayRef<Parameter> parameters = overload.parameters;
   size_t count = arguments.values.size();
-  bool repeats = signature.consume_back("+");
-  if (repeats ? count < signature.size() : count != signature.size())
+  if ((arguments.fit == Fit::Extend && !overload.allowsExtend) ||
+      count < parameters.size() ||
+      (count > parameters.size() && !overload.repeatsLast))
     return false;
   for (auto [k, value] : llvm::enumerate(arguments.values))
-    if (!matches(signature[std::min(k, signature.size() - 1)], value))
+    if (!parameters[std::min(k, parameters.size() - 1)].accepts(value))
       return false;
   return true;
 }
 
-static StringRef describe(char kind) {
-  switch (kind) {
-  case 'L':
-    return "layout";
-  case 'M':
-    return "morphism";
-  case 'S':
-    return "swizzle";
-  case 'X':
-    return "tiler";
-  case 'T':
-  case 'C':
-    return "tuple";
-  case 'P':
-    return "flat tuple";
-  case '+':
-    return "...";
-  case 'e':
-    return "[extend]";
-  default:
-    return "integer";
-  }
-}
-
 SmallVector<std::string> detail::describeSignatures(const Function &function) {
   return llvm::map_to_vector(function.overloads, [&](const Overload &overload) {
-    return text(function.name, '(',
-                llvm::join(llvm::map_range(overload.signature, describe), ", "),
-                ')');
+    auto names = llvm::map_range(overload.parameters,
+                                 [](const Parameter &p) { return p.name; });
+    return text(function.name, '(', llvm::join(names, ", "),
+                overload.repeatsLast ? ", ..." : "",
+                overload.allowsExtend ? ", [extend]" : "", ')');
   });
 }
 
 Expected<Datum> detail::call(const Function &function,
                              const Arguments &arguments) {
   for (const Overload &overload : function.overloads) {
-    if (!matches(overload.signature, arguments))
+    if (!matches(overload, arguments))
       continue;
     Expected<Datum> result = overload.evaluate(arguments);
     // Layouts and morphisms check their own limits.

@@ -12,33 +12,23 @@
 
 namespace mlir::layout::detail {
 
-/// Arguments that match a signature, so that the accessors cannot fail.
 struct Arguments {
   ArrayRef<Datum> values;
   Fit fit = Fit::Strict;
   Trace *trace = nullptr;
-
-  const Layout &layout(size_t k) const { return std::get<Layout>(values[k]); }
-  const Morphism &morphism(size_t k) const {
-    return std::get<Morphism>(values[k]);
-  }
-  const Coordinate &coordinate(size_t k) const {
-    return std::get<Coordinate>(values[k]);
-  }
-  Tuple tuple(size_t k) const;
-  Leaf leaf(size_t k) const { return tuple(k)[0]; }
-  uint64_t integer(size_t k) const { return leaf(k).getValue(); }
-  SmallVector<uint64_t> integers(size_t k) const;
 };
 
+struct Parameter {
+  StringRef name;
+  bool (*accepts)(const Datum &);
+};
+
+/// One signature of a function. Table/Rows.h derives it from C++ types.
 struct Overload {
-  /// One letter for each argument:
-  ///   L layout     M morphism   X tiler      S swizzle
-  ///   T tuple      C tuple that may have open entries
-  ///   N integer    I static integer          P flat tuple of static integers
-  /// A last `+` repeats the letter before it; a last `e` allows `extend`.
-  StringRef signature;
-  Expected<Datum> (*evaluate)(const Arguments &);
+  SmallVector<Parameter, 4> parameters;
+  bool repeatsLast = false, allowsExtend = false;
+  /// For arguments that the parameters accept.
+  std::function<Expected<Datum>(const Arguments &)> evaluate;
 };
 
 struct Function {
