@@ -2,7 +2,7 @@
 
 #include "layout-c/Layout.h"
 #include "Algebra/Language/Parser.h"
-#include "Dialect/IR/Evaluate.h"
+#include "Dialect/IR/AlgebraCalls.h"
 #include "layout/Conversion/Passes.h"
 #include "layout/Dialect/Transforms/Passes.h"
 #include "layout/Pipelines/Pipelines.h"

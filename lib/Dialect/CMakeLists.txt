@@ -1,8 +1,9 @@
 layout_add_library(Dialect
   SOURCES
     IR/Accesses.cpp
+    IR/AlgebraCalls.cpp
     IR/Canonicalize.cpp
-    IR/Evaluate.cpp
+    IR/Folders.cpp
     IR/Interop.cpp
     IR/LayoutAttributes.cpp
     IR/LayoutDialect.cpp

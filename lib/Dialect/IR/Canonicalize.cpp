@@ -7,7 +7,7 @@
 
 #include "Algebra/Gpu/IndexPlan.h"
 #include "Algebra/Operations/Tiling/Composition.h"
-#include "Dialect/IR/Evaluate.h"
+#include "Dialect/IR/AlgebraCalls.h"
 #include "mlir/IR/Matchers.h"
 #include "mlir/IR/PatternMatch.h"
 

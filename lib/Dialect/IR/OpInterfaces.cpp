@@ -1,7 +1,7 @@
 //===- OpInterfaces.cpp - Builders, result names and ranges ---------------===//
 
 #include "Algebra/Values/Entries.h"
-#include "Dialect/IR/Evaluate.h"
+#include "Dialect/IR/AlgebraCalls.h"
 #include "mlir/IR/Builders.h"
 #include "mlir/IR/Matchers.h"
 #include "llvm/ADT/StringExtras.h"

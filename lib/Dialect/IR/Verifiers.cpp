@@ -5,7 +5,7 @@
 //
 //===----------------------------------------------------------------------===//
 
-#include "Dialect/IR/Evaluate.h"
+#include "Dialect/IR/AlgebraCalls.h"
 #include "Dialect/IR/OpSupport.h"
 #include "mlir/IR/Builders.h"
 

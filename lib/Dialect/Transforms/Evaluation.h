@@ -3,7 +3,7 @@
 #ifndef LAYOUT_LIB_DIALECT_TRANSFORMS_EVALUATION_H
 #define LAYOUT_LIB_DIALECT_TRANSFORMS_EVALUATION_H
 
-#include "Dialect/IR/Evaluate.h"
+#include "Dialect/IR/AlgebraCalls.h"
 #include "Dialect/Transforms/IndexValues.h"
 #include "mlir/Analysis/TopologicalSortUtils.h"
 #include "llvm/ADT/MapVector.h"

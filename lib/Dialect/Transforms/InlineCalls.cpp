@@ -1,7 +1,7 @@
 //===- InlineCalls.cpp - Inlining functions that pass layouts -------------===//
 
 #include "Dialect/Transforms/InlineCalls.h"
-#include "Dialect/IR/Evaluate.h"
+#include "Dialect/IR/AlgebraCalls.h"
 #include "Dialect/Transforms/InlinedScopes.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/IR/IRMapping.h"

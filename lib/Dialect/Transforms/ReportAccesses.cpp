@@ -1,7 +1,7 @@
 //===- ReportAccesses.cpp - The pass --layout-report-accesses -------------===//
 
 #include "Dialect/IR/Accesses.h"
-#include "Dialect/IR/Evaluate.h"
+#include "Dialect/IR/AlgebraCalls.h"
 #include "Dialect/Transforms/IndexValues.h"
 #include "Dialect/Transforms/InlineCalls.h"
 #include "Dialect/Transforms/Rewriter.h"

@@ -1,7 +1,7 @@
-//===- Evaluate.h - The value of one op -------------------------*- C++ -*-===//
+//===- AlgebraCalls.h - The value of one op ---------------------*- C++ -*-===//
 
-#ifndef LAYOUT_LIB_DIALECT_IR_EVALUATE_H
-#define LAYOUT_LIB_DIALECT_IR_EVALUATE_H
+#ifndef LAYOUT_LIB_DIALECT_IR_ALGEBRACALLS_H
+#define LAYOUT_LIB_DIALECT_IR_ALGEBRACALLS_H
 
 #include "Algebra/Language/FunctionTable.h"
 #include "layout/Dialect/IR/LayoutOps.h"
@@ -31,4 +31,4 @@ inline bool isAlgebraType(Type type) {
 
 } // namespace mlir::layout::detail
 
-#endif // LAYOUT_LIB_DIALECT_IR_EVALUATE_H
+#endif // LAYOUT_LIB_DIALECT_IR_ALGEBRACALLS_H
