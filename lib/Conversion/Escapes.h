@@ -3,7 +3,7 @@
 #ifndef LAYOUT_LIB_CONVERSION_ESCAPES_H
 #define LAYOUT_LIB_CONVERSION_ESCAPES_H
 
-#include "Dialect/Transforms/Evaluation.h"
+#include "Dialect/Analysis/Layouts/Evaluation.h"
 
 namespace mlir::layout::detail {
 

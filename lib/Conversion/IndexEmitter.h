@@ -4,7 +4,7 @@
 #define LAYOUT_LIB_CONVERSION_INDEXEMITTER_H
 
 #include "Algebra/Gpu/IndexPlan.h"
-#include "Dialect/Transforms/Evaluation.h"
+#include "Dialect/Analysis/Layouts/Evaluation.h"
 #include "Dialect/Transforms/LeafEmitter.h"
 
 namespace mlir::layout::detail {

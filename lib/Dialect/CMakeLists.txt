@@ -1,5 +1,17 @@
 layout_add_library(Dialect
   SOURCES
+    Analysis/Integers/DeadCode.cpp
+    Analysis/Integers/GpuIds.cpp
+    Analysis/Integers/IndexValues.cpp
+    Analysis/Integers/IntegerAnalysis.cpp
+    Analysis/Integers/IntegerFacts.cpp
+    Analysis/Integers/ValueSources.cpp
+    Analysis/Layouts/Alignment.cpp
+    Analysis/Layouts/Choices.cpp
+    Analysis/Layouts/EmptyTensors.cpp
+    Analysis/Layouts/Evaluation.cpp
+    Analysis/Layouts/Failures.cpp
+    Analysis/Layouts/MemRefOffsets.cpp
     IR/Accesses.cpp
     IR/AlgebraCalls.cpp
     IR/Canonicalize.cpp
@@ -12,25 +24,13 @@ layout_add_library(Dialect
     IR/Speculation.cpp
     IR/Syntax.cpp
     IR/Verifiers.cpp
-    Transforms/Alignment.cpp
-    Transforms/ControlFlow.cpp
-    Transforms/DeadCode.cpp
-    Transforms/EmptyTensors.cpp
-    Transforms/Evaluation.cpp
-    Transforms/Failures.cpp
     Transforms/Fold.cpp
-    Transforms/GpuIds.cpp
-    Transforms/IndexValues.cpp
     Transforms/InlineCalls.cpp
     Transforms/InlinedScopes.cpp
-    Transforms/IntegerAnalysis.cpp
-    Transforms/IntegerFacts.cpp
     Transforms/LeafEmitter.cpp
-    Transforms/MemRefOffsets.cpp
     Transforms/ReportAccesses.cpp
     Transforms/Rewriter.cpp
     Transforms/StepBuilder.cpp
-    Transforms/ValueSources.cpp
   LINKS LayoutAlgebra MLIR)
 add_dependencies(LayoutDialect LayoutGeneratedHeaders)
 target_include_directories(LayoutDialect SYSTEM PUBLIC

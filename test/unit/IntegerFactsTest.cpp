@@ -1,6 +1,6 @@
 //===- IntegerFactsTest.cpp - Each rule against machine arithmetic --------===//
 
-#include "Dialect/Transforms/IntegerFacts.h"
+#include "Dialect/Analysis/Integers/IntegerFacts.h"
 #include "llvm/ADT/StringExtras.h"
 #include <gtest/gtest.h>
 #include <numeric>

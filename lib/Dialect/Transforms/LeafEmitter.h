@@ -3,7 +3,7 @@
 #ifndef LAYOUT_LIB_DIALECT_TRANSFORMS_LEAFEMITTER_H
 #define LAYOUT_LIB_DIALECT_TRANSFORMS_LEAFEMITTER_H
 
-#include "Dialect/Transforms/IndexValues.h"
+#include "Dialect/Analysis/Integers/IndexValues.h"
 #include "Dialect/Transforms/StepBuilder.h"
 
 namespace mlir::layout::detail {

@@ -1,8 +1,8 @@
 //===- ReportAccesses.cpp - The pass --layout-report-accesses -------------===//
 
+#include "Dialect/Analysis/Integers/IndexValues.h"
 #include "Dialect/IR/Accesses.h"
 #include "Dialect/IR/AlgebraCalls.h"
-#include "Dialect/Transforms/IndexValues.h"
 #include "Dialect/Transforms/InlineCalls.h"
 #include "Dialect/Transforms/Rewriter.h"
 #include "layout/Algebra/Access.h"

@@ -3,7 +3,7 @@
 #ifndef LAYOUT_LIB_DIALECT_TRANSFORMS_REWRITER_H
 #define LAYOUT_LIB_DIALECT_TRANSFORMS_REWRITER_H
 
-#include "Dialect/Transforms/Evaluation.h"
+#include "Dialect/Analysis/Layouts/Evaluation.h"
 #include "Dialect/Transforms/LeafEmitter.h"
 
 namespace mlir::layout::detail {

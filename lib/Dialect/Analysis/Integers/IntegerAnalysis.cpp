@@ -1,6 +1,6 @@
 //===- IntegerAnalysis.cpp - Facts about a program's integers -------------===//
 
-#include "Dialect/Transforms/IntegerAnalysis.h"
+#include "Dialect/Analysis/Integers/IntegerAnalysis.h"
 #include "layout/Dialect/IR/LayoutOps.h"
 #include "mlir/Dialect/Affine/IR/AffineOps.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"

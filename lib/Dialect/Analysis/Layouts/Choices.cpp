@@ -1,4 +1,4 @@
-//===- ControlFlow.cpp - Layouts that control flow chooses ----------------===//
+//===- Choices.cpp - Layouts that control flow chooses --------------------===//
 //
 // Candidates with one profile make one layout. It keeps the leaves on which
 // they agree, and has a new input for each of the others.
@@ -6,7 +6,7 @@
 //===----------------------------------------------------------------------===//
 
 #include "Algebra/Operations/Steps/LooseRuns.h"
-#include "Dialect/Transforms/Evaluation.h"
+#include "Dialect/Analysis/Layouts/Evaluation.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/IR/Matchers.h"
 #include "llvm/Support/SaveAndRestore.h"

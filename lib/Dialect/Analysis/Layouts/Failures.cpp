@@ -14,8 +14,8 @@
 //
 //===----------------------------------------------------------------------===//
 
-#include "Dialect/Transforms/DeadCode.h"
-#include "Dialect/Transforms/Evaluation.h"
+#include "Dialect/Analysis/Integers/DeadCode.h"
+#include "Dialect/Analysis/Layouts/Evaluation.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/IR/Matchers.h"
 

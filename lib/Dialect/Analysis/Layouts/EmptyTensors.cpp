@@ -8,8 +8,8 @@
 
 #include "Algebra/Operations/Steps/Emptiness.h"
 #include "Algebra/Values/Preconditions.h"
+#include "Dialect/Analysis/Layouts/Evaluation.h"
 #include "Dialect/IR/Accesses.h"
-#include "Dialect/Transforms/Evaluation.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Interfaces/CallInterfaces.h"
 

@@ -7,7 +7,7 @@
 //===----------------------------------------------------------------------===//
 
 #include "Algebra/Values/Entries.h"
-#include "Dialect/Transforms/Evaluation.h"
+#include "Dialect/Analysis/Layouts/Evaluation.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 
 using namespace mlir;

@@ -1,6 +1,6 @@
 //===- IndexValues.cpp - SSA integers as leaves ---------------------------===//
 
-#include "Dialect/Transforms/IndexValues.h"
+#include "Dialect/Analysis/Integers/IndexValues.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/Index/IR/IndexDialect.h"
 #include "mlir/Dialect/Index/IR/IndexOps.h"

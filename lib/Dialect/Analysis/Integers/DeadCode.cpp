@@ -1,6 +1,6 @@
 //===- DeadCode.cpp - Code that never runs --------------------------------===//
 
-#include "Dialect/Transforms/DeadCode.h"
+#include "Dialect/Analysis/Integers/DeadCode.h"
 #include "Dialect/IR/Accesses.h"
 #include "mlir/Dialect/Affine/IR/AffineOps.h"
 #include "mlir/Dialect/ControlFlow/IR/ControlFlowOps.h"

@@ -1,6 +1,6 @@
 //===- IntegerFacts.cpp - What is known of a machine integer --------------===//
 
-#include "Dialect/Transforms/IntegerFacts.h"
+#include "Dialect/Analysis/Integers/IntegerFacts.h"
 #include "llvm/IR/Operator.h"
 #include <numeric>
 

@@ -1,9 +1,9 @@
 //===- DeadCode.h - Code that never runs ------------------------*- C++ -*-===//
 
-#ifndef LAYOUT_LIB_DIALECT_TRANSFORMS_DEADCODE_H
-#define LAYOUT_LIB_DIALECT_TRANSFORMS_DEADCODE_H
+#ifndef LAYOUT_LIB_DIALECT_ANALYSIS_INTEGERS_DEADCODE_H
+#define LAYOUT_LIB_DIALECT_ANALYSIS_INTEGERS_DEADCODE_H
 
-#include "Dialect/Transforms/IntegerAnalysis.h"
+#include "Dialect/Analysis/Integers/IntegerAnalysis.h"
 
 namespace mlir::layout::detail {
 
@@ -17,4 +17,4 @@ bool eraseDeadCode(Operation *root, IntegerAnalysis &analysis);
 
 } // namespace mlir::layout::detail
 
-#endif // LAYOUT_LIB_DIALECT_TRANSFORMS_DEADCODE_H
+#endif // LAYOUT_LIB_DIALECT_ANALYSIS_INTEGERS_DEADCODE_H

@@ -9,8 +9,8 @@
 //
 //===----------------------------------------------------------------------===//
 
-#ifndef LAYOUT_LIB_DIALECT_TRANSFORMS_INTEGERFACTS_H
-#define LAYOUT_LIB_DIALECT_TRANSFORMS_INTEGERFACTS_H
+#ifndef LAYOUT_LIB_DIALECT_ANALYSIS_INTEGERS_INTEGERFACTS_H
+#define LAYOUT_LIB_DIALECT_ANALYSIS_INTEGERS_INTEGERFACTS_H
 
 #include "llvm/IR/ConstantRange.h"
 
@@ -86,4 +86,4 @@ IntegerFacts inferCounter(const IntegerFacts &lower, const IntegerFacts &upper,
 
 } // namespace mlir::layout::detail
 
-#endif // LAYOUT_LIB_DIALECT_TRANSFORMS_INTEGERFACTS_H
+#endif // LAYOUT_LIB_DIALECT_ANALYSIS_INTEGERS_INTEGERFACTS_H

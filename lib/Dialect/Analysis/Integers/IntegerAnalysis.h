@@ -12,10 +12,10 @@
 //
 //===----------------------------------------------------------------------===//
 
-#ifndef LAYOUT_LIB_DIALECT_TRANSFORMS_INTEGERANALYSIS_H
-#define LAYOUT_LIB_DIALECT_TRANSFORMS_INTEGERANALYSIS_H
+#ifndef LAYOUT_LIB_DIALECT_ANALYSIS_INTEGERS_INTEGERANALYSIS_H
+#define LAYOUT_LIB_DIALECT_ANALYSIS_INTEGERS_INTEGERANALYSIS_H
 
-#include "Dialect/Transforms/IntegerFacts.h"
+#include "Dialect/Analysis/Integers/IntegerFacts.h"
 #include "mlir/IR/AffineMap.h"
 #include "mlir/IR/SymbolTable.h"
 
@@ -85,4 +85,4 @@ private:
 
 } // namespace mlir::layout::detail
 
-#endif // LAYOUT_LIB_DIALECT_TRANSFORMS_INTEGERANALYSIS_H
+#endif // LAYOUT_LIB_DIALECT_ANALYSIS_INTEGERS_INTEGERANALYSIS_H

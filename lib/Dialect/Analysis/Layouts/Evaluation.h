@@ -1,10 +1,10 @@
 //===- Evaluation.h - The values of all layout ops in a program -*- C++ -*-===//
 
-#ifndef LAYOUT_LIB_DIALECT_TRANSFORMS_EVALUATION_H
-#define LAYOUT_LIB_DIALECT_TRANSFORMS_EVALUATION_H
+#ifndef LAYOUT_LIB_DIALECT_ANALYSIS_LAYOUTS_EVALUATION_H
+#define LAYOUT_LIB_DIALECT_ANALYSIS_LAYOUTS_EVALUATION_H
 
+#include "Dialect/Analysis/Integers/IndexValues.h"
 #include "Dialect/IR/AlgebraCalls.h"
-#include "Dialect/Transforms/IndexValues.h"
 #include "mlir/Analysis/TopologicalSortUtils.h"
 #include "llvm/ADT/MapVector.h"
 #include "llvm/ADT/SetVector.h"
@@ -144,7 +144,7 @@ private:
   // In MemRefOffsets.cpp.
   void checkOffsetIsKept(OpOperand &memref, Value layout);
 
-  // In ControlFlow.cpp.
+  // In Choices.cpp.
   Error evaluateSelect(Operation *op);
   Error evaluateIf(scf::IfOp op);
   Error evaluateFor(scf::ForOp op);
@@ -182,4 +182,4 @@ std::unique_ptr<Evaluation> evaluateProgram(Operation *root,
 
 } // namespace mlir::layout::detail
 
-#endif // LAYOUT_LIB_DIALECT_TRANSFORMS_EVALUATION_H
+#endif // LAYOUT_LIB_DIALECT_ANALYSIS_LAYOUTS_EVALUATION_H

@@ -1,10 +1,10 @@
 //===- IndexValues.h - SSA integers as leaves -------------------*- C++ -*-===//
 
-#ifndef LAYOUT_LIB_DIALECT_TRANSFORMS_INDEXVALUES_H
-#define LAYOUT_LIB_DIALECT_TRANSFORMS_INDEXVALUES_H
+#ifndef LAYOUT_LIB_DIALECT_ANALYSIS_INTEGERS_INDEXVALUES_H
+#define LAYOUT_LIB_DIALECT_ANALYSIS_INTEGERS_INDEXVALUES_H
 
 #include "Algebra/Values/Symbols.h"
-#include "Dialect/Transforms/IntegerAnalysis.h"
+#include "Dialect/Analysis/Integers/IntegerAnalysis.h"
 #include "layout/Algebra/Nested.h"
 #include "mlir/IR/Value.h"
 #include "llvm/ADT/ScopedHashTable.h"
@@ -93,4 +93,4 @@ private:
 
 } // namespace mlir::layout::detail
 
-#endif // LAYOUT_LIB_DIALECT_TRANSFORMS_INDEXVALUES_H
+#endif // LAYOUT_LIB_DIALECT_ANALYSIS_INTEGERS_INDEXVALUES_H

@@ -1,6 +1,6 @@
 //===- Alignment.cpp - How well an access is aligned ----------------------===//
 
-#include "Dialect/Transforms/Evaluation.h"
+#include "Dialect/Analysis/Layouts/Evaluation.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 
 using namespace mlir;

@@ -1,6 +1,6 @@
 //===- GpuIds.cpp - The ranges of thread and block ids --------------------===//
 
-#include "Dialect/Transforms/IntegerAnalysis.h"
+#include "Dialect/Analysis/Integers/IntegerAnalysis.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/LLVMIR/LLVMAttrs.h"
 #include "llvm/ADT/TypeSwitch.h"

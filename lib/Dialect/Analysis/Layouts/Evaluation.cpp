@@ -1,11 +1,11 @@
 //===- Evaluation.cpp - The values of all layout ops in a program ---------===//
 
-#include "Dialect/Transforms/Evaluation.h"
+#include "Dialect/Analysis/Layouts/Evaluation.h"
 #include "Algebra/Operations/Steps/Emptiness.h"
 #include "Algebra/Operations/Steps/Merging.h"
 #include "Algebra/Values/Preconditions.h"
+#include "Dialect/Analysis/Integers/DeadCode.h"
 #include "Dialect/IR/Accesses.h"
-#include "Dialect/Transforms/DeadCode.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
