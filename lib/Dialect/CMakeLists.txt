@@ -6,6 +6,7 @@ layout_add_library(Dialect
     Analysis/Integers/IntegerAnalysis.cpp
     Analysis/Integers/IntegerFacts.cpp
     Analysis/Integers/ValueSources.cpp
+    Analysis/Layouts/Addresses.cpp
     Analysis/Layouts/Alignment.cpp
     Analysis/Layouts/Choices.cpp
     Analysis/Layouts/EmptyTensors.cpp

@@ -108,12 +108,7 @@ private:
   Error evaluateOp(Operation *op);
   Error evaluateAssume(AssumeOp op);
   Error evaluateFromMemRef(FromMemRefOp op);
-  Error evaluateAccess(Operation *op, OpOperand &memref, Value layout,
-                       TupleAttr coordinate, MutableArrayRef<OpOperand> indices,
-                       Type type);
-  /// The elements that the buffer under `memref` is known to have.
-  Leaf findRoom(Value memref, bool onlyFromType, unsigned depth = 0);
-  Error checkBuffer(OpOperand &memref, const Layout &layout, Leaf last);
+  static Error checkDepth(const Datum &datum);
   /// Nothing if one of them is unknown.
   std::optional<SmallVector<Datum, 3>>
   readOperands(MutableArrayRef<OpOperand> operands);
@@ -135,6 +130,14 @@ private:
   Error admitExtents(Operation *op, MutableArrayRef<Datum> operands);
   Expected<SmallVector<Datum, 1>> evaluateMaybeEmpty(Operation *op,
                                                      ArrayRef<Datum> operands);
+
+  // In Addresses.cpp.
+  Error evaluateAccess(Operation *op, OpOperand &memref, Value layout,
+                       TupleAttr coordinate, MutableArrayRef<OpOperand> indices,
+                       Type type);
+  /// The elements that the buffer under `memref` is known to have.
+  Leaf findRoom(Value memref, bool onlyFromType, unsigned depth = 0);
+  Error checkBuffer(OpOperand &memref, const Layout &layout, Leaf last);
 
   // In Alignment.cpp.
   /// A power of two that divides the address of the element at `offset` in the
