@@ -1,4 +1,4 @@
 layout_add_library(Conversion
-  SOURCES Escapes.cpp IndexEmitter.cpp LayoutToArith.cpp
+  SOURCES Escapes.cpp LayoutToArith.cpp
   LINKS LayoutDialect)
 layout_precompile_headers(LayoutConversion)

@@ -1,10 +1,10 @@
 //===- LayoutToArith.cpp - The pass --convert-layout-to-arith -------------===//
 
 #include "Conversion/Escapes.h"
-#include "Conversion/IndexEmitter.h"
+#include "Dialect/Emission/IndexEmitter.h"
+#include "Dialect/Emission/Rewriter.h"
 #include "Dialect/IR/Accesses.h"
-#include "Dialect/Transforms/InlineCalls.h"
-#include "Dialect/Transforms/Rewriter.h"
+#include "Dialect/Inlining/InlineCalls.h"
 #include "layout/Conversion/Passes.h"
 #include "layout/Dialect/IR/Interop.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"

@@ -13,6 +13,10 @@ layout_add_library(Dialect
     Analysis/Layouts/Evaluation.cpp
     Analysis/Layouts/Failures.cpp
     Analysis/Layouts/MemRefOffsets.cpp
+    Emission/IndexEmitter.cpp
+    Emission/LeafEmitter.cpp
+    Emission/Rewriter.cpp
+    Emission/StepBuilder.cpp
     IR/Accesses.cpp
     IR/AlgebraCalls.cpp
     IR/Canonicalize.cpp
@@ -25,13 +29,10 @@ layout_add_library(Dialect
     IR/Speculation.cpp
     IR/Syntax.cpp
     IR/Verifiers.cpp
+    Inlining/InlineCalls.cpp
+    Inlining/InlinedScopes.cpp
     Transforms/Fold.cpp
-    Transforms/InlineCalls.cpp
-    Transforms/InlinedScopes.cpp
-    Transforms/LeafEmitter.cpp
     Transforms/ReportAccesses.cpp
-    Transforms/Rewriter.cpp
-    Transforms/StepBuilder.cpp
   LINKS LayoutAlgebra MLIR)
 add_dependencies(LayoutDialect LayoutGeneratedHeaders)
 target_include_directories(LayoutDialect SYSTEM PUBLIC

@@ -1,8 +1,8 @@
 //===- Fold.cpp - The pass --layout-fold ----------------------------------===//
 
 #include "Algebra/Operations/Steps/Offsets.h"
-#include "Dialect/Transforms/InlineCalls.h"
-#include "Dialect/Transforms/Rewriter.h"
+#include "Dialect/Emission/Rewriter.h"
+#include "Dialect/Inlining/InlineCalls.h"
 #include "layout/Dialect/Transforms/Passes.h"
 
 namespace mlir::layout {

@@ -1,10 +1,10 @@
 //===- ReportAccesses.cpp - The pass --layout-report-accesses -------------===//
 
 #include "Dialect/Analysis/Integers/IndexValues.h"
+#include "Dialect/Emission/Rewriter.h"
 #include "Dialect/IR/Accesses.h"
 #include "Dialect/IR/AlgebraCalls.h"
-#include "Dialect/Transforms/InlineCalls.h"
-#include "Dialect/Transforms/Rewriter.h"
+#include "Dialect/Inlining/InlineCalls.h"
 #include "layout/Algebra/Access.h"
 #include "layout/Dialect/Transforms/Passes.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"

@@ -1,11 +1,11 @@
 //===- IndexEmitter.h - Cheap code for offsets ------------------*- C++ -*-===//
 
-#ifndef LAYOUT_LIB_CONVERSION_INDEXEMITTER_H
-#define LAYOUT_LIB_CONVERSION_INDEXEMITTER_H
+#ifndef LAYOUT_LIB_DIALECT_EMISSION_INDEXEMITTER_H
+#define LAYOUT_LIB_DIALECT_EMISSION_INDEXEMITTER_H
 
 #include "Algebra/Gpu/IndexPlan.h"
 #include "Dialect/Analysis/Layouts/Evaluation.h"
-#include "Dialect/Transforms/LeafEmitter.h"
+#include "Dialect/Emission/LeafEmitter.h"
 
 namespace mlir::layout::detail {
 
@@ -88,4 +88,4 @@ private:
 
 } // namespace mlir::layout::detail
 
-#endif // LAYOUT_LIB_CONVERSION_INDEXEMITTER_H
+#endif // LAYOUT_LIB_DIALECT_EMISSION_INDEXEMITTER_H

@@ -1,10 +1,10 @@
 //===- LeafEmitter.h - Code for leaves and conditions -----------*- C++ -*-===//
 
-#ifndef LAYOUT_LIB_DIALECT_TRANSFORMS_LEAFEMITTER_H
-#define LAYOUT_LIB_DIALECT_TRANSFORMS_LEAFEMITTER_H
+#ifndef LAYOUT_LIB_DIALECT_EMISSION_LEAFEMITTER_H
+#define LAYOUT_LIB_DIALECT_EMISSION_LEAFEMITTER_H
 
 #include "Dialect/Analysis/Integers/IndexValues.h"
-#include "Dialect/Transforms/StepBuilder.h"
+#include "Dialect/Emission/StepBuilder.h"
 
 namespace mlir::layout::detail {
 
@@ -74,4 +74,4 @@ Operation *emitMetadata(StepBuilder &arith, Value memref, bool mayLeaveLaunch);
 
 } // namespace mlir::layout::detail
 
-#endif // LAYOUT_LIB_DIALECT_TRANSFORMS_LEAFEMITTER_H
+#endif // LAYOUT_LIB_DIALECT_EMISSION_LEAFEMITTER_H

@@ -1,6 +1,6 @@
 //===- StepBuilder.cpp - Integer arithmetic, hoisted and shared -----------===//
 
-#include "Dialect/Transforms/StepBuilder.h"
+#include "Dialect/Emission/StepBuilder.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/IR/Matchers.h"

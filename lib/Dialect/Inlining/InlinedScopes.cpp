@@ -1,6 +1,6 @@
 //===- InlinedScopes.cpp - What a function's boundary stood for -----------===//
 
-#include "Dialect/Transforms/InlinedScopes.h"
+#include "Dialect/Inlining/InlinedScopes.h"
 #include "mlir/Conversion/AffineToStandard/AffineToStandard.h"
 #include "mlir/Dialect/Affine/IR/AffineOps.h"
 #include "mlir/Dialect/Affine/Transforms/Transforms.h"

@@ -1,8 +1,8 @@
 //===- InlineCalls.cpp - Inlining functions that pass layouts -------------===//
 
-#include "Dialect/Transforms/InlineCalls.h"
+#include "Dialect/Inlining/InlineCalls.h"
 #include "Dialect/IR/AlgebraCalls.h"
-#include "Dialect/Transforms/InlinedScopes.h"
+#include "Dialect/Inlining/InlinedScopes.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/IR/IRMapping.h"
 #include "mlir/Interfaces/CallInterfaces.h"

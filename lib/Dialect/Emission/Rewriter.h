@@ -1,10 +1,10 @@
 //===- Rewriter.h - Putting evaluated layouts into the IR -------*- C++ -*-===//
 
-#ifndef LAYOUT_LIB_DIALECT_TRANSFORMS_REWRITER_H
-#define LAYOUT_LIB_DIALECT_TRANSFORMS_REWRITER_H
+#ifndef LAYOUT_LIB_DIALECT_EMISSION_REWRITER_H
+#define LAYOUT_LIB_DIALECT_EMISSION_REWRITER_H
 
 #include "Dialect/Analysis/Layouts/Evaluation.h"
-#include "Dialect/Transforms/LeafEmitter.h"
+#include "Dialect/Emission/LeafEmitter.h"
 
 namespace mlir::layout::detail {
 
@@ -63,4 +63,4 @@ void insertRewriterDialects(DialectRegistry &registry);
 
 } // namespace mlir::layout::detail
 
-#endif // LAYOUT_LIB_DIALECT_TRANSFORMS_REWRITER_H
+#endif // LAYOUT_LIB_DIALECT_EMISSION_REWRITER_H

@@ -1,6 +1,6 @@
 //===- Rewriter.cpp - Putting evaluated layouts into the IR ---------------===//
 
-#include "Dialect/Transforms/Rewriter.h"
+#include "Dialect/Emission/Rewriter.h"
 #include "Dialect/IR/Accesses.h"
 #include "mlir/Dialect/ControlFlow/IR/ControlFlowOps.h"
 #include "mlir/Dialect/Func/Extensions/InlinerExtension.h"

@@ -1,6 +1,6 @@
 //===- LeafEmitter.cpp - Code for leaves and conditions -------------------===//
 
-#include "Dialect/Transforms/LeafEmitter.h"
+#include "Dialect/Emission/LeafEmitter.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 
 using namespace mlir;

@@ -1,7 +1,7 @@
 //===- StepBuilder.h - Integer arithmetic, hoisted and shared ---*- C++ -*-===//
 
-#ifndef LAYOUT_LIB_DIALECT_TRANSFORMS_STEPBUILDER_H
-#define LAYOUT_LIB_DIALECT_TRANSFORMS_STEPBUILDER_H
+#ifndef LAYOUT_LIB_DIALECT_EMISSION_STEPBUILDER_H
+#define LAYOUT_LIB_DIALECT_EMISSION_STEPBUILDER_H
 
 #include "mlir/Dialect/Arith/IR/Arith.h"
 
@@ -82,4 +82,4 @@ private:
 
 } // namespace mlir::layout::detail
 
-#endif // LAYOUT_LIB_DIALECT_TRANSFORMS_STEPBUILDER_H
+#endif // LAYOUT_LIB_DIALECT_EMISSION_STEPBUILDER_H

@@ -1,6 +1,6 @@
 //===- IndexEmitter.cpp - Cheap code for offsets --------------------------===//
 
-#include "Conversion/IndexEmitter.h"
+#include "Dialect/Emission/IndexEmitter.h"
 #include "Algebra/Operations/Steps/Merging.h"
 #include "Algebra/Operations/Steps/Offsets.h"
 #include "Algebra/Operations/Tiling/Composition.h"

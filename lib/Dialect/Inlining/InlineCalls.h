@@ -1,7 +1,7 @@
 //===- InlineCalls.h - Inlining functions that pass layouts -----*- C++ -*-===//
 
-#ifndef LAYOUT_LIB_DIALECT_TRANSFORMS_INLINECALLS_H
-#define LAYOUT_LIB_DIALECT_TRANSFORMS_INLINECALLS_H
+#ifndef LAYOUT_LIB_DIALECT_INLINING_INLINECALLS_H
+#define LAYOUT_LIB_DIALECT_INLINING_INLINECALLS_H
 
 #include "mlir/IR/Operation.h"
 
@@ -14,4 +14,4 @@ LogicalResult inlineLayoutCalls(Operation *root, bool eraseUncalled);
 
 } // namespace mlir::layout::detail
 
-#endif // LAYOUT_LIB_DIALECT_TRANSFORMS_INLINECALLS_H
+#endif // LAYOUT_LIB_DIALECT_INLINING_INLINECALLS_H

@@ -6,8 +6,8 @@
 //
 //===----------------------------------------------------------------------===//
 
-#ifndef LAYOUT_LIB_DIALECT_TRANSFORMS_INLINEDSCOPES_H
-#define LAYOUT_LIB_DIALECT_TRANSFORMS_INLINEDSCOPES_H
+#ifndef LAYOUT_LIB_DIALECT_INLINING_INLINEDSCOPES_H
+#define LAYOUT_LIB_DIALECT_INLINING_INLINEDSCOPES_H
 
 #include "mlir/IR/Operation.h"
 
@@ -36,4 +36,4 @@ LogicalResult keepAffineRules(Operation *callee,
 
 } // namespace mlir::layout::detail
 
-#endif // LAYOUT_LIB_DIALECT_TRANSFORMS_INLINEDSCOPES_H
+#endif // LAYOUT_LIB_DIALECT_INLINING_INLINEDSCOPES_H
