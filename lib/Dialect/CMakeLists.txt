@@ -13,10 +13,14 @@ layout_add_library(Dialect
     Analysis/Layouts/Evaluation.cpp
     Analysis/Layouts/Failures.cpp
     Analysis/Layouts/MemRefOffsets.cpp
-    Emission/IndexEmitter.cpp
+    Emission/Division.cpp
+    Emission/DynamicLayouts.cpp
     Emission/LeafEmitter.cpp
     Emission/Rewriter.cpp
+    Emission/StaticLayouts.cpp
     Emission/StepBuilder.cpp
+    Emission/Sums.cpp
+    Emission/Swizzles.cpp
     IR/Accesses.cpp
     IR/AlgebraCalls.cpp
     IR/Canonicalize.cpp

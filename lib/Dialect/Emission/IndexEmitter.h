@@ -53,21 +53,13 @@ private:
   Value emitInteger(Value value) override;
   Value emitQuotient(Value a, uint64_t max, Leaf b) override;
 
+  static uint64_t maxOf(Leaf leaf) {
+    return std::min(factsOf(leaf).max, Leaf::max);
+  }
+
+  // In Sums.cpp.
   /// `max` is a bound on the value, beyond what its facts say.
   Sum expand(Leaf leaf, uint64_t max);
-  Sum expandApply(ArrayRef<Entry> entries, Leaf index, uint64_t max);
-  std::optional<Sum> expandParts(ArrayRef<Entry> entries, Leaf index,
-                                 uint64_t maxIndex);
-  Sum expandSwizzle(Swizzle swizzle, Sum sum);
-  Term emitStatic(ArrayRef<Entry> entries, Value index, uint64_t maxIndex);
-  Term emitDynamic(ArrayRef<Entry> entries, Value index, uint64_t maxIndex,
-                   uint64_t max);
-  Value emitPlan(const IndexPlan &plan, Value index);
-  Value emitByReciprocal(Value a, uint64_t max, Leaf b);
-  const IndexPlan &findPlan(ArrayRef<Entry> entries, uint64_t maxIndex);
-
-  Sum timesStride(Sum sum, Leaf stride);
-
   /// One term for each loop level, outermost first, and then the counted ones.
   /// All are multiplied out. With `isAddress`, counted ones are `index`.
   SmallVector<Term, 4> groupByLevel(const Sum &sum, uint64_t max,
@@ -76,8 +68,26 @@ private:
   Term total(const Sum &sum, uint64_t max, bool isAddress = false);
   Term constantTerm(uint64_t value);
   bool isCounted(Value value, unsigned depth = 0);
-
   bool isConstant(Value value) const;
+
+  // In DynamicLayouts.cpp.
+  Sum expandApply(ArrayRef<Entry> entries, Leaf index, uint64_t max);
+  Sum timesStride(Sum sum, Leaf stride);
+  Term emitDynamic(ArrayRef<Entry> entries, Value index, uint64_t maxIndex,
+                   uint64_t max);
+
+  // In StaticLayouts.cpp.
+  std::optional<Sum> expandParts(ArrayRef<Entry> entries, Leaf index,
+                                 uint64_t maxIndex);
+  Term emitStatic(ArrayRef<Entry> entries, Value index, uint64_t maxIndex);
+  Value emitPlan(const IndexPlan &plan, Value index);
+  const IndexPlan &findPlan(ArrayRef<Entry> entries, uint64_t maxIndex);
+
+  // In Division.cpp.
+  Value emitByReciprocal(Value a, uint64_t max, Leaf b);
+
+  // In Swizzles.cpp.
+  Sum expandSwizzle(Swizzle swizzle, Sum sum);
 
   Evaluation &evaluation;
   DenseMap<Value, bool> counted;
