@@ -4,19 +4,19 @@ add_custom_target(LayoutPipelinePasses DEPENDS ${generated})
 layout_add_library(Pipelines
   SOURCES
     Acceptance.cpp
-    CheapForms.cpp
-    Chips.cpp
-    CompoundOps.cpp
-    ControlFlow.cpp
-    HostCalls.cpp
-    HostDivision.cpp
+    Kernels/CheapForms.cpp
+    Kernels/HostCalls.cpp
+    Kernels/HostDivision.cpp
+    Kernels/SharedMemory.cpp
+    Lowering/CompoundOps.cpp
+    Lowering/ControlFlow.cpp
+    Lowering/SmallFloats.cpp
+    Lowering/Subgroups.cpp
+    Lowering/TensorMaps.cpp
+    Lowering/VectorPatterns.cpp
     NVVMPipeline.cpp
-    Serialize.cpp
-    SharedMemory.cpp
-    SmallFloats.cpp
-    Subgroups.cpp
-    TensorMaps.cpp
-    VectorPatterns.cpp
+    Target/Chips.cpp
+    Target/Serialize.cpp
   LINKS LayoutConversion)
 add_dependencies(LayoutPipelines LayoutPipelinePasses)
 target_include_directories(LayoutPipelines SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/lib)

@@ -1,7 +1,7 @@
 //===- CheapForms.cpp - Keeping LLVM from undoing index code --------------===//
 
+#include "Pipelines/Kernels/UniformOps.h"
 #include "Pipelines/Passes.h"
-#include "Pipelines/UniformOps.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/LLVMIR/LLVMDialect.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"

@@ -1,7 +1,7 @@
 //===- UniformOps.h - What is the same in all threads -----------*- C++ -*-===//
 
-#ifndef LAYOUT_LIB_PIPELINES_UNIFORMOPS_H
-#define LAYOUT_LIB_PIPELINES_UNIFORMOPS_H
+#ifndef LAYOUT_LIB_PIPELINES_KERNELS_UNIFORMOPS_H
+#define LAYOUT_LIB_PIPELINES_KERNELS_UNIFORMOPS_H
 
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "llvm/ADT/SetVector.h"
@@ -13,4 +13,4 @@ llvm::SetVector<Operation *> findUniformOps(gpu::GPUFuncOp kernel);
 
 } // namespace mlir::layout::detail
 
-#endif // LAYOUT_LIB_PIPELINES_UNIFORMOPS_H
+#endif // LAYOUT_LIB_PIPELINES_KERNELS_UNIFORMOPS_H

@@ -1,7 +1,7 @@
 //===- HostDivision.cpp - Dividing kernel arguments on the host -----------===//
 
+#include "Pipelines/Kernels/UniformOps.h"
 #include "Pipelines/Passes.h"
-#include "Pipelines/UniformOps.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/IR/IRMapping.h"

@@ -1,7 +1,7 @@
 //===- Chips.h - Chips, PTX versions and the CUDA toolkit -------*- C++ -*-===//
 
-#ifndef LAYOUT_LIB_PIPELINES_CHIPS_H
-#define LAYOUT_LIB_PIPELINES_CHIPS_H
+#ifndef LAYOUT_LIB_PIPELINES_TARGET_CHIPS_H
+#define LAYOUT_LIB_PIPELINES_TARGET_CHIPS_H
 
 #include "mlir/IR/Operation.h"
 
@@ -53,4 +53,4 @@ std::pair<std::string, bool> runProgram(ArrayRef<StringRef> command);
 
 } // namespace mlir::layout::detail
 
-#endif // LAYOUT_LIB_PIPELINES_CHIPS_H
+#endif // LAYOUT_LIB_PIPELINES_TARGET_CHIPS_H

@@ -1,6 +1,6 @@
 //===- Chips.cpp - Chips, PTX versions and the CUDA toolkit ---------------===//
 
-#include "Pipelines/Chips.h"
+#include "Pipelines/Target/Chips.h"
 #include "Pipelines/Passes.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Target/LLVM/NVVM/Utils.h"

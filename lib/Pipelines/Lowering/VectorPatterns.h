@@ -1,7 +1,7 @@
 //===- VectorPatterns.h - Breaking up vector ops ----------------*- C++ -*-===//
 
-#ifndef LAYOUT_LIB_PIPELINES_VECTORPATTERNS_H
-#define LAYOUT_LIB_PIPELINES_VECTORPATTERNS_H
+#ifndef LAYOUT_LIB_PIPELINES_LOWERING_VECTORPATTERNS_H
+#define LAYOUT_LIB_PIPELINES_LOWERING_VECTORPATTERNS_H
 
 #include "mlir/IR/PatternMatch.h"
 
@@ -13,4 +13,4 @@ void addTransferPatterns(RewritePatternSet &patterns);
 
 } // namespace mlir::layout::detail
 
-#endif // LAYOUT_LIB_PIPELINES_VECTORPATTERNS_H
+#endif // LAYOUT_LIB_PIPELINES_LOWERING_VECTORPATTERNS_H

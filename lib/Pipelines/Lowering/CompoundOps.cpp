@@ -1,7 +1,7 @@
 //===- CompoundOps.cpp - Ops that have no direct form in LLVM -------------===//
 
+#include "Pipelines/Lowering/VectorPatterns.h"
 #include "Pipelines/Passes.h"
-#include "Pipelines/VectorPatterns.h"
 #include "mlir/Conversion/ComplexToStandard/ComplexToStandard.h"
 #include "mlir/Conversion/MathToLibm/MathToLibm.h"
 #include "mlir/Dialect/Affine/IR/AffineOps.h"
