@@ -1,4 +1,23 @@
 //===- Sums.cpp - Offsets as sums, split across loops ---------------------===//
+//
+// An offset is kept as a constant and a list of terms, and is only added up at
+// its use. The order of the additions then decides how much is computed once.
+// Take this offset, in a loop over %k around a loop of %v from 0 to 4:
+//
+//   4 * %thread + %k * %stride + 512 * %v + 64
+//
+// 1. Terms are grouped by *level*, the number of regions around their value.
+//    `4 * %thread` is outside both loops, and `%k * %stride` inside one.
+// 2. A term is *counted* if it only depends on counters of loops with constant
+//    bounds, as `512 * %v` does. Unrolling turns it into a constant.
+// 3. The groups are added from the outermost in, then the counted terms, and
+//    then the constant. `StepBuilder` hoists each partial sum as far as it can.
+//
+// So the loop over %k makes one address, and the four loads have the immediates
+// 64, 576, 1088 and 1600. Those last additions are 64 bits wide even if the sum
+// fits 32, since LLVM only moves a constant into a load at a pointer's width.
+//
+//===----------------------------------------------------------------------===//
 
 #include "Algebra/Operations/Steps/Offsets.h"
 #include "Dialect/Emission/IndexEmitter.h"

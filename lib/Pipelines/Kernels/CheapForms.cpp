@@ -1,4 +1,27 @@
 //===- CheapForms.cpp - Keeping LLVM from undoing index code --------------===//
+//
+// LLVM rewrites integer code into its canonical form, which is not always the
+// cheapest on a GPU. There, one instruction does `a * c + b`, `(a >> c) + b` or
+// `(a & c) | b`, and the lowering plans for those. To *pin* a value is to pass
+// it through an intrinsic that LLVM does not look into and `ptxas` removes.
+//
+// For example, `(i >> 5) * 8 + j` is a shift and a multiply-add. LLVM makes it
+// `((i >> 2) & ~7) + j`, which is a shift, a mask and an addition. With `i >>
+// 5` pinned, it stays two instructions. In each form below, [ ] is what is
+// pinned.
+//
+//   Form                     LLVM would make it
+//   [i >> a] * 2^b           a shift and a mask, which no addition absorbs
+//   ([i >> a] & 7) | j       a bit-field extraction, which no OR absorbs
+//   [i & 1] * c              a comparison and a select, not one multiply-add
+//   ([i & m] >> a) + j       `(i >> a) & n`, so that the addition is separate
+//   [upper half of a * b]    a 64-bit product, merged with the shift after it
+//   [argument as i32]        the 64-bit argument, and 64-bit products of it
+//
+// No pin hides low zero bits, which prove alignment, or a value that unrolling
+// makes constant.
+//
+//===----------------------------------------------------------------------===//
 
 #include "Pipelines/Kernels/UniformOps.h"
 #include "Pipelines/Passes.h"

@@ -1,17 +1,29 @@
 //===- ComposeByDigits.cpp - The structural tier of composition -----------===//
 //
-// Write an inner stride in the mixed radix of the outer shape. Its multiples
-// have multiples of those digits until one of them carries, so up to there the
-// composite is a run with one stride. Split each inner entry into such runs.
+// Write each inner stride in the digits of the outer shape. The outer layout is
+// linear in those digits, so wherever adding up inner steps makes no digit
+// carry, the composite is a sum of steps too, and hence a layout.
 //
-// If, for every outer entry, the digits of all runs together stay below its
-// extent, then no sum of steps ever carries. The outer layout is linear in its
-// digits, so the runs are the composite.
+// Take the outer layout `(6,4):(1,10)` and the inner `(6,2):(2,1)`.
 //
-// Each carry out of entry j changes the offset by `d[j+1] - s[j] * d[j]`, which
-// is not 0 in a coalesced layout. A carry thus nearly always shows that there
-// is no composite. Several at once can cancel, so a refusal rests on an index
-// that was evaluated, and without one the question stays open.
+// 1. Split each inner entry into *runs*, which end where a digit would carry.
+//    The stride 2 has the digits (2,0), so after 3 steps the first digit
+//    reaches its extent 6. That gives a run of 3 steps of offset 2. What is
+//    left is 2 steps of stride 6, with the digits (0,1) and the offset 10. The
+//    inner stride 1 has the digits (1,0), and gives one run, `2:1`.
+// 2. For each outer entry but the last, add up the most that the runs give its
+//    digit: 2*2 + 1*0 + 1*1 = 5. That is below 6, so no index carries, and the
+//    runs are the composite: `((3,2),2):((2,10),1)`.
+//
+// With `2:3` in place of `2:1` the sum is 7. Index 8 then has a first digit of
+// 7, which carries, so it maps to 1 + 10 where the runs give 7. Each run that
+// ended at a break in the offsets is one that any composite must have, so that
+// index proves that there is none.
+//
+// A carry out of entry j changes the offset by `d[j+1] - s[j] * d[j]`, which is
+// not 0 in a coalesced layout. But several carries at once can cancel. So a
+// refusal rests on an index that was evaluated, and without one the question is
+// left to the pointwise tier.
 //
 //===----------------------------------------------------------------------===//
 
