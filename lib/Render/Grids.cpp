@@ -147,12 +147,17 @@ Expected<std::string> mlir::layout::drawLayout(const Layout &layout,
   Grid grid;
   grid.title = text(layout);
   grid.resize(rows, columns, format);
-  for (size_t row = 0; row < grid.rowNames.size(); ++row)
-    for (size_t column = 0; column < grid.columnNames.size(); ++column)
+  uint64_t field = tile ? 0 : layout.getSwizzle().getTargetMask();
+  for (size_t row = 0; row < grid.rowNames.size(); ++row) {
+    for (size_t column = 0; column < grid.columnNames.size(); ++column) {
+      uint64_t offset = offsetAt(layout, row + column * rows);
       // Tiles that touch, even at a corner, get different colours.
-      grid.at(row,
-              column) = {text(offsetAt(layout, row + column * rows)),
-                         row / tileSize.first * 3 + column / tileSize.second};
+      uint64_t color =
+          field ? (offset & field) >> llvm::countr_zero(field)
+                : row / tileSize.first * 3 + column / tileSize.second;
+      grid.at(row, column) = {text(offset), color};
+    }
+  }
   return grid.draw(format);
 }
 

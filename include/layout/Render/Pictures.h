@@ -16,6 +16,8 @@ enum class PictureFormat { Text, ColoredText, Svg };
 
 /// The grid of offsets: mode 0 runs down and the other modes across. Colours
 /// mark tiles of shape `tile`, by default the first mode of each nested mode.
+/// By default a swizzled layout is coloured by the bits that the swizzle
+/// changes.
 llvm::Expected<std::string> drawLayout(const Layout &layout,
                                        const std::optional<Tuple> &tile,
                                        PictureFormat format);
