@@ -1,0 +1,77 @@
+"""layers.py PROJECT BUILD: no layer includes or calls one that is not below it."""
+
+import re
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+# From the bottom up. Layers on one line do not know of each other.
+LAYERS = """
+Algebra/Values
+Algebra/Operations/Steps
+Algebra/Operations/Layouts
+Algebra/Operations/Morphisms
+Algebra/Operations/Tiling
+Algebra/Gpu
+Algebra/Language Render
+Dialect/IR
+Dialect/Analysis/Integers
+Dialect/Analysis/Layouts
+Dialect/Emission Dialect/Inlining
+Dialect/Transforms Conversion
+Pipelines
+CAPI
+"""
+HEIGHT = {name: k for k, line in enumerate(LAYERS.splitlines()) for name in line.split()}
+MOST_SOURCES = 12
+
+
+def layer_of(path):
+    """A public header of the algebra declares values, so only calls tell its layer."""
+    path = re.sub(r"^layout/Algebra/", "Algebra/Values/", path).removeprefix("layout/")
+    return next((name for name in HEIGHT if path.startswith(name + "/")), None)
+
+
+def find_includes(project):
+    for root in ("lib", "include"):
+        for file in (project / root).rglob("*"):
+            path = str(file.relative_to(project / root))
+            if file.suffix in (".h", ".cpp") and not path.startswith("layout-c"):
+                assert layer_of(path), f"{path} is in no layer"
+                for name in re.findall(r'#include "(.*)"', file.read_text()):
+                    yield path, name, f"includes {name}"
+
+
+def find_calls(project, build):
+    owners, wanted = {}, []
+    for source in (project / "lib").rglob("*.cpp"):
+        path = source.relative_to(project / "lib")
+        library, *rest = path.parts
+        binary = Path(build, "lib", library, "CMakeFiles", f"Layout{library}.dir", *rest)
+        for line in subprocess.check_output(["llvm-nm", "-C", f"{binary}.o"], text=True).split(
+            "\n"
+        ):
+            kind, name = line[17:18], line[19:]
+            if kind == "T":
+                owners[name] = str(path)
+            elif kind == "U":
+                wanted.append((str(path), name))
+    return [(path, owners[name], f"calls {name}") for path, name in wanted if name in owners]
+
+
+def find_faults(uses):
+    for user, used, how in uses:
+        own, other = layer_of(user), layer_of(used)
+        if other and other != own and HEIGHT[other] >= HEIGHT[own]:
+            yield f"{user} {how}, but {other} is not below {own}"
+
+
+project, build = map(Path, sys.argv[1:])
+calls = find_calls(project, build)
+assert list(find_faults((used, user, how) for user, used, how in calls)), "no calls were found"
+faults = list(find_faults([*find_includes(project), *calls]))
+for folder, count in Counter(file.parent for file in (project / "lib").rglob("*.cpp")).items():
+    if count > MOST_SOURCES:
+        faults.append(f"{folder} has {count} sources")
+sys.exit("\n".join(faults) or None)
