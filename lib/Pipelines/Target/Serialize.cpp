@@ -330,6 +330,7 @@ struct SerializeKernelsPass
                      << "; install the CUDA toolkit, or use format=ptx";
       return signalPassFailure();
     }
+    NVVM::SerializeGPUModuleBase::init();
     Compiler compiler(found, format == "cubin");
     if (getOperation()
             .walk([&](gpu::GPUModuleOp module) {
