@@ -14,7 +14,7 @@
 //   [i >> a] * 2^b           a shift and a mask, which no addition absorbs
 //   ([i >> a] & 7) | j       a bit-field extraction, which no OR absorbs
 //   [i & 1] * c              a comparison and a select, not one multiply-add
-//   ([i & m] >> a) + j       `(i >> a) & n`, so that the addition is separate
+//   ([i & m] >> a) + j       an extraction again, and a separate addition
 //   [upper half of a * b]    a 64-bit product, merged with the shift after it
 //   [argument as i32]        the 64-bit argument, and 64-bit products of it
 //
@@ -62,28 +62,22 @@ static std::optional<uint64_t> matchWithConstant(Operation *op) {
 }
 
 /// Whether LLVM would merge `op` and `user` into something that takes more
-/// instructions. None of these hides low zero bits, which prove alignment.
+/// instructions.
 static bool mergesBadly(Operation *op, Operation *user) {
   std::optional<uint64_t> factor = matchWithConstant<arith::MulIOp>(user);
   Operation *next = user->hasOneUse() ? *user->user_begin() : nullptr;
-  // Two shifts become a shift and a mask, which an addition cannot absorb. A
-  // field that moves to bit 0 becomes an extraction, which nothing absorbs.
   if (matchWithConstant<arith::ShRUIOp>(op))
     return llvm::isPowerOf2_64(factor.value_or(0)) ||
            (llvm::isMask_64(
                 matchWithConstant<arith::AndIOp>(user).value_or(0)) &&
             isa_and_present<arith::OrIOp>(next));
   std::optional<uint64_t> mask = matchWithConstant<arith::AndIOp>(op);
-  // A bit times a constant becomes a select.
   if (mask == 1)
     return factor && !llvm::isPowerOf2_64(*factor);
   return mask && isa_and_present<arith::AddIOp>(next) &&
          matchWithConstant<arith::ShRUIOp>(user) == llvm::countr_zero(*mask);
 }
 
-/// Keeps LLVM from undoing cheap forms. Besides the above, it would merge the
-/// upper half of a product, or a 64-bit argument that is used as 32 bits, into
-/// 64-bit expressions.
 static void keepCheapForms(gpu::GPUFuncOp kernel) {
   llvm::SetVector<Operation *> uniform = findUniformOps(kernel);
   // What only depends on loop counters must stay free to fold.
