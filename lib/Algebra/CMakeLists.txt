@@ -40,6 +40,7 @@ layout_add_library(Algebra
     Values/Morphism.cpp
     Values/Nested.cpp
     Values/Preconditions.cpp
+    Values/Stride.cpp
     Values/Symbols.cpp
     Values/Tiler.cpp
   LINKS LLVM)

@@ -16,6 +16,8 @@ namespace limits {
 constexpr unsigned depth = 64;
 /// Entries in one tuple. It may hold twice as many inner tuples.
 constexpr unsigned entries = 4096;
+/// Axes of a coordinate layout.
+constexpr unsigned axes = 64;
 /// Bytes in one attribute or expression.
 constexpr size_t textLength = size_t(1) << 20;
 /// Points visited to decide what structure alone does not.

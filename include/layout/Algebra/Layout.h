@@ -6,14 +6,16 @@
 // its offset is 2*8 + 1*1 = 17.
 //
 // A layout may add a base offset and then swizzle the sum:
-// `S<3,3,3> o 64 + (8,8):(8,1)`. One with neither is *plain*.
+// `S<3,3,3> o 64 + (8,8):(8,1)`. Strides and base offsets may be negative, or
+// coordinates; see Stride.h. A layout without those is *ordinary*, and it is
+// *plain* if it has no base offset or swizzle either.
 //
 //===----------------------------------------------------------------------===//
 
 #ifndef LAYOUT_ALGEBRA_LAYOUT_H
 #define LAYOUT_ALGEBRA_LAYOUT_H
 
-#include "layout/Algebra/Nested.h"
+#include "layout/Algebra/Stride.h"
 
 namespace mlir::layout {
 
@@ -68,17 +70,25 @@ enum class Run : uint8_t { None, Begins, Continues };
 /// An extent and its stride.
 struct Entry {
   Leaf extent;
+  /// The magnitude of the stride.
   Leaf stride;
   detail::Run run = detail::Run::None;
+  Direction direction = {};
+
+  static Entry get(Leaf extent, Stride step) {
+    return {extent, step.magnitude, detail::Run::None, step.direction};
+  }
+  Stride getStep() const { return {stride, direction}; }
 
   friend bool operator==(const Entry &a, const Entry &b) {
-    return a.extent == b.extent && a.stride == b.stride && a.run == b.run;
+    return a.extent == b.extent && a.stride == b.stride && a.run == b.run &&
+           a.direction == b.direction;
   }
   friend bool operator!=(const Entry &a, const Entry &b) { return !(a == b); }
 };
 
-/// Always valid: static extents are positive, and the size and every offset are
-/// below 2^63.
+/// Always valid: static extents are positive, and the size is below 2^63. So is
+/// every offset, even if all strides and the base offset counted as positive.
 class Layout {
 public:
   /// `():()`.
@@ -87,27 +97,36 @@ public:
                                     Swizzle swizzle = {});
   static llvm::Expected<Layout> get(const Tuple &shape, const Tuple &stride,
                                     Leaf offset = 0, Swizzle swizzle = {});
+  /// With a base offset that may be negative, or a coordinate.
+  static llvm::Expected<Layout> getWithOrigin(Nested<Entry> tree, Offset origin,
+                                              Swizzle swizzle = {});
 
   const Nested<Entry> &getTree() const { return tree; }
   llvm::ArrayRef<Entry> getEntries() const { return tree.getEntries(); }
   Tuple getShape() const;
+  Strides getSteps() const;
+  /// The base offset.
+  const Offset &getOrigin() const { return origin; }
+  /// The same two, for an ordinary layout.
   Tuple getStride() const;
-  Leaf getOffset() const { return offset; }
+  Leaf getOffset() const { return origin.getInteger().plus; }
   Swizzle getSwizzle() const { return swizzle; }
 
   bool isStatic() const;
-  bool isPlain() const { return offset == 0 && !swizzle; }
+  bool isOrdinary() const { return ordinary; }
+  bool isPlain() const { return ordinary && getOffset() == 0 && !swizzle; }
+  bool givesCoordinates() const { return origin.isCoordinate(); }
   /// The number of indices.
   Leaf size() const;
 
   friend bool operator==(const Layout &a, const Layout &b) {
-    return a.tree == b.tree && a.offset == b.offset && a.swizzle == b.swizzle;
+    return a.tree == b.tree && a.origin == b.origin && a.swizzle == b.swizzle;
   }
   friend bool operator!=(const Layout &a, const Layout &b) { return !(a == b); }
   friend llvm::hash_code hash_value(const Layout &layout) {
     // Every attribute is hashed, so the leaves are mixed cheaply first.
     uint64_t mixed =
-        layout.offset.getCoefficient() ^ layout.swizzle.getSourceMask();
+        layout.getOffset().getCoefficient() ^ layout.swizzle.getSourceMask();
     for (const Entry &entry : layout.getEntries())
       for (Leaf leaf : {entry.extent, entry.stride})
         mixed =
@@ -116,20 +135,22 @@ public:
   }
 
 private:
-  Layout(Nested<Entry> &&tree, Leaf offset, Swizzle swizzle)
-      : tree(std::move(tree)), offset(offset), swizzle(swizzle) {}
+  Layout(Nested<Entry> &&tree, Offset &&origin, Swizzle swizzle)
+      : tree(std::move(tree)), origin(std::move(origin)), swizzle(swizzle) {}
 
   Nested<Entry> tree;
-  Leaf offset;
+  Offset origin;
   Swizzle swizzle;
+  bool ordinary = true;
 };
 
 /// Whether a tile has to fit exactly.
 enum class Fit {
   /// The inner layout stays inside the outer one, and a tiler divides.
   Strict,
-  /// The outer layout's last entry is unbounded. A complement rounds up and
-  /// ignores entries of stride 0.
+  /// The outer layout's last entry is unbounded. A complement rounds its size
+  /// up
+  /// and its gaps down, and ignores entries of stride 0.
   Extend,
 };
 
@@ -138,7 +159,15 @@ enum class Fit {
 llvm::Expected<Leaf> cosize(const Layout &layout);
 
 /// The offset at an index, or at a coordinate nested no deeper than the shape.
+llvm::Expected<Offset> offsetOf(const Layout &layout, const Tuple &coordinate);
+/// The same, which fails if the offset is negative or a coordinate.
 llvm::Expected<Leaf> apply(const Layout &layout, const Tuple &coordinate);
+
+/// Whether each axis of what `layout` gives at `coordinate` is at least 0, and
+/// below the size of that mode of `shape`. An open mode asks for all of its
+/// elements. An integer offset counts as the only axis.
+llvm::Expected<bool> isInside(const Layout &layout,
+                              const Coordinate &coordinate, const Tuple &shape);
 
 /// The tuple of the modes that `coordinate` leaves open. The others move the
 /// base offset.
@@ -156,6 +185,8 @@ llvm::Expected<Layout> columnMajor(const Tuple &shape);
 llvm::Expected<Layout> rowMajor(const Tuple &shape);
 /// The compact layout in which modes with a lower `order` are faster.
 llvm::Expected<Layout> ordered(const Tuple &shape, const Tuple &order);
+/// Maps a coordinate to the tuple of its indices in the modes of `shape`.
+llvm::Expected<Layout> identityLayout(const Tuple &shape);
 
 llvm::raw_ostream &operator<<(llvm::raw_ostream &os, Swizzle swizzle);
 llvm::raw_ostream &operator<<(llvm::raw_ostream &os, const Entry &entry);

@@ -14,7 +14,8 @@ Leaf detail::sizeOf(ArrayRef<Entry> entries) {
 
 bool detail::areStatic(ArrayRef<Entry> entries) {
   return llvm::all_of(entries, [](const Entry &entry) {
-    return entry.extent.isStatic() && entry.stride.isStatic();
+    return entry.extent.isStatic() && entry.stride.isStatic() &&
+           entry.direction.isBackward().isStatic();
   });
 }
 
@@ -57,4 +58,74 @@ uint64_t detail::offsetAt(ArrayRef<Entry> entries, uint64_t index) {
 uint64_t detail::offsetAt(const Layout &layout, uint64_t index) {
   return layout.getSwizzle()(layout.getOffset().getValue() +
                              offsetAt(layout.getEntries(), index));
+}
+
+//===----------------------------------------------------------------------===//
+// Directions
+//===----------------------------------------------------------------------===//
+
+bool detail::areOrdinary(ArrayRef<Entry> entries) {
+  return llvm::all_of(
+      entries, [](const Entry &entry) { return entry.direction.isPlain(); });
+}
+
+SmallVector<Direction, 2> detail::findDirections(ArrayRef<Entry> entries) {
+  SmallVector<Direction, 2> directions;
+  for (const Entry &entry : entries)
+    if (entry.stride != 0 && !llvm::is_contained(directions, entry.direction))
+      directions.push_back(entry.direction);
+  return directions;
+}
+
+Entries detail::along(ArrayRef<Entry> entries, Direction direction) {
+  return Entries(llvm::map_range(entries, [&](const Entry &entry) {
+    return Entry{entry.extent, entry.direction == direction ? entry.stride : 0};
+  }));
+}
+
+Entries detail::along(ArrayRef<Entry> entries, size_t axis) {
+  return Entries(llvm::map_range(entries, [&](const Entry &entry) {
+    return Entry{entry.extent, entry.direction.getAxis().value_or(0) == axis
+                                   ? entry.stride
+                                   : 0};
+  }));
+}
+
+Offset detail::offsetIn(ArrayRef<Entry> entries, uint64_t index) {
+  if (areOrdinary(entries))
+    return Offset({offsetAt(entries, index)});
+  Offset offset;
+  for (const Entry &entry : entries) {
+    uint64_t extent = entry.extent.getValue();
+    uint64_t digit = &entry == &entries.back() ? index : index % extent;
+    offset.add(Stride{entry.stride * digit, entry.direction});
+    index /= extent;
+  }
+  return offset;
+}
+
+Offset detail::offsetIn(const Layout &layout, uint64_t index) {
+  Offset offset = layout.getOrigin();
+  offset.add(offsetIn(layout.getEntries(), index));
+  if (!layout.getSwizzle())
+    return offset;
+  return Offset(
+      SignedLeaf::get(layout.getSwizzle()(offset.getInteger().getValue())));
+}
+
+Offset detail::scale(const Offset &offset, Leaf factor) {
+  Offset scaled;
+  for (auto [axis, part] : llvm::enumerate(offset.getParts()))
+    scaled.add({part.plus * factor, part.minus * factor},
+               offset.isCoordinate() ? std::optional<unsigned>(axis)
+                                     : std::nullopt);
+  return scaled;
+}
+
+bool detail::agree(const Offset &a, const Offset &b) {
+  return llvm::all_of(llvm::zip_longest(a.getParts(), b.getParts()),
+                      [](auto parts) {
+                        return std::get<0>(parts).value_or(SignedLeaf()) ==
+                               std::get<1>(parts).value_or(SignedLeaf());
+                      });
 }

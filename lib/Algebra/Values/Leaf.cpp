@@ -227,17 +227,31 @@ Leaf detail::ifEqual(Leaf a, Leaf b, Leaf then, Leaf otherwise) {
 // Printing
 //===----------------------------------------------------------------------===//
 
-static std::string spell(Leaf leaf, unsigned levels);
+static std::string spell(Leaf leaf, unsigned levels, unsigned &budget);
 
-static std::string spell(const Symbol &symbol, unsigned levels) {
+/// `budget` counts symbols, of which shared operands can make very many.
+static std::string spell(const Symbol &symbol, unsigned levels,
+                         unsigned &budget) {
   if (symbol.kind == Symbol::Input)
     return symbol.context->nameInput(symbol);
-  if (levels == 0)
+  if (levels == 0 || budget == 0)
     return "...";
+  --budget;
   auto operand = [&](size_t k) {
-    return spell(symbol.operands[k], levels - 1);
+    return spell(symbol.operands[k], levels - 1, budget);
+  };
+  auto side = [&](size_t first) {
+    std::string list;
+    for (size_t k = first; k < symbol.operands.size(); k += 2)
+      list += (k == first ? "(" : ",") + operand(k);
+    return list + ')';
   };
   auto infix = [&](StringRef sign) {
+    Leaf second = symbol.operands[1];
+    bool isProduct =
+        factorsOf(second).size() + (second.getCoefficient() != 1) > 1;
+    if (isProduct && (sign == " / " || sign == " mod "))
+      return text('(', operand(0), sign, '(', operand(1), "))");
     return text('(', operand(0), sign, operand(1), ')');
   };
   switch (symbol.kind) {
@@ -258,7 +272,11 @@ static std::string spell(const Symbol &symbol, unsigned levels) {
     return text('(', operand(0), " == ", operand(1), " ? ", operand(2), " : ",
                 operand(3), ')');
   case Symbol::Apply:
-    return text("offset(", operand(0), ')');
+    if (!symbol.context->printsInFull)
+      return text("offset(", operand(0), ')');
+    if (symbol.operands.size() == 3)
+      return spell(symbol.operands[0] * symbol.operands[2], levels - 1, budget);
+    return text("apply(", side(1), ':', side(2), ", ", operand(0), ')');
   case Symbol::Swizzled:
     return text("swizzle(", operand(0), ')');
   default:
@@ -266,20 +284,25 @@ static std::string spell(const Symbol &symbol, unsigned levels) {
   }
 }
 
-static std::string spell(Leaf leaf, unsigned levels) {
-  constexpr size_t shownFactors = 4;
+static bool printsInFull(Leaf leaf) {
+  return !leaf.isStatic() && leaf.getSymbol()->context->printsInFull;
+}
+
+static std::string spell(Leaf leaf, unsigned levels, unsigned &budget) {
+  size_t shownFactors = printsInFull(leaf) ? maxFactors : 4;
   std::string result;
   if (leaf.getCoefficient() != 1 || leaf.isStatic())
     result = text(leaf.getCoefficient());
   Factors factors = factorsOf(leaf);
   for (const Symbol *factor : ArrayRef(factors).take_front(shownFactors))
-    result += (result.empty() ? "" : "*") + spell(*factor, levels);
+    result += (result.empty() ? "" : "*") + spell(*factor, levels, budget);
   return factors.size() > shownFactors ? result + "*..." : result;
 }
 
 llvm::raw_ostream &mlir::layout::operator<<(llvm::raw_ostream &os, Leaf leaf) {
+  unsigned budget = 512;
   if (!leaf.isStatic())
-    return os << spell(leaf, /*levels=*/3);
+    return os << spell(leaf, printsInFull(leaf) ? limits::depth : 3, budget);
   if (leaf == UINT64_MAX)
     return os << "2^64 or more";
   return os << leaf.getValue();

@@ -10,8 +10,10 @@ Expected<Morphism> Morphism::get(Nested<Arrow> arrows, Tuple codomain) {
   Morphism f;
   f.arrows = std::move(arrows);
   f.codomain = std::move(codomain);
-  LAYOUT_CHECK(requireShape(f.getDomain()));
-  LAYOUT_CHECK(requireShape(f.codomain));
+  for (const Tuple &side : {f.getDomain(), f.codomain}) {
+    LAYOUT_CHECK(requireStatic(side, "a morphism on"));
+    LAYOUT_CHECK(requireShape(side));
+  }
   SmallVector<bool, 16> hit(f.codomain.length() + 1);
   for (auto [extent, target] : f.arrows.getEntries()) {
     if (target == Arrow::star)

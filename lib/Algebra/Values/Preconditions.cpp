@@ -25,9 +25,14 @@ Expected<Layout> detail::requireFits(Expected<Layout> layout) {
   if (!layout || layout->isStatic())
     return layout;
   LAYOUT_CHECK(requireSizeFits(layout->getShape().getEntries(), *layout));
-  LAYOUT_CHECK(
-      require(fits(reachOf(layout->getEntries()) + layout->getOffset()),
-              "the cosize of ", *layout, " overflows 64 bits"));
+  for (auto [axis, start] : llvm::enumerate(layout->getOrigin().getParts())) {
+    Leaf span =
+        reachOf(along(layout->getEntries(), axis)) + start.plus + start.minus;
+    if (!layout->isOrdinary() && layout->getSwizzle())
+      span = span + layout->getSwizzle().getPeriod();
+    LAYOUT_CHECK(
+        require(fits(span), "the cosize of ", *layout, " overflows 64 bits"));
+  }
   // The cosize covers the other strides. In a run, an extent 1 has none.
   for (const Entry &entry : layout->getEntries())
     if (entry.run == Run::None && possible(atMost(entry.extent, 1)))
@@ -56,18 +61,58 @@ Error detail::requireShape(const Tuple &shape, uint64_t least) {
 
 Expected<Layout> detail::makeChecked(const Tuple &shape, const Tuple &stride,
                                      Leaf offset, Swizzle swizzle) {
+  return makeChecked(shape, stride.map([](Leaf leaf) { return Stride{leaf}; }),
+                     Offset({offset}), swizzle);
+}
+
+Expected<Layout> detail::makeChecked(const Tuple &shape, const Strides &strides,
+                                     const Offset &origin, Swizzle swizzle) {
   LAYOUT_CHECK(requireShape(shape, /*least=*/0));
-  for (Leaf leaf : stride.getEntries())
-    LAYOUT_CHECK(requireInputs(leaf, 0, "stride"));
-  LAYOUT_CHECK(requireInputs(offset, 0, "base offset"));
-  return requireFits(Layout::get(shape, stride, offset, swizzle));
+  for (Stride stride : strides.getEntries())
+    LAYOUT_CHECK(requireInputs(stride.magnitude, 0, "stride"));
+  for (SignedLeaf part : origin.getParts())
+    for (Leaf leaf : {part.plus, part.minus})
+      LAYOUT_CHECK(requireInputs(leaf, 0, "base offset"));
+  if (shape.getProfile() != strides.getProfile())
+    return malformed("the shape ", shape, " and the stride ", strides,
+                     " are not nested alike");
+  size_t k = 0;
+  return requireFits(Layout::getWithOrigin(
+      shape.map([&](Leaf extent) { return Entry::get(extent, strides[k++]); }),
+      origin, swizzle));
+}
+
+Error detail::requireBare(const Layout &layout, StringRef role) {
+  if (layout.getSwizzle())
+    return undefined(role, " cannot have a swizzle, but ", layout, " has one");
+  for (SignedLeaf part : layout.getOrigin().getParts())
+    LAYOUT_CHECK(require(equal(part.plus, part.minus), role,
+                         " cannot have a base offset, but ", layout,
+                         " has one"));
+  return Error::success();
 }
 
 Error detail::requirePlain(const Layout &layout, StringRef role) {
-  if (layout.getSwizzle())
-    return undefined(role, " cannot have a swizzle, but ", layout, " has one");
-  return require(equal(layout.getOffset(), 0), role,
-                 " cannot have a base offset, but ", layout, " has one");
+  if (layout.isPlain())
+    return Error::success();
+  LAYOUT_CHECK(requireOrdinaryStrides(layout, role));
+  return requireBare(layout, role);
+}
+
+Error detail::requireOffsets(const Layout &layout, StringRef role) {
+  if (!layout.givesCoordinates())
+    return Error::success();
+  return undefined(role, " must give offsets, but ", layout,
+                   " gives coordinates");
+}
+
+Error detail::requireOrdinaryStrides(const Layout &layout, StringRef role) {
+  LAYOUT_CHECK(requireOffsets(layout, role));
+  for (const Entry &entry : layout.getEntries())
+    if (!entry.direction.isPlain())
+      return undefined(role, " cannot have a negative stride, but ", layout,
+                       " has ", entry.getStep());
+  return Error::success();
 }
 
 Error detail::inTheWay(Leaf leaf, const std::string &question,
@@ -80,13 +125,25 @@ Error detail::inTheWay(Leaf leaf, const std::string &question,
 Error detail::requireStatic(const Layout &layout, StringRef question) {
   if (layout.isStatic())
     return Error::success();
-  Leaf culprit = layout.getOffset();
+  Leaf culprit = 0;
+  for (SignedLeaf part : layout.getOrigin().getParts())
+    for (Leaf leaf : {part.minus, part.plus})
+      if (!leaf.isStatic())
+        culprit = leaf;
   for (const Entry &entry : llvm::reverse(layout.getEntries()))
-    for (Leaf leaf : {entry.stride, entry.extent})
+    for (Leaf leaf : {entry.direction.isBackward(), entry.stride, entry.extent})
       if (!leaf.isStatic())
         culprit = leaf;
   return inTheWay(culprit, text(question, ' ', layout),
                   "make that leaf a constant");
+}
+
+Error detail::requireStatic(const Tuple &tuple, StringRef question) {
+  for (Leaf leaf : tuple.getEntries())
+    if (!leaf.isStatic())
+      return inTheWay(leaf, text(question, ' ', tuple),
+                      "make that leaf a constant");
+  return Error::success();
 }
 
 Error detail::checkIndex(uint64_t index, size_t count, StringRef noun) {

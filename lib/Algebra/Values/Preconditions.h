@@ -15,9 +15,17 @@ Error requireInputs(Leaf leaf, uint64_t least, StringRef role);
 /// `Layout::get` for leaves from outside, which nothing has checked yet.
 Expected<Layout> makeChecked(const Tuple &shape, const Tuple &stride,
                              Leaf offset = 0, Swizzle swizzle = {});
+Expected<Layout> makeChecked(const Tuple &shape, const Strides &strides,
+                             const Offset &origin = {}, Swizzle swizzle = {});
 /// Requires run-time extents to be at least `least`, 0 or 1.
 Error requireShape(const Tuple &shape, uint64_t least = 1);
+/// No swizzle or base offset, and for the second, ordinary strides too.
+Error requireBare(const Layout &layout, StringRef role);
 Error requirePlain(const Layout &layout, StringRef role);
+Error requireOrdinaryStrides(const Layout &layout, StringRef role);
+/// Refuses a coordinate layout.
+Error requireOffsets(const Layout &layout, StringRef role);
+Error requireStatic(const Tuple &tuple, StringRef question);
 Error requireStatic(const Layout &layout, StringRef question);
 /// Says that only the run-time value of `leaf` could answer `question`.
 Error inTheWay(Leaf leaf, const std::string &question, const std::string &help);

@@ -223,6 +223,8 @@ public:
   }
 
   const std::function<std::string(const Symbol &)> nameInput;
+  /// Whether leaves print as results, and not cut short as in a message.
+  bool printsInFull = false;
 
 private:
   using Key = SmallVector<uint64_t, 5>;

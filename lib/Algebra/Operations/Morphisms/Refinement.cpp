@@ -115,8 +115,10 @@ std::optional<Obstacle> detail::refineMutually(ArrayRef<Leaf> first,
 
 Expected<std::pair<Tuple, Tuple>>
 mlir::layout::mutualRefinement(const Tuple &first, const Tuple &second) {
-  LAYOUT_CHECK(requireShape(first));
-  LAYOUT_CHECK(requireShape(second));
+  for (const Tuple *tuple : {&first, &second}) {
+    LAYOUT_CHECK(requireStatic(*tuple, "a refinement of"));
+    LAYOUT_CHECK(requireShape(*tuple));
+  }
   Pieces pieces;
   if (std::optional<Obstacle> obstacle =
           refineMutually(first.getEntries(), second.getEntries(), pieces))
