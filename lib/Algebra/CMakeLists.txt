@@ -11,6 +11,7 @@ layout_add_library(Algebra
     Language/Table/QuestionRows.cpp
     Language/Table/RearrangeRows.cpp
     Language/Table/TilingRows.cpp
+    Operations/Layouts/Bounds.cpp
     Operations/Layouts/Compact.cpp
     Operations/Layouts/Complement.cpp
     Operations/Layouts/Coordinates.cpp

@@ -5,6 +5,14 @@
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
 
+std::string detail::withBlanks(const Coordinate &tuple) {
+  std::string spelt;
+  llvm::raw_string_ostream os(spelt);
+  printProfile(os, tuple.getProfile(),
+               [&](size_t k) { os << (tuple[k] ? text(*tuple[k]) : "_"); });
+  return spelt;
+}
+
 Leaf detail::sizeOf(ArrayRef<Entry> entries) {
   Leaf size = 1;
   for (const Entry &entry : entries)

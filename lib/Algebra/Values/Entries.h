@@ -12,6 +12,9 @@ namespace mlir::layout::detail {
 using Tree = Nested<Entry>;
 using Entries = SmallVector<Entry, 8>;
 
+/// `tuple` with `_` for an open entry, as it is written in a coordinate.
+std::string withBlanks(const Coordinate &tuple);
+
 Leaf sizeOf(ArrayRef<Entry> entries);
 /// One more than the largest sum of digits times strides, if there is any. Here
 /// a stride counts by its magnitude.

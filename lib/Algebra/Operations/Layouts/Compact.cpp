@@ -47,3 +47,21 @@ Expected<Layout> mlir::layout::ordered(const Tuple &shape, const Tuple &order) {
   }
   return makeCompact(shape, ranks);
 }
+
+Expected<Layout> mlir::layout::identityLayout(const Tuple &shape) {
+  if (shape.isEntry())
+    return columnMajor(shape);
+  LAYOUT_CHECK(requireShape(shape, /*least=*/0));
+  Tree tree;
+  for (auto [axis, mode] : llvm::enumerate(shape.modes())) {
+    Stride next{1, Direction(0, axis)};
+    tree.append(mode.map([&](Leaf extent) {
+      Entry entry = Entry::get(extent, next);
+      next.magnitude = next.magnitude * extent;
+      return entry;
+    }));
+  }
+  return Layout::getWithOrigin(
+      std::move(tree),
+      Offset::coordinate(SmallVector<SignedLeaf>(shape.rank())));
+}

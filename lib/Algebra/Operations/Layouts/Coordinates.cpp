@@ -18,7 +18,7 @@ Expected<Layout> mlir::layout::slice(const Layout &layout,
     return layout;
   LAYOUT_TRY(parts, splitOver(layout.getTree(), coordinate, "the coordinate"));
   Tree open;
-  Leaf offset = layout.getOffset();
+  Offset offset = layout.getOrigin();
   for (auto [part, index] : llvm::zip_equal(parts, coordinate.getEntries())) {
     if (!index) {
       open.append(part);
@@ -26,15 +26,33 @@ Expected<Layout> mlir::layout::slice(const Layout &layout,
     }
     if (Error error = expectInside(*index, sizeOf(part.getEntries())))
       return withSubject(std::move(error), text("in ", layout));
-    offset = offset + applyEntries(part.getEntries(), *index);
+    for (Direction direction : findDirections(part.getEntries()))
+      offset.add(
+          Stride{applyEntries(along(part.getEntries(), direction), *index),
+                 direction});
   }
-  return Layout::get(std::move(open), offset, layout.getSwizzle());
+  return Layout::getWithOrigin(std::move(open), std::move(offset),
+                               layout.getSwizzle());
+}
+
+Expected<Offset> mlir::layout::offsetOf(const Layout &layout,
+                                        const Tuple &coordinate) {
+  LAYOUT_TRY(point, slice(layout, toCoordinate(coordinate)));
+  if (!point.getSwizzle())
+    return point.getOrigin();
+  return Offset(
+      swizzleSigned(point.getSwizzle(), point.getOrigin().getInteger()));
 }
 
 Expected<Leaf> mlir::layout::apply(const Layout &layout,
                                    const Tuple &coordinate) {
-  LAYOUT_TRY(point, slice(layout, toCoordinate(coordinate)));
-  return swizzleLeaf(point.getSwizzle(), point.getOffset());
+  LAYOUT_TRY(offset, offsetOf(layout, coordinate));
+  auto [added, taken] = offset.getInteger();
+  if (offset.isCoordinate() || (taken != 0 && !proved(atMost(taken, added))))
+    return withNote(undefined(layout, " maps ", coordinate, " to ", offset,
+                              ", which is no count"),
+                    "offsetOf gives negative offsets and coordinates");
+  return minus(added, taken);
 }
 
 Expected<Tuple> mlir::layout::indexToCoord(const Tuple &shape, Leaf index) {

@@ -1,6 +1,7 @@
 //===- Cosize.cpp - The memory that a layout needs ------------------------===//
 
 #include "Algebra/Operations/Steps/Emptiness.h"
+#include "Algebra/Operations/Steps/Offsets.h"
 #include "Algebra/Values/Preconditions.h"
 
 using namespace mlir::layout;
@@ -63,7 +64,23 @@ static Expected<Leaf> swizzledCosize(const Layout &layout) {
   return result;
 }
 
+static Expected<Leaf> signedCosize(const Layout &layout) {
+  LAYOUT_CHECK(requireOffsets(layout, "the operand of cosize"));
+  SignedLeaf end = findExtremes(layout).second.getInteger();
+  end.plus = end.plus + 1;
+  if (layout.getSwizzle()) {
+    LAYOUT_TRY(forward, turnForward(layout));
+    LAYOUT_TRY(needed, cosize(forward.layout));
+    end = {needed, forward.shift};
+  }
+  // A layout that ends before its buffer needs none of it.
+  return zeroIfEmpty(layout.getEntries(),
+                     minus(end.plus, minimum(end.plus, end.minus)));
+}
+
 Expected<Leaf> mlir::layout::cosize(const Layout &layout) {
+  if (!layout.isOrdinary())
+    return signedCosize(layout);
   if (!layout.getSwizzle())
     return zeroIfEmpty(layout.getEntries(),
                        reachOf(layout.getEntries()) + layout.getOffset());

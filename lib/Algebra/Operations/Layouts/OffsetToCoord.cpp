@@ -3,6 +3,7 @@
 #include "Algebra/Operations/Steps/LooseRuns.h"
 #include "Algebra/Operations/Steps/Offsets.h"
 #include "Algebra/Operations/Steps/StrideOrder.h"
+#include "Algebra/Values/Preconditions.h"
 #include "layout/Algebra/Operations.h"
 
 using namespace mlir::layout;
@@ -97,8 +98,24 @@ static Expected<Tuple> findCoordinate(const Layout &layout, Leaf offset) {
   return coordinate;
 }
 
+/// A backward entry counts from the other end of its forward twin.
+static Expected<Tuple> findSignedCoordinate(const Layout &loose, Leaf offset) {
+  LAYOUT_CHECK(requireOffsets(loose, "the layout"));
+  LAYOUT_TRY(tree, settleNesting(loose.getTree()));
+  LAYOUT_TRY(forward, turnForward(loose));
+  LAYOUT_TRY(digits, findCoordinate(forward.layout, offset + forward.shift));
+  for (auto [digit, entry] :
+       llvm::zip_equal(digits.getEntries(), tree.getEntries()))
+    if (Leaf isBackward = entry.direction.isBackward(); isBackward != 0)
+      digit =
+          ifEqual(isBackward, 0, digit, minus(minus(entry.extent, 1), digit));
+  return std::move(digits);
+}
+
 Expected<Tuple> mlir::layout::offsetToCoord(const Layout &layout, Leaf offset) {
-  Expected<Tuple> coordinate = findCoordinate(layout, offset);
+  Expected<Tuple> coordinate = layout.isOrdinary()
+                                   ? findCoordinate(layout, offset)
+                                   : findSignedCoordinate(layout, offset);
   if (!coordinate)
     return withSubject(coordinate.takeError(),
                        text("cannot locate offset ", offset, " in ", layout));

@@ -2,6 +2,7 @@
 
 #include "Algebra/Operations/Layouts/Complement.h"
 #include "Algebra/Operations/Steps/Merging.h"
+#include "Algebra/Operations/Steps/Offsets.h"
 #include "Algebra/Values/Preconditions.h"
 #include "layout/Algebra/Operations.h"
 #include <numeric>
@@ -19,6 +20,9 @@ static Expected<Layout> sortStatic(const Layout &layout) {
 }
 
 Expected<bool> mlir::layout::isTractable(const Layout &layout) {
+  LAYOUT_CHECK(requireKnown(layout));
+  if (!layout.isPlain())
+    return false;
   LAYOUT_TRY(sorted, sortStatic(layout));
   ArrayRef<Entry> entries = sorted.getEntries();
   for (size_t k = 1; k < entries.size(); ++k) {
@@ -26,10 +30,17 @@ Expected<bool> mlir::layout::isTractable(const Layout &layout) {
     if (span != 0 && !proved(divides(span, entries[k].stride)))
       return false;
   }
-  return layout.isPlain();
+  return true;
 }
 
 Expected<bool> mlir::layout::isCompact(const Layout &layout) {
+  if (!layout.isOrdinary()) {
+    LAYOUT_CHECK(requireKnown(layout));
+    if (layout.givesCoordinates())
+      return false;
+    LAYOUT_TRY(forward, turnForward(layout));
+    return forward.shift == 0 ? isCompact(forward.layout) : false;
+  }
   LAYOUT_TRY(sorted, sortStatic(layout));
   LAYOUT_TRY(needed, cosize(layout));
   if (needed != layout.size())
@@ -74,7 +85,25 @@ static Error tooManyPoints(const std::string &question) {
               ": that takes more than ", limits::points, " points");
 }
 
+/// Neither signs nor other axes bear on whether two indices meet in an axis.
+static Expected<bool> isInjectiveByAxis(const Layout &layout) {
+  LAYOUT_CHECK(requireKnown(layout));
+  std::vector<Entries> axes(layout.getOrigin().getParts().size());
+  for (const Entry &entry : layout.getEntries())
+    axes[entry.direction.getAxis().value_or(0)].push_back(
+        {entry.extent, entry.stride});
+  for (const Entries &entries : axes) {
+    LAYOUT_TRY(own, Layout::get(Tree::flat(entries)));
+    LAYOUT_TRY(injective, isInjective(own));
+    if (!injective)
+      return false;
+  }
+  return true;
+}
+
 Expected<bool> mlir::layout::isInjective(const Layout &layout) {
+  if (!layout.isOrdinary())
+    return isInjectiveByAxis(layout);
   LAYOUT_TRY(sorted, sortStatic(layout));
   Entries entries = mergeEntries(sorted.getEntries());
   for (auto [k, a] : llvm::enumerate(entries)) {
@@ -121,11 +150,13 @@ Expected<bool> mlir::layout::isSameFunction(const Layout &first,
   LAYOUT_TRY(a, coalesce(first));
   LAYOUT_TRY(b, coalesce(second));
   // A swizzle is a bijection, and a function has one coalesced layout.
-  if (a.size() != b.size() || a.getSwizzle() == b.getSwizzle())
-    return a == b;
+  if (a.size() != b.size() || a.givesCoordinates() != b.givesCoordinates())
+    return false;
+  if (a.getSwizzle() == b.getSwizzle())
+    return a.getTree() == b.getTree() && agree(a.getOrigin(), b.getOrigin());
   uint64_t size = a.size().getValue();
   for (uint64_t index = 0; index < std::min(size, limits::points); ++index)
-    if (offsetAt(a, index) != offsetAt(b, index))
+    if (offsetIn(a, index) != offsetIn(b, index))
       return false;
   if (size > limits::points)
     return tooManyPoints(text(first, " and ", second, " agree"));

@@ -79,13 +79,17 @@ Expected<Layout> mlir::layout::substitute(const Layout &layout,
 
 Expected<Layout> mlir::layout::concat(ArrayRef<Layout> modes) {
   Tree result;
+  size_t axes = 0;
   for (const Layout &part : modes) {
-    LAYOUT_CHECK(requirePlain(part, "a mode of a concatenation"));
+    LAYOUT_CHECK(requireBare(part, "a mode of a concatenation"));
+    if (part.givesCoordinates())
+      axes = std::max(axes, part.getOrigin().getParts().size());
     result.append(part.getTree());
     if (result.getProfile().size() > size_t(5) * limits::entries)
       break; // Already past a limit, which `Layout::get` names.
   }
-  return requireFits(Layout::get(std::move(result)));
+  return requireFits(Layout::getWithOrigin(
+      std::move(result), Offset::coordinate(SmallVector<SignedLeaf>(axes))));
 }
 
 /// The flat layout without the entries whose `field` is `value`.
@@ -114,6 +118,7 @@ Expected<Layout> mlir::layout::filterZeros(const Layout &layout) {
 }
 
 Expected<Layout> mlir::layout::sort(const Layout &layout) {
+  LAYOUT_CHECK(requireOrdinaryStrides(layout, "a layout that is sorted"));
   LAYOUT_TRY(tree, settleLeaves(layout.getTree()));
   Entries entries(tree.getEntries()), sorted;
   llvm::sort(entries, [](const Entry &a, const Entry &b) {
@@ -160,5 +165,8 @@ Expected<Layout> mlir::layout::applySwizzle(const Layout &layout,
   if (layout.getSwizzle())
     return undefined("cannot apply ", swizzle, " to ", layout,
                      ": a layout has at most one swizzle");
-  return Layout::get(layout.getTree(), layout.getOffset(), swizzle);
+  Expected<Layout> result =
+      Layout::getWithOrigin(layout.getTree(), layout.getOrigin(), swizzle);
+  return layout.isOrdinary() ? std::move(result)
+                             : requireFits(std::move(result));
 }

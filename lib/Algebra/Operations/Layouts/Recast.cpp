@@ -30,7 +30,8 @@ static Expected<Swizzle> rescale(Swizzle swizzle, uint64_t factor,
 static Expected<Tree> settleKeepingStrides(const Tree &loose) {
   LAYOUT_TRY(tree, settleNesting(loose));
   for (Entry &entry : tree.getEntries()) {
-    if (entry.run == Run::None || entry.stride != 1)
+    if (entry.run == Run::None || entry.stride != 1 ||
+        !entry.direction.isPlain())
       continue;
     LAYOUT_CHECK(require(isNotOne(entry.extent), "the extent ", entry.extent,
                          " is 1, so coalescing would have dropped its stride"));
@@ -46,21 +47,23 @@ static Expected<Layout> narrow(const Layout &layout, uint64_t factor) {
   LAYOUT_TRY(tree, settleKeepingStrides(layout.getTree()));
   bool found = false;
   for (Entry &entry : tree.getEntries()) {
-    if (!found && entry.stride == 1) {
+    if (!found && entry.stride == 1 && entry.direction.isPlain()) {
       entry.extent = entry.extent * factor;
       found = true;
       continue;
     }
     if (!found)
-      LAYOUT_CHECK(require(unequal(entry.stride, 1), "the stride ",
-                           entry.stride, " is 1 as well"));
+      LAYOUT_CHECK(require(
+          unequal(ifEqual(entry.direction.isBackward(), 0, entry.stride, 0), 1),
+          "the stride ", entry.stride, " is 1 as well"));
     entry.stride = entry.stride * factor;
   }
   if (!found)
     return undefined("no entry has the constant stride 1, to take the ", factor,
                      " parts of an element");
   LAYOUT_TRY(swizzle, rescale(layout.getSwizzle(), factor, /*larger=*/true));
-  return requireFits(Layout::get(tree, layout.getOffset() * factor, swizzle));
+  return requireFits(
+      Layout::getWithOrigin(tree, scale(layout.getOrigin(), factor), swizzle));
 }
 
 /// Joins each `factor` consecutive elements into one.
@@ -73,7 +76,8 @@ static Expected<Layout> widen(const Layout &layout, uint64_t factor) {
   // Entries with strides below `factor` must fill one wide element exactly.
   for (uint64_t filled = 1; filled < factor;) {
     Entry *next = llvm::find_if(entries, [&](const Entry &entry) {
-      return entry.stride == filled && entry.extent != 1;
+      return entry.stride == filled && entry.extent != 1 &&
+             entry.direction.isPlain();
     });
     if (next == entries.end())
       return undefined("only ", filled, " of every ", factor,
@@ -93,17 +97,23 @@ static Expected<Layout> widen(const Layout &layout, uint64_t factor) {
                            " does not divide the stride ", entry.stride));
     entry.stride = ceilDiv(entry.stride, factor);
   }
-  LAYOUT_CHECK(require(divides(factor, layout.getOffset()), factor,
-                       " does not divide the base offset ",
-                       layout.getOffset()));
+  SignedLeaf start = layout.getOrigin().getInteger();
+  for (Leaf *part : {&start.plus, &start.minus}) {
+    LAYOUT_CHECK(require(divides(factor, *part), factor,
+                         " does not divide the base offset ",
+                         layout.getOrigin()));
+    *part = exactDiv(*part, factor);
+  }
   LAYOUT_TRY(swizzle, rescale(layout.getSwizzle(), factor, /*larger=*/false));
-  return Layout::get(tree, exactDiv(layout.getOffset(), factor), swizzle);
+  return Layout::getWithOrigin(tree, Offset(start), swizzle);
 }
 
 Expected<Layout> mlir::layout::recast(const Layout &layout, uint64_t fromBits,
                                       uint64_t toBits) {
   if (fromBits == 0 || toBits == 0)
     return malformed("an element cannot be 0 bits wide");
+  if (fromBits != toBits)
+    LAYOUT_CHECK(requireOffsets(layout, "a layout that is recast"));
   uint64_t common = std::gcd(fromBits, toBits);
   Expected<Layout> result = narrow(layout, fromBits / common);
   if (result)

@@ -2,6 +2,7 @@
 
 #include "Algebra/Operations/Steps/LooseRuns.h"
 #include "Algebra/Operations/Steps/Emptiness.h"
+#include "Algebra/Operations/Steps/Merging.h"
 
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
@@ -16,10 +17,9 @@ Expected<Tree> detail::settleNesting(Tree tree) {
     for (Leaf extent : {first.extent, second.extent})
       LAYOUT_CHECK(require(isNotOne(extent), "the extent ", extent, " is 1",
                            consequence));
-    LAYOUT_CHECK(
-        require(unlessEmpty(entries, unequal(first.extent * first.stride,
-                                             second.stride)),
-                first, " merges with ", second, consequence));
+    Condition merge = merges(first, second);
+    LAYOUT_CHECK(require(unlessEmpty(entries, unequal(merge.a, merge.b)), first,
+                         " merges with ", second, consequence));
     first.run = second.run = Run::None;
   }
   return tree;
@@ -30,7 +30,8 @@ Expected<Tree> detail::settleLeaves(Tree tree) {
   return nested.map([](const Entry &entry) {
     if (entry.run == Run::None)
       return entry;
-    return Entry{entry.extent, ifEqual(entry.extent, 1, 0, entry.stride)};
+    return Entry::get(entry.extent, {ifEqual(entry.extent, 1, 0, entry.stride),
+                                     entry.direction});
   });
 }
 
@@ -45,9 +46,8 @@ Expected<std::vector<Tree>>
 detail::splitOver(const Tree &tree, const Coordinate &coarse, StringRef what) {
   std::optional<std::vector<Tree>> parts = tree.split(coarse);
   if (!parts) {
-    std::string spelt = text(coarse);
-    llvm::replace(spelt, '*', '_');
-    return undefined(what, ' ', spelt, " is not nested like the shape ",
+    return undefined(what, ' ', withBlanks(coarse),
+                     " is not nested like the shape ",
                      tree.map([](const Entry &entry) { return entry.extent; }));
   }
   // A run that `coarse` cuts through falls into bare entries.

@@ -5,8 +5,19 @@
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
 
-static Condition merges(const Entry &first, const Entry &second) {
-  return equal(first.extent * first.stride, second.stride);
+Condition detail::merges(const Entry &first, const Entry &second) {
+  Direction a = first.direction, b = second.direction;
+  Leaf span = first.extent * first.stride;
+  if (a == b)
+    return equal(span, second.stride);
+  // Strides that go different ways only merge if both are 0.
+  if (a.getAxis() != b.getAxis())
+    return equal(first.stride + second.stride, 0);
+  auto pick = [&](Leaf same, Leaf opposed) {
+    return ifEqual(a.isBackward(), b.isBackward(), same, opposed);
+  };
+  return equal(pick(span, first.stride + second.stride),
+               pick(second.stride, 0));
 }
 
 Entries detail::mergeEntries(ArrayRef<Entry> entries) {
@@ -17,7 +28,7 @@ Entries detail::mergeEntries(ArrayRef<Entry> entries) {
     if (!merged.empty() && proved(merges(merged.back(), entry)))
       merged.back().extent = merged.back().extent * entry.extent;
     else
-      merged.push_back({entry.extent, entry.stride});
+      merged.push_back(Entry::get(entry.extent, entry.getStep()));
   }
   return merged;
 }

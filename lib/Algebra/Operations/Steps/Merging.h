@@ -7,6 +7,9 @@
 
 namespace mlir::layout::detail {
 
+/// That `second` goes on where `first` ends.
+Condition merges(const Entry &first, const Entry &second);
+
 /// Drops extents 1 and merges neighbours, as far as that is provable.
 Entries mergeEntries(ArrayRef<Entry> entries);
 /// The merged entries in the form of a coalesced layout: `1:0` for none, bare

@@ -62,3 +62,45 @@ Swizzle detail::swizzleOf(const Symbol &symbol) {
       Swizzle::get(llvm::popcount(source), llvm::countr_zero(source | target),
                    llvm::countr_zero(source) - llvm::countr_zero(target)));
 }
+
+/// Moves `offset` up to where it is not negative, by a distance that `swizzle`
+/// ignores. Returns the new offset and the distance.
+static SignedLeaf lift(Swizzle swizzle, SignedLeaf offset) {
+  auto [added, taken] = offset;
+  if (taken == 0 || proved(atMost(taken, added)))
+    return {minus(added, taken), 0};
+  Leaf distance = ceilDiv(taken, swizzle.getPeriod()) * swizzle.getPeriod();
+  return {added + minus(distance, taken), distance};
+}
+
+SignedLeaf detail::swizzleSigned(Swizzle swizzle, SignedLeaf offset) {
+  if (!swizzle)
+    return offset;
+  if (offset.isStatic())
+    return SignedLeaf::get(swizzle(offset.getValue()));
+  auto [lifted, distance] = lift(swizzle, offset);
+  return {swizzleLeaf(swizzle, lifted), distance};
+}
+
+std::pair<Offset, Offset> detail::findExtremes(const Layout &layout) {
+  Offset least = layout.getOrigin(), greatest = least;
+  for (Direction direction : findDirections(layout.getEntries())) {
+    Leaf furthest = minus(reachOf(along(layout.getEntries(), direction)), 1);
+    auto [added, taken] = toSigned({furthest, direction});
+    least.add({0, taken}, direction.getAxis());
+    greatest.add({added, 0}, direction.getAxis());
+  }
+  return {least, greatest};
+}
+
+Expected<Forward> detail::turnForward(const Layout &layout) {
+  if (layout.isOrdinary())
+    return Forward{layout, 0};
+  auto [start, shift] =
+      lift(layout.getSwizzle(), findExtremes(layout).first.getInteger());
+  LAYOUT_TRY(turned, Layout::get(layout.getTree().map([](const Entry &entry) {
+               return Entry{entry.extent, entry.stride};
+             }),
+                                 start, layout.getSwizzle()));
+  return Forward{std::move(turned), shift};
+}

@@ -7,9 +7,22 @@
 
 namespace mlir::layout::detail {
 
-/// The function of any entries, at an index inside them.
+/// The function of ordinary entries, at an index inside them.
 Leaf applyEntries(ArrayRef<Entry> entries, Leaf index);
 Leaf swizzleLeaf(Swizzle swizzle, Leaf offset);
+/// A negative offset is swizzled in two's complement.
+SignedLeaf swizzleSigned(Swizzle swizzle, SignedLeaf offset);
+
+/// The least and the greatest that a layout gives in each axis, unswizzled.
+std::pair<Offset, Offset> findExtremes(const Layout &layout);
+
+/// An ordinary layout with all strides turned forward. Less `shift`, it has the
+/// same set of offsets as the layout that it was made from.
+struct Forward {
+  Layout layout;
+  Leaf shift;
+};
+Expected<Forward> turnForward(const Layout &layout);
 
 /// The entries of a leaf that is a multiple of a symbol of kind `Apply`.
 Entries entriesOf(Leaf leaf);
