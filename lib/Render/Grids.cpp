@@ -113,6 +113,7 @@ std::string Grid::drawSvg(size_t nameWidth, size_t cellWidth) {
 }
 
 static Expected<std::pair<uint64_t, uint64_t>> readTile(const Tuple &tile) {
+  LAYOUT_CHECK(requireStatic(tile, "a picture of"));
   LAYOUT_CHECK(requireShape(tile));
   std::vector<Tuple> modes = tile.modes();
   if (modes.size() != 2)
@@ -150,10 +151,11 @@ Expected<std::string> mlir::layout::drawLayout(const Layout &layout,
   uint64_t field = tile ? 0 : layout.getSwizzle().getTargetMask();
   for (size_t row = 0; row < grid.rowNames.size(); ++row) {
     for (size_t column = 0; column < grid.columnNames.size(); ++column) {
-      uint64_t offset = offsetAt(layout, row + column * rows);
+      Offset offset = offsetIn(layout, row + column * rows);
       // Tiles that touch, even at a corner, get different colours.
       uint64_t color =
-          field ? (offset & field) >> llvm::countr_zero(field)
+          field ? (offset.getInteger().getValue() & field) >>
+                      llvm::countr_zero(field)
                 : row / tileSize.first * 3 + column / tileSize.second;
       grid.at(row, column) = {text(offset), color};
     }
@@ -170,6 +172,9 @@ Expected<std::string> mlir::layout::drawThreadValues(const Layout &layout,
   if (layout.getTree().rank() != 2)
     return malformed("a thread-value layout has two modes, but ", layout,
                      " has ", layout.getTree().rank());
+  LAYOUT_CHECK(requireOrdinaryStrides(layout, "a thread-value layout"));
+  if (!layout.isOrdinary())
+    return undefined(layout, " begins before the tile ", tile);
   LAYOUT_TRY(needed, cosize(layout));
   if (needed.getValue() > rows * columns)
     return undefined(layout, " reaches index ", needed.getValue() - 1,

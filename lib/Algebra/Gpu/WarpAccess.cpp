@@ -10,11 +10,12 @@ using namespace mlir::layout::detail;
 
 Expected<uint64_t> mlir::layout::vectorWidth(const Layout &layout) {
   LAYOUT_CHECK(requireStatic(layout, "the vector width of"));
+  LAYOUT_CHECK(requireOffsets(layout, "the operand of vector_width"));
   Entries entries = mergeEntries(layout.getEntries());
   uint64_t size = layout.size().getValue(), width = 1;
-  if (!entries.empty() && entries.front().stride == 1) {
-    uint64_t bits =
-        entries.front().extent.getValue() | layout.getOffset().getValue();
+  if (!entries.empty() && entries.front().getStep() == Stride{1}) {
+    uint64_t bits = entries.front().extent.getValue() |
+                    layout.getOrigin().getInteger().getValue();
     for (const Entry &entry : llvm::drop_begin(entries))
       bits |= entry.stride.getValue();
     width = bits & -bits;
@@ -33,7 +34,7 @@ Expected<uint64_t> mlir::layout::vectorWidth(const Layout &layout) {
     if (index == limits::points)
       return fail(ErrorKind::Undecided, "could not decide the vector width of ",
                   layout, " within ", limits::points, " points");
-    uint64_t offset = offsetAt(layout, index);
+    uint64_t offset = offsetIn(layout, index).getInteger().getValue();
     while (offset % width != index % width ||
            (index % width != 0 && offset != previous + 1))
       width /= 2;
@@ -46,6 +47,7 @@ Expected<WarpAccess> mlir::layout::warpAccess(const Layout &layout,
                                               uint64_t elementBytes,
                                               uint64_t elements) {
   LAYOUT_CHECK(requireStatic(layout, "the accesses of"));
+  LAYOUT_CHECK(requireOffsets(layout, "the layout of an access"));
   uint64_t bytes = llvm::SaturatingMultiply(elementBytes, elements);
   if (!llvm::isPowerOf2_64(bytes) || bytes > 16)
     return malformed("a lane moves 1, 2, 4, 8 or 16 bytes, not ", elements,
@@ -53,7 +55,11 @@ Expected<WarpAccess> mlir::layout::warpAccess(const Layout &layout,
   WarpAccess access{{}, unsigned(elementBytes), unsigned(elements)};
   uint64_t lanes = std::min<uint64_t>(layout.size().getValue(), access.lanes);
   for (uint64_t lane = 0; lane < lanes; ++lane) {
-    uint64_t offset = offsetAt(layout, lane);
+    SignedLeaf place = offsetIn(layout, lane).getInteger();
+    if (place.minus != 0)
+      return undefined("lane ", lane, " of ", layout, " starts at ", place,
+                       ", before the buffer");
+    uint64_t offset = place.plus.getValue();
     if (offset % elements != 0)
       return undefined("lane ", lane, " of ", layout, " starts at ", offset,
                        ", which is not aligned to ", elements, " elements");

@@ -93,16 +93,42 @@ static Leaf findLength(Leaf left, Leaf untilCarry) {
   return minimum(left, atLeastOne(untilCarry));
 }
 
+/// Adds a run that steps by `offset`. Which axis a run-time step goes along may
+/// be unknown. Then there is an entry for each, and all but one have extent 1.
+static Error appendRun(Entries &split, Leaf length, const Offset &offset) {
+  SmallVector<Stride, 2> steps;
+  for (auto [axis, part] : llvm::enumerate(offset.getParts()))
+    if (part != SignedLeaf())
+      steps.push_back(toStride(part, offset.isCoordinate()
+                                         ? std::optional<unsigned>(axis)
+                                         : std::nullopt));
+  if (steps.empty())
+    steps.push_back({0});
+  Leaf before = 0;
+  for (const Stride &step : steps) {
+    if (before != 0)
+      LAYOUT_CHECK(require(
+          equal(ifEqual(length, 1, 0, minimum(before, step.magnitude)), 0),
+          "the step ", offset, " is along several axes at once"));
+    split.push_back(Entry::get(&step == &steps.back()
+                                   ? ifEqual(before, 0, length, 1)
+                                   : ifEqual(step.magnitude, 0, 1, length),
+                               step));
+    before = before + step.magnitude;
+  }
+  return Error::success();
+}
+
 /// Returns false if the question stays open.
 Expected<bool> DigitComposer::splitEntry(size_t k, Leaf indexStep) {
   Entries &split = splits.emplace_back();
   Leaf left = inner[k].extent, stride = inner[k].stride, done = 1;
-  while (left != 1) {
+  for (size_t count = 1; left != 1; ++count) {
     SmallVector<Leaf, 4> digits = findDigits(stride);
     std::optional<Leaf> untilCarry;
-    Leaf offset = 0;
+    Offset offset;
     for (auto [entry, digit] : llvm::zip_equal(outer, digits)) {
-      offset = offset + digit * entry.stride;
+      offset.add(Stride{digit * entry.stride, entry.direction});
       if (digit == 0 || &entry == &outer.back())
         continue;
       Leaf steps = ifEqual(digit, 0, left, ceilDiv(entry.extent, digit));
@@ -111,12 +137,14 @@ Expected<bool> DigitComposer::splitEntry(size_t k, Leaf indexStep) {
     Leaf length = untilCarry ? findLength(left, *untilCarry) : left;
     // A dynamic entry gets one run for each outer entry.
     if (!(length.isStatic() && left.isStatic() && length != 1) &&
-        split.size() + 1 >= outer.size())
+        count >= outer.size())
       length = left;
 
+    if (isStatic && !findStride(offset))
+      return forced ? Expected<bool>(explainDiagonal(inner[k], offset)) : false;
     if (isStatic && length != left) {
-      forced &=
-          offsetAt(outer, (stride * length).getValue()) != offset * length;
+      forced &= !agree(offsetIn(outer, (stride * length).getValue()),
+                       scale(offset, length));
       if (!proved(divides(length, left))) {
         if (!forced)
           return false;
@@ -127,7 +155,7 @@ Expected<bool> DigitComposer::splitEntry(size_t k, Leaf indexStep) {
     LAYOUT_CHECK(require(divides(length, left), "the entry ", inner[k],
                          " crosses an outer mode after ", length,
                          " steps, which does not divide ", left));
-    split.push_back({length, offset});
+    LAYOUT_CHECK(appendRun(split, length, offset));
     runs.push_back({length, indexStep * done, digits});
     left = exactDiv(left, length);
     done = done * length;
@@ -161,7 +189,8 @@ std::optional<uint64_t> DigitComposer::findMismatch(size_t place) const {
   }
   suspects.push_back(sizeOf(inner).getValue() - 1);
   for (uint64_t index : suspects)
-    if (offsetAt(outer, offsetAt(inner, index)) != offsetAt(candidate, index))
+    if (!agree(offsetIn(outer, offsetAt(inner, index)),
+               offsetIn(candidate, index)))
       return index;
   return std::nullopt;
 }

@@ -12,20 +12,40 @@ static Error noLayout(std::string evidence) {
       "to evaluate it anyway, apply the two layouts one after the other");
 }
 
+std::optional<Stride> detail::findStride(const Offset &offset) {
+  Stride stride{0};
+  for (auto [axis, part] : llvm::enumerate(offset.getParts())) {
+    if (part == SignedLeaf())
+      continue;
+    if (stride.magnitude != 0)
+      return std::nullopt;
+    stride =
+        toStride(part, offset.isCoordinate() ? std::optional<unsigned>(axis)
+                                             : std::nullopt);
+  }
+  return stride;
+}
+
+Error detail::explainDiagonal(const Entry &entry, const Offset &offset) {
+  return noLayout(text("along the entry ", entry, " it would step by ", offset,
+                       ", but a stride has only one axis"));
+}
+
 Error detail::explainUnevenRun(ArrayRef<Entry> outer, ArrayRef<Entry> inner,
                                size_t k, uint64_t step, uint64_t run) {
   uint64_t stride = inner[k].stride.getValue() * step;
   uint64_t index = sizeOf(inner.take_front(k)).getValue() * step * run;
   return noLayout(text("along the entry ", inner[k], ", index ", index,
-                       " maps to ", offsetAt(outer, stride * run),
-                       " instead of ", Leaf(offsetAt(outer, stride)) * run,
+                       " maps to ", offsetIn(outer, stride * run),
+                       " instead of ", scale(offsetIn(outer, stride), run),
                        ", so a mode would end after ", run, " steps, but ", run,
                        " does not divide ", inner[k].extent.getValue() / step));
 }
 
 Error detail::explainMismatch(ArrayRef<Entry> outer, ArrayRef<Entry> inner,
                               const Splits &candidate, uint64_t index) {
-  uint64_t actual = offsetAt(outer, offsetAt(inner, index)), rest = index;
+  Offset actual = offsetIn(outer, offsetAt(inner, index));
+  uint64_t rest = index;
   SmallVector<Leaf> digits;
   std::string terms;
   for (auto [entry, split] : llvm::zip_equal(inner, candidate)) {
@@ -35,7 +55,8 @@ Error detail::explainMismatch(ArrayRef<Entry> outer, ArrayRef<Entry> inner,
     // Each run that has stepped adds a term.
     for (const Entry &run : split) {
       if (uint64_t steps = digit % run.extent.getValue())
-        terms += text(terms.empty() ? "" : " + ", run.stride * steps);
+        terms += text(terms.empty() ? "" : " + ",
+                      Stride{run.stride * steps, run.direction});
       digit /= run.extent.getValue();
     }
   }
@@ -66,15 +87,19 @@ static Expected<Entries> recognize(ArrayRef<Entry> outer, ArrayRef<Entry> inner,
   for (uint64_t step = 1; step < extent;) {
     uint64_t stride = inner[k].stride.getValue() * step, left = extent / step;
     uint64_t period = findPeriod(outer, stride), run = 2;
-    Leaf offset = offsetAt(outer, stride);
-    while (run < left && offset * run == offsetAt(outer, stride * run)) {
+    Offset offset = offsetIn(outer, stride);
+    std::optional<Stride> own = findStride(offset);
+    if (!own)
+      return explainDiagonal(inner[k], offset);
+    while (run < left &&
+           agree(scale(offset, run), offsetIn(outer, stride * run))) {
       if (run > limits::points)
         return undecided();
       run = run >= period ? left : run + 1;
     }
     if (left % run != 0)
       return explainUnevenRun(outer, inner, k, step, run);
-    runs.push_back({run, offset});
+    runs.push_back(Entry::get(run, *own));
     step *= run;
   }
   return runs;
@@ -96,14 +121,15 @@ Expected<Splits> detail::composePointwise(ArrayRef<Entry> outer,
           std::min(run.extent.getValue(), findPeriod(outer, stride.getValue()));
       toIndex.push_back({visited, indexStep});
       toOuter.push_back({visited, stride});
-      toOffset.push_back({visited, run.stride});
+      toOffset.push_back(Entry::get(visited, run.getStep()));
       indexStep = indexStep * run.extent;
       stride = stride * run.extent;
     }
   }
   uint64_t points = sizeOf(toIndex).getValue();
   for (uint64_t point = 0; point < std::min(points, limits::points); ++point)
-    if (offsetAt(outer, offsetAt(toOuter, point)) != offsetAt(toOffset, point))
+    if (!agree(offsetIn(outer, offsetAt(toOuter, point)),
+               offsetIn(toOffset, point)))
       return explainMismatch(outer, inner, splits, offsetAt(toIndex, point));
   if (points > limits::points)
     return undecided();

@@ -21,8 +21,7 @@ Expected<Entries> detail::prepareOuter(const Tree &tree, Fit fit) {
   LAYOUT_TRY(tail, settleLeaves(Tree::flat(entries.drop_front(lastRun))));
   Entry last = tail.getEntries().back();
   Entries merged = mergeEntries(entries.drop_back());
-  if (!merged.empty() &&
-      proved(equal(merged.back().extent * merged.back().stride, last.stride)))
+  if (!merged.empty() && proved(merges(merged.back(), last)))
     merged.back().extent = merged.back().extent * last.extent;
   else
     merged.push_back(last);
@@ -57,7 +56,8 @@ composeByRefinement(ArrayRef<Entry> outer, const Tree &inner, Trace *trace) {
     return std::nullopt;
   }
   note(trace, "standard representation of inner", f);
-  if (Diagram g; trace && !represent(Tree::flat(outer), g))
+  if (Diagram g;
+      trace && areOrdinary(outer) && !represent(Tree::flat(outer), g))
     note(trace, "standard representation of outer", g);
 
   SmallVector<Leaf, 8> shape;
@@ -75,7 +75,7 @@ composeByRefinement(ArrayRef<Entry> outer, const Tree &inner, Trace *trace) {
   for (auto [k, entry] : llvm::enumerate(outer)) {
     Leaf stride = entry.stride;
     for (Leaf extent : pieces.between(pieces.secondStarts, k)) {
-      pushed.push_back({extent, stride});
+      pushed.push_back(Entry::get(extent, {stride, entry.direction}));
       stride = stride * extent;
     }
   }
@@ -102,8 +102,12 @@ composeByRefinement(ArrayRef<Entry> outer, const Tree &inner, Trace *trace) {
   return splits;
 }
 
-static Expected<Splits> splitEntries(ArrayRef<Entry> outer, const Tree &inner,
-                                     Trace *trace) {
+Expected<Splits> detail::splitEntries(ArrayRef<Entry> outer, const Tree &inner,
+                                      Trace *trace) {
+  if (trace) {
+    trace->tiers.push_back(Tier::MutualRefinement);
+    note(trace, "coalesced outer", Tree::bare(outer));
+  }
   auto enter = [&](Tier tier) {
     if (trace)
       trace->tiers.back() = tier;
@@ -121,10 +125,6 @@ static Expected<Splits> splitEntries(ArrayRef<Entry> outer, const Tree &inner,
 
 Expected<Tree> detail::composeEntries(ArrayRef<Entry> outer, const Tree &inner,
                                       Trace *trace) {
-  if (trace) {
-    trace->tiers.push_back(Tier::MutualRefinement);
-    note(trace, "coalesced outer", Tree::bare(outer));
-  }
   LAYOUT_TRY(splits, splitEntries(outer, inner, trace));
   Tree result = coalesceOver(inner, splits);
   if (trace) {

@@ -3,6 +3,7 @@
 #include "Algebra/Operations/Layouts/Complement.h"
 #include "Algebra/Operations/Steps/Emptiness.h"
 #include "Algebra/Operations/Steps/LooseRuns.h"
+#include "Algebra/Operations/Steps/Merging.h"
 #include "Algebra/Operations/Tiling/Composition.h"
 #include "Algebra/Values/Preconditions.h"
 #include "layout/Algebra/Operations.h"
@@ -21,8 +22,8 @@ static Expected<Tree> composeInside(const Tree &outer, const Tree &inner,
   return composeEntries(entries, inner, trace);
 }
 
-static Expected<Tree> composeWhole(const Tree &outer, const Tree &inner,
-                                   Fit fit, Trace *trace) {
+static Error requireInside(const Tree &outer, const Tree &inner, Fit fit,
+                           Trace *trace) {
   if (fit == Fit::Strict) {
     Leaf reach = reachOf(inner.getEntries()), size = sizeOf(outer.getEntries());
     if (Error error = requireSlow(
@@ -36,6 +37,43 @@ static Expected<Tree> composeWhole(const Tree &outer, const Tree &inner,
       return error;
     }
   }
+  return Error::success();
+}
+
+/// Each axis of `inner` indexes one mode of `outer`, and the offsets add up.
+static Expected<Tree> composeByAxis(const Tree &outer, const Tree &inner,
+                                    Fit fit, Trace *trace) {
+  LAYOUT_TRY(modes, openModes(outer));
+  Splits splits;
+  for (const Entry &entry : inner.getEntries())
+    splits.push_back({{entry.extent, 0}});
+  for (Direction direction : findDirections(inner.getEntries())) {
+    unsigned axis = *direction.getAxis();
+    if (direction.isBackward() != 0)
+      return undefined("the second operand cannot have a negative stride");
+    if (axis >= modes.size())
+      return undefined("it steps along axis ", axis, ", but ", outer,
+                       " has only ", modes.size(), " modes");
+    Tree own = Tree::flat(along(inner.getEntries(), direction));
+    LAYOUT_TRY(entries, prepareOuter(modes[axis], fit));
+    Error outside = requireInside(modes[axis], own, fit, trace);
+    Expected<Splits> parts =
+        outside ? std::move(outside) : splitEntries(entries, own, trace);
+    if (!parts)
+      return withSubject(parts.takeError(), text("in mode ", axis));
+    for (auto [split, part, entry] :
+         llvm::zip_equal(splits, *parts, inner.getEntries()))
+      if (entry.direction == direction)
+        split = part;
+  }
+  return coalesceOver(inner, splits);
+}
+
+static Expected<Tree> composeWhole(const Tree &outer, const Tree &inner,
+                                   Fit fit, Trace *trace) {
+  if (!areOrdinary(inner.getEntries()))
+    return composeByAxis(outer, inner, fit, trace);
+  LAYOUT_CHECK(requireInside(outer, inner, fit, trace));
   return composeInside(outer, inner, fit, trace);
 }
 
@@ -94,8 +132,8 @@ using WholeOperation = llvm::function_ref<Expected<Tree>(
 
 struct ByMode {
   WholeOperation operation;
-  /// Whether modes past the end of a tiler stay.
-  bool keepsRest;
+  /// Then modes past the end of a tiler go, and a part may give coordinates.
+  bool isComposition;
   Fit fit;
   Trace *trace;
 
@@ -104,7 +142,9 @@ struct ByMode {
       const std::optional<Layout> &part = tiler[0];
       if (!part)
         return tree;
-      LAYOUT_CHECK(requirePlain(*part, "the second operand"));
+      auto *check = isComposition && part->givesCoordinates() ? requireBare
+                                                              : requirePlain;
+      LAYOUT_CHECK(check(*part, "the second operand"));
       return operation(tree, part->getTree(), fit, trace);
     }
     LAYOUT_TRY(modes, openModes(tree));
@@ -120,8 +160,8 @@ struct ByMode {
         return withSubject(result.takeError(), text("in mode ", k));
       modes[k] = std::move(*result);
     }
-    return Tree::tuple(
-        ArrayRef(modes).take_front(keepsRest ? modes.size() : parts.size()));
+    return Tree::tuple(ArrayRef(modes).take_front(
+        isComposition ? parts.size() : modes.size()));
   }
 };
 } // namespace
@@ -236,7 +276,7 @@ Expected<Layout> mlir::layout::compose(const Layout &outer, const Tiler &inner,
                                        Fit fit, Trace *trace) {
   return run(outer, "composed with", inner, fit, trace,
              [&](Fit fit, Trace *trace) -> Expected<Layout> {
-               ByMode byMode{composeWhole, /*keepsRest=*/false, fit, trace};
+               ByMode byMode{composeWhole, /*isComposition=*/true, fit, trace};
                LAYOUT_TRY(tree, byMode.apply(outer.getTree(), inner));
                return finish(outer, std::move(tree), fit);
              });
@@ -247,7 +287,7 @@ Expected<Layout> mlir::layout::divide(const Layout &layout, const Tiler &tiler,
                                       Trace *trace) {
   return run(layout, "divided by", tiler, fit, trace,
              [&](Fit fit, Trace *trace) -> Expected<Layout> {
-               ByMode byMode{divideWhole, /*keepsRest=*/true, fit, trace};
+               ByMode byMode{divideWhole, /*isComposition=*/false, fit, trace};
                LAYOUT_TRY(logical, byMode.apply(layout.getTree(), tiler));
                LAYOUT_TRY(tree, arrange(logical, tiler, arrangement));
                return finish(layout, std::move(tree), fit);
@@ -260,7 +300,8 @@ static Expected<Layout> multiply(const Layout &layout, const Tiler &tiler,
   return run(
       layout, "multiplied by", tiler, fit, trace,
       [&](Fit fit, Trace *trace) -> Expected<Layout> {
-        ByMode byMode{operation, /*keepsRest=*/true, fit, trace};
+        LAYOUT_CHECK(requireOrdinaryStrides(layout, "a block"));
+        ByMode byMode{operation, /*isComposition=*/false, fit, trace};
         LAYOUT_TRY(logical, byMode.apply(layout.getTree(), tiler));
         LAYOUT_TRY(tree, arrange(logical, tiler, arrangement));
         LAYOUT_TRY(result, requireFits(rebuild(layout, std::move(tree))));
