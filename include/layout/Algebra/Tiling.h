@@ -1,6 +1,7 @@
 //===- Tiling.h - Composition, division and product -------------*- C++ -*-===//
 //
-// The first operand may have a base offset and a swizzle. The tiler is plain.
+// The first operand may have a base offset and a swizzle, and any strides
+// unless it is the block of a product. The tiler is plain.
 //
 //===----------------------------------------------------------------------===//
 
@@ -46,7 +47,8 @@ struct Trace {
 
 /// The layout whose function is `outer` after `inner`, whose shape refines that
 /// of `inner`, and which is coalesced over it. There is at most one. A by-mode
-/// tiler drops the modes that it does not reach.
+/// tiler drops the modes that it does not reach. In `inner`, the stride `n@k`
+/// is a step of n in mode k of `outer`.
 llvm::Expected<Layout> compose(const Layout &outer, const Tiler &inner,
                                Fit fit = Fit::Strict, Trace *trace = nullptr);
 
@@ -67,8 +69,7 @@ llvm::Expected<Layout> divide(const Layout &layout, const Tiler &tiler,
                               Arrangement arrangement = Arrangement::Logical,
                               Fit fit = Fit::Strict, Trace *trace = nullptr);
 
-/// Repeats `layout` in the pattern of `tiler`. Each copy is the first one moved
-/// by a constant, so a swizzle that would tell them apart is an error.
+/// Repeats `layout` in the pattern of `tiler`. Its swizzle acts on the whole.
 llvm::Expected<Layout> product(const Layout &layout, const Tiler &tiler,
                                Arrangement arrangement = Arrangement::Logical,
                                Fit fit = Fit::Strict, Trace *trace = nullptr);
@@ -81,9 +82,17 @@ llvm::Expected<Layout> rakedProduct(const Layout &layout, const Tiler &tiler,
                                     Fit fit = Fit::Strict,
                                     Trace *trace = nullptr);
 
-/// Repeats `layout`, column-major, until its modes have the sizes of `shape`'s.
+/// Repeats `layout` until its modes have the sizes of `shape`'s. The copies are
+/// column-major, or faster in the modes with a lower `order`. The block may be
+/// padded, and have strides 0.
 llvm::Expected<Layout> tileToShape(const Layout &layout, const Tuple &shape,
                                    Fit fit = Fit::Strict);
+llvm::Expected<Layout> tileToShape(const Layout &layout, const Tuple &shape,
+                                   const Tuple &order, Fit fit = Fit::Strict);
+
+/// The same function, with coordinates of `shape`.
+llvm::Expected<Layout> withShape(const Layout &layout, const Tuple &shape,
+                                 Fit fit = Fit::Strict);
 
 /// The tile at `coordinate` in the grid of tiles. Modes of the grid that the
 /// coordinate leaves open, or does not reach, follow those of the tile.
@@ -91,10 +100,24 @@ llvm::Expected<Layout> localTile(const Layout &layout, const Tiler &tiler,
                                  const Coordinate &coordinate,
                                  Fit fit = Fit::Strict);
 
+/// The same with only the modes of `tiler` and `coordinate` that `projection`
+/// does not leave open.
+llvm::Expected<Layout> localTile(const Layout &layout, const Tiler &tiler,
+                                 const Coordinate &coordinate,
+                                 const Coordinate &projection,
+                                 Fit fit = Fit::Strict);
+
 /// The elements of `thread` when `layout` is covered by copies of `threads`, a
 /// compact layout from coordinates to thread ids.
 llvm::Expected<Layout> localPartition(const Layout &layout,
                                       const Layout &threads, Leaf thread,
+                                      Fit fit = Fit::Strict);
+
+/// The same with only the modes of `threads` that `projection` does not leave
+/// open. Threads that differ in the others share their elements.
+llvm::Expected<Layout> localPartition(const Layout &layout,
+                                      const Layout &threads, Leaf thread,
+                                      const Coordinate &projection,
                                       Fit fit = Fit::Strict);
 
 /// Whether `coordinate`, in the zipped and extended division of `layout` by

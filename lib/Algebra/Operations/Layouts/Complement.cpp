@@ -35,7 +35,8 @@ static Expected<Entries> sortByStride(Entries entries) {
   return entries;
 }
 
-Expected<Entries> detail::findGaps(ArrayRef<Entry> entries, Fit fit) {
+Expected<Entries> detail::findGaps(ArrayRef<Entry> entries, Fit fit,
+                                   Padding padding) {
   LAYOUT_CHECK(requireNotEmpty(entries));
   Entries moving;
   for (Entry entry : entries) {
@@ -52,10 +53,17 @@ Expected<Entries> detail::findGaps(ArrayRef<Entry> entries, Fit fit) {
     Leaf stride = ifEqual(entry.extent, 1, span, entry.stride);
     LAYOUT_CHECK(require(below(0, stride), "the entry ", entry,
                          " has stride 0, so it repeats offsets"));
-    LAYOUT_CHECK(require(divides(span, stride), "the entries before ", entry,
-                         " span ", span, ", which does not divide the stride ",
-                         entry.stride));
-    gaps.push_back({exactDiv(stride, span), span});
+    if (padding == Padding::Skipped && !proved(divides(span, stride))) {
+      LAYOUT_CHECK(require(atMost(span, stride), "the entries before ", entry,
+                           " span ", span, ", which is more than the stride ",
+                           entry.stride));
+      gaps.push_back({atLeastOne(floorDiv(stride, span)), span});
+    } else {
+      LAYOUT_CHECK(
+          require(divides(span, stride), "the entries before ", entry, " span ",
+                  span, ", which does not divide the stride ", entry.stride));
+      gaps.push_back({exactDiv(stride, span), span});
+    }
     span = stride * entry.extent;
   }
   gaps.push_back({1, span});
@@ -63,8 +71,9 @@ Expected<Entries> detail::findGaps(ArrayRef<Entry> entries, Fit fit) {
 }
 
 Expected<Tree> detail::complementEntries(ArrayRef<Entry> entries,
-                                         std::optional<Leaf> size, Fit fit) {
-  LAYOUT_TRY(gaps, findGaps(entries, fit));
+                                         std::optional<Leaf> size, Fit fit,
+                                         Padding padding) {
+  LAYOUT_TRY(gaps, findGaps(entries, fit, padding));
   Entry &last = gaps.back();
   if (size && fit == Fit::Strict) {
     LAYOUT_CHECK(require(divides(last.stride, *size), "the tile spans ",
@@ -77,7 +86,7 @@ Expected<Tree> detail::complementEntries(ArrayRef<Entry> entries,
 }
 
 Expected<Layout>
-detail::suggestingExtend(Fit fit,
+detail::suggestingExtend(Fit fit, StringRef change,
                          llvm::function_ref<Expected<Layout>(Fit)> operation) {
   Expected<Layout> result = operation(fit);
   if (result)
@@ -87,8 +96,8 @@ detail::suggestingExtend(Fit fit,
     extended = ifDefined(operation(Fit::Extend));
   if (!extended)
     return result.takeError();
-  return withNote(result.takeError(),
-                  text("with `extend` the result is ", *extended));
+  return withNote(result.takeError(), text("with `extend` the result is ",
+                                           *extended, ", but ", change));
 }
 
 Expected<Layout> mlir::layout::complement(const Layout &layout,
@@ -96,14 +105,17 @@ Expected<Layout> mlir::layout::complement(const Layout &layout,
   LAYOUT_CHECK(requirePlain(layout, "the operand of a complement"));
   if (size)
     LAYOUT_CHECK(requireShape(Tuple(*size), /*least=*/0));
-  return suggestingExtend(fit, [&](Fit attempt) -> Expected<Layout> {
-    Expected<Tree> tree = complementEntries(layout.getEntries(), size, attempt);
-    if (!tree)
-      return withSubject(
-          tree.takeError(),
-          text(layout, " has no complement", size ? text(" in ", *size) : ""));
-    Expected<Layout> result = Layout::get(std::move(*tree));
-    return attempt == Fit::Extend ? requireFits(std::move(result))
-                                  : std::move(result);
-  });
+  return suggestingExtend(
+      fit, "offsets may then be missed, repeated or past the size",
+      [&](Fit attempt) -> Expected<Layout> {
+        Expected<Tree> tree = complementEntries(layout.getEntries(), size,
+                                                attempt, paddingFor(attempt));
+        if (!tree)
+          return withSubject(tree.takeError(),
+                             text(layout, " has no complement",
+                                  size ? text(" in ", *size) : ""));
+        Expected<Layout> result = Layout::get(std::move(*tree));
+        return attempt == Fit::Extend ? requireFits(std::move(result))
+                                      : std::move(result);
+      });
 }

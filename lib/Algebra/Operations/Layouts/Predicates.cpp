@@ -53,8 +53,8 @@ Expected<bool> mlir::layout::isCompact(const Layout &layout) {
 
 Expected<bool> mlir::layout::isComplementable(const Layout &layout) {
   LAYOUT_CHECK(requireKnown(layout));
-  return layout.isPlain() &&
-         ifDefined(findGaps(layout.getEntries(), Fit::Strict));
+  return layout.isPlain() && ifDefined(findGaps(layout.getEntries(),
+                                                Fit::Strict, Padding::Refused));
 }
 
 Expected<bool> mlir::layout::isCoalesced(const Layout &layout) {

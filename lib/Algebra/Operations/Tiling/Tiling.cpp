@@ -80,7 +80,8 @@ static Expected<Tree> composeWhole(const Tree &outer, const Tree &inner,
 static Expected<Tree> divideWhole(const Tree &whole, const Tree &tile, Fit fit,
                                   Trace *trace) {
   Leaf size = sizeOf(whole.getEntries());
-  LAYOUT_TRY(rest, complementEntries(tile.getEntries(), size, fit));
+  LAYOUT_TRY(rest,
+             complementEntries(tile.getEntries(), size, fit, Padding::Refused));
   note(trace, "complement of the tile", rest, " in ", size);
   Tree tiling = Tree::tuple({tile, rest});
   if (fit == Fit::Extend)
@@ -91,7 +92,7 @@ static Expected<Tree> divideWhole(const Tree &whole, const Tree &tile, Fit fit,
 
 static Expected<Tree> multiplyWhole(const Tree &block, const Tree &pattern,
                                     Fit fit, Trace *trace) {
-  LAYOUT_TRY(gaps, findGaps(block.getEntries(), fit));
+  LAYOUT_TRY(gaps, findGaps(block.getEntries(), fit, paddingFor(fit)));
   // The last gap is unbounded. Its extent only has to be large enough.
   gaps.back().extent = ceilDiv(reachOf(pattern.getEntries()),
                                sizeOf(ArrayRef(gaps).drop_back()));
@@ -209,61 +210,39 @@ static Expected<Tree> arrange(const Tree &logical, const Tiler &tiler,
 }
 
 //===----------------------------------------------------------------------===//
-// Swizzles in products
-//===----------------------------------------------------------------------===//
-
-/// Requires that moving `block` by `copies` commutes with its swizzle.
-static Error requireSameCopies(const Layout &block, ArrayRef<Entry> copies) {
-  Swizzle swizzle = block.getSwizzle();
-  Entries uneven;
-  for (const Entry &entry : copies)
-    if (entry.extent != 1 &&
-        !proved(divides(swizzle.getPeriod(), entry.stride)))
-      uneven.push_back(entry);
-  if (uneven.empty())
-    return Error::success();
-  if (!block.isStatic() || !areStatic(uneven)) {
-    for (const Entry &entry : uneven)
-      LAYOUT_CHECK(require(divides(swizzle.getPeriod(), entry.stride),
-                           "copies are ", entry.stride, " apart, but ", swizzle,
-                           " only repeats every ", swizzle.getPeriod()));
-    return Error::success();
-  }
-  uint64_t size = block.size().getValue();
-  uint64_t points = (block.size() * sizeOf(uneven)).getValue();
-  for (uint64_t point = 0; point < std::min(points, limits::points); ++point) {
-    uint64_t distance = offsetAt(uneven, point / size);
-    uint64_t first = offsetAt(block, point % size);
-    uint64_t moved = swizzle(swizzle(first) + distance);
-    if (moved != first + distance)
-      return undefined("the swizzle would not repeat: index ", point % size,
-                       " of the copy at ", distance, " maps to ", moved,
-                       " instead of ", distance, " + ", first);
-  }
-  if (points > limits::points)
-    return fail(ErrorKind::Undecided, "could not decide within ",
-                limits::points, " points whether the swizzle repeats");
-  return Error::success();
-}
-
-//===----------------------------------------------------------------------===//
 // Entry points
 //===----------------------------------------------------------------------===//
+
+namespace {
+/// How an operation is named in a failure, and what `extend` changes in it.
+struct Wording {
+  StringRef verb, change;
+};
+} // namespace
+
+static constexpr StringRef pastTheEnd =
+    "some of its elements may then lie past the end of the layout";
+static constexpr Wording composing{"composed with", pastTheEnd},
+    dividing{"divided by", pastTheEnd},
+    multiplying{"multiplied by", "its copies may then leave offsets unused, or "
+                                 "repeat them as the block does"};
 
 /// Names the operands in a failure of `operation`, which only the first attempt
 /// traces.
 static Expected<Layout>
-run(const Layout &layout, StringRef verb, const Tiler &tiler, Fit fit,
+run(const Layout &layout, Wording wording, const Tiler &tiler, Fit fit,
     Trace *trace,
     llvm::function_ref<Expected<Layout>(Fit, Trace *)> operation) {
-  return suggestingExtend(fit, [&](Fit attempt) -> Expected<Layout> {
-    Expected<Layout> result =
-        operation(attempt, attempt == fit ? trace : nullptr);
-    if (!result)
-      return withSubject(result.takeError(),
-                         text(layout, " cannot be ", verb, ' ', tiler));
-    return result;
-  });
+  return suggestingExtend(
+      fit, wording.change, [&](Fit attempt) -> Expected<Layout> {
+        Expected<Layout> result =
+            operation(attempt, attempt == fit ? trace : nullptr);
+        if (!result)
+          return withSubject(
+              result.takeError(),
+              text(layout, " cannot be ", wording.verb, ' ', tiler));
+        return result;
+      });
 }
 
 static Expected<Layout> finish(const Layout &original, Tree tree, Fit fit) {
@@ -274,7 +253,7 @@ static Expected<Layout> finish(const Layout &original, Tree tree, Fit fit) {
 
 Expected<Layout> mlir::layout::compose(const Layout &outer, const Tiler &inner,
                                        Fit fit, Trace *trace) {
-  return run(outer, "composed with", inner, fit, trace,
+  return run(outer, composing, inner, fit, trace,
              [&](Fit fit, Trace *trace) -> Expected<Layout> {
                ByMode byMode{composeWhole, /*isComposition=*/true, fit, trace};
                LAYOUT_TRY(tree, byMode.apply(outer.getTree(), inner));
@@ -285,7 +264,7 @@ Expected<Layout> mlir::layout::compose(const Layout &outer, const Tiler &inner,
 Expected<Layout> mlir::layout::divide(const Layout &layout, const Tiler &tiler,
                                       Arrangement arrangement, Fit fit,
                                       Trace *trace) {
-  return run(layout, "divided by", tiler, fit, trace,
+  return run(layout, dividing, tiler, fit, trace,
              [&](Fit fit, Trace *trace) -> Expected<Layout> {
                ByMode byMode{divideWhole, /*isComposition=*/false, fit, trace};
                LAYOUT_TRY(logical, byMode.apply(layout.getTree(), tiler));
@@ -297,28 +276,14 @@ Expected<Layout> mlir::layout::divide(const Layout &layout, const Tiler &tiler,
 static Expected<Layout> multiply(const Layout &layout, const Tiler &tiler,
                                  Arrangement arrangement, Fit fit, Trace *trace,
                                  WholeOperation operation) {
-  return run(
-      layout, "multiplied by", tiler, fit, trace,
-      [&](Fit fit, Trace *trace) -> Expected<Layout> {
-        LAYOUT_CHECK(requireOrdinaryStrides(layout, "a block"));
-        ByMode byMode{operation, /*isComposition=*/false, fit, trace};
-        LAYOUT_TRY(logical, byMode.apply(layout.getTree(), tiler));
-        LAYOUT_TRY(tree, arrange(logical, tiler, arrangement));
-        LAYOUT_TRY(result, requireFits(rebuild(layout, std::move(tree))));
-        if (!layout.getSwizzle())
-          return std::move(result);
-        // The copies are what the result has beyond the entries of the block.
-        Entries copies(result.getEntries());
-        for (const Entry &own : layout.getEntries())
-          copies.erase(llvm::find_if(copies, [&](const Entry &entry) {
-            return entry.extent == own.extent && entry.stride == own.stride;
-          }));
-        if (Error error = requireSameCopies(layout, copies))
-          return withNote(std::move(error),
-                          "to swizzle the product as a whole, multiply first "
-                          "and apply the swizzle afterwards");
-        return std::move(result);
-      });
+  return run(layout, multiplying, tiler, fit, trace,
+             [&](Fit fit, Trace *trace) -> Expected<Layout> {
+               LAYOUT_CHECK(requireOrdinaryStrides(layout, "a block"));
+               ByMode byMode{operation, /*isComposition=*/false, fit, trace};
+               LAYOUT_TRY(logical, byMode.apply(layout.getTree(), tiler));
+               LAYOUT_TRY(tree, arrange(logical, tiler, arrangement));
+               return requireFits(rebuild(layout, std::move(tree)));
+             });
 }
 
 Expected<Layout> mlir::layout::product(const Layout &layout, const Tiler &tiler,
@@ -350,13 +315,18 @@ Expected<Layout> mlir::layout::rakedProduct(const Layout &layout,
 }
 
 static Expected<Layout> repeatToShape(const Layout &layout, const Tuple &shape,
-                                      Fit fit) {
+                                      const Tuple &order, Fit fit) {
+  LAYOUT_CHECK(requireOrdinaryStrides(layout, "a block"));
   LAYOUT_CHECK(requireShape(shape, /*least=*/0));
   std::vector<Tuple> goals = shape.modes();
   LAYOUT_TRY(modes, padModes(layout.getTree(), goals.size()));
   if (modes.size() > goals.size())
     return undefined("it has ", modes.size(), " modes, and the shape only ",
                      goals.size());
+  if (!order.isEntry() &&
+      (order.depth() != 1 || order.length() != goals.size()))
+    return undefined("the order ", order, " needs one integer for each of the ",
+                     goals.size(), " modes");
   SmallVector<Leaf> counts;
   for (auto [mode, goal] : llvm::zip_equal(modes, goals)) {
     Leaf size = sizeOf(mode.getEntries()), wanted = product(goal);
@@ -365,17 +335,33 @@ static Expected<Layout> repeatToShape(const Layout &layout, const Tuple &shape,
                            ", ", size, " does not divide ", wanted));
     counts.push_back(ceilDiv(wanted, size));
   }
-  LAYOUT_TRY(pattern, columnMajor(Tuple::flat(counts)));
-  return blockedProduct(layout, pattern, fit);
+  LAYOUT_TRY(pattern, ordered(Tuple::flat(counts), order));
+  LAYOUT_TRY(tree, interleave(layout.getTree(), pattern.getTree(),
+                              /*blockFirst=*/true, Fit::Extend, nullptr));
+  return requireFits(rebuild(layout, std::move(tree)));
+}
+
+Expected<Layout> mlir::layout::tileToShape(const Layout &layout,
+                                           const Tuple &shape,
+                                           const Tuple &order, Fit fit) {
+  return suggestingExtend(
+      fit, "it is then larger than the shape",
+      [&](Fit attempt) -> Expected<Layout> {
+        Expected<Layout> result = repeatToShape(layout, shape, order, attempt);
+        if (!result)
+          return withSubject(result.takeError(),
+                             text(layout, " cannot be tiled to ", shape));
+        return result;
+      });
 }
 
 Expected<Layout> mlir::layout::tileToShape(const Layout &layout,
                                            const Tuple &shape, Fit fit) {
-  return suggestingExtend(fit, [&](Fit attempt) -> Expected<Layout> {
-    Expected<Layout> result = repeatToShape(layout, shape, attempt);
-    if (!result)
-      return withSubject(result.takeError(),
-                         text(layout, " cannot be tiled to ", shape));
-    return result;
-  });
+  return tileToShape(layout, shape, Tuple(0), fit);
+}
+
+Expected<Layout> mlir::layout::withShape(const Layout &layout,
+                                         const Tuple &shape, Fit fit) {
+  LAYOUT_TRY(inner, columnMajor(shape));
+  return compose(layout, inner, fit);
 }
