@@ -1,7 +1,10 @@
 //===- Partition.cpp - One block's tile and one thread's elements ---------===//
 
 #include "Algebra/Operations/Tiling/Partition.h"
+#include "Algebra/Operations/Steps/Dice.h"
 #include "Algebra/Operations/Steps/LooseRuns.h"
+#include "Algebra/Operations/Steps/Offsets.h"
+#include "Algebra/Values/Preconditions.h"
 #include "layout/Algebra/Operations.h"
 #include "layout/Algebra/Tiling.h"
 
@@ -29,16 +32,31 @@ Expected<Layout> mlir::layout::localTile(const Layout &layout,
   return slice(zipped, Coordinate::tuple({fillOpen(halves[0]), inGrid}));
 }
 
-Expected<Layout> mlir::layout::localPartition(const Layout &layout,
-                                              const Layout &threads,
-                                              Leaf thread, Fit fit) {
+Expected<Layout> mlir::layout::localTile(const Layout &layout,
+                                         const Tiler &tiler,
+                                         const Coordinate &coordinate,
+                                         const Coordinate &projection,
+                                         Fit fit) {
+  LAYOUT_TRY(parts, dice(tiler, projection, text("the tiler ", tiler)));
+  LAYOUT_TRY(place, dice(coordinate, projection,
+                         "the coordinate " + withBlanks(coordinate)));
+  return localTile(layout, parts, place, fit);
+}
+
+/// The index at which `threads` has `thread`.
+static Expected<Leaf> findPosition(const Layout &threads, Leaf thread) {
+  LAYOUT_CHECK(requirePlain(threads, "a thread layout"));
   LAYOUT_TRY(positions, rightInverse(threads));
   LAYOUT_CHECK(require(equal(positions.size(), threads.size()),
                        "the thread layout ", threads,
                        " does not number its threads from 0 without gaps"));
-  LAYOUT_TRY(position, apply(positions, Tuple(thread)));
+  return apply(positions, Tuple(thread));
+}
 
-  LAYOUT_TRY(modes, openModes(threads.getTree()));
+/// The elements at `position` in each tile of the shape of `threads`.
+static Expected<Layout> partition(const Layout &layout, const Tree &threads,
+                                  Leaf position, Fit fit) {
+  LAYOUT_TRY(modes, openModes(threads));
   SmallVector<Leaf> sizes;
   for (const Tree &mode : modes)
     sizes.push_back(sizeOf(mode.getEntries()));
@@ -47,6 +65,31 @@ Expected<Layout> mlir::layout::localPartition(const Layout &layout,
   return slice(zipped,
                Coordinate::tuple({Coordinate(position),
                                   fillOpen(zipped.getTree().modes()[1])}));
+}
+
+Expected<Layout> mlir::layout::localPartition(const Layout &layout,
+                                              const Layout &threads,
+                                              Leaf thread, Fit fit) {
+  LAYOUT_TRY(position, findPosition(threads, thread));
+  return partition(layout, threads.getTree(), position, fit);
+}
+
+Expected<Layout> mlir::layout::localPartition(const Layout &layout,
+                                              const Layout &threads,
+                                              Leaf thread,
+                                              const Coordinate &projection,
+                                              Fit fit) {
+  LAYOUT_TRY(position, findPosition(threads, thread));
+  LAYOUT_TRY(parts, splitOver(threads.getTree(), projection, "the projection"));
+  // From an index of all the modes to one of those that are kept.
+  Entries projected;
+  Leaf step = 1;
+  for (auto [part, isKept] : llvm::zip_equal(parts, projection.getEntries())) {
+    projected.push_back({sizeOf(part.getEntries()), isKept ? step : 0});
+    step = isKept ? step * projected.back().extent : step;
+  }
+  return partition(layout, keepParts<Entry>(projection, parts),
+                   applyEntries(projected, position), fit);
 }
 
 //===----------------------------------------------------------------------===//
