@@ -21,6 +21,7 @@ layout_add_library(Algebra
     Operations/Layouts/Predicates.cpp
     Operations/Layouts/Rearrange.cpp
     Operations/Layouts/Recast.cpp
+    Operations/Layouts/Shapes.cpp
     Operations/Morphisms/Category.cpp
     Operations/Morphisms/Families.cpp
     Operations/Morphisms/Refinement.cpp

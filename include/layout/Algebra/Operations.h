@@ -31,14 +31,45 @@ llvm::Expected<Layout> group(const Layout &layout, uint64_t begin,
 /// Puts the modes in the places of the entries of `profile`.
 llvm::Expected<Layout> substitute(const Layout &layout,
                                   const Coordinate &profile);
-/// The layout whose modes are the plain layouts `modes`.
+/// The modes at `indices`, in any order and any number of times.
+llvm::Expected<Layout> selectModes(const Layout &layout,
+                                   llvm::ArrayRef<uint64_t> indices);
+/// The modes from `begin` up to, but without, `end`.
+llvm::Expected<Layout> takeModes(const Layout &layout, uint64_t begin,
+                                 uint64_t end);
+/// The tuple of the modes that `projection` does not leave open.
+llvm::Expected<Layout> diceModes(const Layout &layout,
+                                 const Coordinate &projection);
+/// In these three, the new mode has no swizzle or base offset.
+llvm::Expected<Layout> appendMode(const Layout &layout, const Layout &last);
+llvm::Expected<Layout> prependMode(const Layout &layout, const Layout &first);
+llvm::Expected<Layout> replaceMode(const Layout &layout, uint64_t index,
+                                   const Layout &other);
+/// The layout with these modes, which have no swizzle or base offset.
 llvm::Expected<Layout> concat(llvm::ArrayRef<Layout> modes);
 /// The flat layout without entries of extent 1.
 llvm::Expected<Layout> squeeze(const Layout &layout);
 /// The flat layout without entries of stride 0.
 llvm::Expected<Layout> filterZeros(const Layout &layout);
-/// The flat layout with entries in order of stride, then extent.
+/// The same nesting, with the extent 1 wherever the stride is 0.
+llvm::Expected<Layout> collapseZeros(const Layout &layout);
+/// The flat layout with its ordinary entries in order of stride, then extent.
 llvm::Expected<Layout> sort(const Layout &layout);
+/// The plain layout without gaps that has the same shape, the same order of
+/// strides, and the same strides 0.
+llvm::Expected<Layout> makeLayoutLike(const Layout &layout);
+
+//===----------------------------------------------------------------------===//
+// Shapes
+//===----------------------------------------------------------------------===//
+
+/// The size of each mode.
+llvm::Expected<Tuple> productEach(const Tuple &shape);
+/// Divides mode by mode and rounds up. An integer divides the entries from the
+/// left until it is used up: `(4,6,5)` by 8 is `(1,3,5)`.
+llvm::Expected<Tuple> ceilDivide(const Tuple &shape, const Tuple &divisor);
+/// The same, but in each step one of the two must divide the other.
+llvm::Expected<Tuple> shapeDivide(const Tuple &shape, const Tuple &divisor);
 
 //===----------------------------------------------------------------------===//
 // Algebra
@@ -47,6 +78,8 @@ llvm::Expected<Layout> sort(const Layout &layout);
 /// The layout with the same function and the fewest entries.
 llvm::Expected<Layout> coalesce(const Layout &layout);
 /// Coalesces each part that lies over an entry of the coarser shape `over`.
+/// If `over` has only ones, it is a profile: sizes do not matter, and modes
+/// that it does not reach stay as they are.
 llvm::Expected<Layout> coalesce(const Layout &layout, const Tuple &over);
 
 /// The sorted, coalesced layout that, concatenated with the plain `layout`,
@@ -56,11 +89,20 @@ llvm::Expected<Layout> complement(const Layout &layout,
                                   std::optional<Leaf> size = std::nullopt,
                                   Fit fit = Fit::Strict);
 
-/// A layout R with `layout(R(i)) == i`, for as long as the strides of the plain
-/// `layout` continue one another from 1.
+/// A layout R with `layout(R(i)) == i`, for as long as the strides continue one
+/// another from 1. The inverses take a swizzle if the result can be written
+/// with one, but no base offset, and only ordinary strides.
 llvm::Expected<Layout> rightInverse(const Layout &layout);
-/// A layout R with `R(layout(i)) == i` for every index of the plain `layout`.
+/// A layout R with `R(layout(i)) == i` for every index.
 llvm::Expected<Layout> leftInverse(const Layout &layout);
+/// With `Fit::Extend`, `layout` need not be injective. Then R picks one index
+/// for each offset x below its size, so that `layout(R(x)) == x`.
+llvm::Expected<Layout> leftInverse(const Layout &layout, Fit fit);
+
+/// How many offsets from 0 on the two layouts have at the same indices, which
+/// bounds the vectors of a copy. Base offsets are ignored, and swizzles that
+/// differ limit it to the runs that both keep whole.
+llvm::Expected<Leaf> maxCommonVector(const Layout &first, const Layout &second);
 
 /// The same bytes, counted in elements of another width.
 llvm::Expected<Layout> recast(const Layout &layout, uint64_t fromBits,

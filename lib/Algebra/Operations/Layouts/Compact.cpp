@@ -1,6 +1,11 @@
 //===- Compact.cpp - Layouts without gaps ---------------------------------===//
 
+#include "Algebra/Operations/Steps/Emptiness.h"
+#include "Algebra/Operations/Steps/LooseRuns.h"
+#include "Algebra/Operations/Steps/Merging.h"
+#include "Algebra/Operations/Steps/StrideOrder.h"
 #include "Algebra/Values/Preconditions.h"
+#include "layout/Algebra/Operations.h"
 #include <numeric>
 
 using namespace mlir::layout;
@@ -64,4 +69,36 @@ Expected<Layout> mlir::layout::identityLayout(const Tuple &shape) {
   return Layout::getWithOrigin(
       std::move(tree),
       Offset::coordinate(SmallVector<SignedLeaf>(shape.rank())));
+}
+
+Expected<Layout> mlir::layout::makeLayoutLike(const Layout &layout) {
+  LAYOUT_CHECK(requireOffsets(layout, "the operand of make_layout_like"));
+  LAYOUT_TRY(tree, settleNesting(layout.getTree()));
+  llvm::MutableArrayRef<Entry> entries = tree.getEntries();
+  LAYOUT_TRY(order, orderByStride(entries));
+  Entries original(entries);
+  Leaf next = 1;
+  for (auto [rank, k] : llvm::enumerate(order)) {
+    const Entry &entry = original[k];
+    // Among equal strides the first entry is faster.
+    for (size_t earlier : ArrayRef(order).take_front(rank))
+      if (const Entry &other = original[earlier];
+          earlier > k && !proved(below(other.stride, entry.stride)))
+        LAYOUT_CHECK(require(
+            atMost(ifEqual(entry.stride, other.stride,
+                           minimum(entry.extent, other.extent), 1),
+                   1),
+            "the entries ", entry, " and ", other, " have the same stride"));
+    bool isPositive = [&] {
+      NotEmpty assumed(original);
+      return proved(below(0, entry.stride));
+    }();
+    entries[k] = {entry.extent,
+                  isPositive ? next : ifEqual(entry.stride, 0, 0, next)};
+    next = next * (isPositive ? entry.extent
+                              : ifEqual(entry.stride, 0, 1, entry.extent));
+  }
+  // As in CuTe, an extent 1 has the stride 0.
+  return Layout::get(
+      tree.graft([&](size_t k) { return coalesceEntries(entries[k]); }));
 }

@@ -1,5 +1,6 @@
 //===- Rearrange.cpp - Picking and regrouping modes -----------------------===//
 
+#include "Algebra/Operations/Steps/Dice.h"
 #include "Algebra/Operations/Steps/Emptiness.h"
 #include "Algebra/Operations/Steps/LooseRuns.h"
 #include "Algebra/Operations/Steps/Merging.h"
@@ -77,6 +78,77 @@ Expected<Layout> mlir::layout::substitute(const Layout &layout,
   return rebuild(layout, profile.graft([&](size_t k) { return modes[k]; }));
 }
 
+Expected<Layout> mlir::layout::selectModes(const Layout &layout,
+                                           ArrayRef<uint64_t> indices) {
+  LAYOUT_TRY(modes, openModes(layout.getTree()));
+  std::vector<bool> seen(modes.size());
+  bool repeats = false;
+  size_t tokens = 0;
+  for (auto [k, index] : llvm::enumerate(indices)) {
+    LAYOUT_CHECK(in(layout, checkIndex(index, modes.size(), "mode")));
+    repeats |= seen[index];
+    seen[index] = true;
+    // Already past a limit, which `Layout::get` names.
+    if ((tokens += modes[index].getProfile().size()) >
+        size_t(5) * limits::entries)
+      return pickModes(layout, modes, indices.take_front(k + 1));
+  }
+  Expected<Layout> picked = pickModes(layout, modes, indices);
+  return repeats ? requireFits(std::move(picked)) : std::move(picked);
+}
+
+Expected<Layout> mlir::layout::takeModes(const Layout &layout, uint64_t begin,
+                                         uint64_t end) {
+  LAYOUT_TRY(modes, openModes(layout.getTree()));
+  if (begin > end || end > modes.size())
+    return undefined("cannot take the modes from ", begin, " up to ", end,
+                     " of ", layout, ", which has ", modes.size());
+  return rebuild(layout,
+                 Tree::tuple(ArrayRef(modes).slice(begin, end - begin)));
+}
+
+Expected<Layout> mlir::layout::diceModes(const Layout &layout,
+                                         const Coordinate &projection) {
+  LAYOUT_TRY(parts, splitOver(layout.getTree(), projection, "the projection"));
+  return rebuild(layout, keepParts<Entry>(projection, parts));
+}
+
+/// `layout` after `edit` has put the tree of `other` among its modes.
+static Expected<Layout>
+withMode(const Layout &layout, const Layout &other,
+         llvm::function_ref<Expected<Tree>(std::vector<Tree> &)> edit) {
+  LAYOUT_CHECK(requireBare(other, "a new mode"));
+  LAYOUT_TRY(modes, openModes(layout.getTree()));
+  LAYOUT_TRY(tree, edit(modes));
+  return requireFits(rebuild(layout, std::move(tree)));
+}
+
+Expected<Layout> mlir::layout::appendMode(const Layout &layout,
+                                          const Layout &last) {
+  return withMode(layout, last, [&](std::vector<Tree> &modes) {
+    modes.push_back(last.getTree());
+    return Tree::tuple(modes);
+  });
+}
+
+Expected<Layout> mlir::layout::prependMode(const Layout &layout,
+                                           const Layout &first) {
+  return withMode(layout, first, [&](std::vector<Tree> &modes) {
+    modes.insert(modes.begin(), first.getTree());
+    return Tree::tuple(modes);
+  });
+}
+
+Expected<Layout> mlir::layout::replaceMode(const Layout &layout, uint64_t index,
+                                           const Layout &other) {
+  return withMode(
+      layout, other, [&](std::vector<Tree> &modes) -> Expected<Tree> {
+        LAYOUT_CHECK(in(layout, checkIndex(index, modes.size(), "mode")));
+        modes[index] = other.getTree();
+        return layout.getTree().isEntry() ? modes.front() : Tree::tuple(modes);
+      });
+}
+
 Expected<Layout> mlir::layout::concat(ArrayRef<Layout> modes) {
   Tree result;
   size_t axes = 0;
@@ -117,6 +189,13 @@ Expected<Layout> mlir::layout::filterZeros(const Layout &layout) {
   return dropEntries(layout, &Entry::stride, "stride", 0);
 }
 
+Expected<Layout> mlir::layout::collapseZeros(const Layout &layout) {
+  LAYOUT_TRY(tree, settleLeaves(layout.getTree()));
+  for (Entry &entry : tree.getEntries())
+    entry.extent = ifEqual(entry.stride, 0, 1, entry.extent);
+  return rebuild(layout, std::move(tree));
+}
+
 Expected<Layout> mlir::layout::sort(const Layout &layout) {
   LAYOUT_CHECK(requireOrdinaryStrides(layout, "a layout that is sorted"));
   LAYOUT_TRY(tree, settleLeaves(layout.getTree()));
@@ -145,8 +224,28 @@ Expected<Layout> mlir::layout::coalesce(const Layout &layout) {
   return rebuild(layout, coalesceEntries(layout.getEntries()));
 }
 
+static Expected<Tree> coalesceByProfile(const Tree &tree,
+                                        const Tuple &profile) {
+  if (profile.isEntry())
+    return coalesceEntries(tree.getEntries());
+  LAYOUT_TRY(modes, openModes(tree));
+  std::vector<Tuple> parts = profile.modes();
+  if (parts.size() > modes.size())
+    return undefined("the profile ", profile, " has more modes than ", tree);
+  for (auto [mode, part] : llvm::zip(modes, parts)) {
+    LAYOUT_TRY(coalesced, coalesceByProfile(mode, part));
+    mode = std::move(coalesced);
+  }
+  return Tree::tuple(modes);
+}
+
 Expected<Layout> mlir::layout::coalesce(const Layout &layout,
                                         const Tuple &over) {
+  if (over.length() > 0 &&
+      llvm::all_of(over.getEntries(), [](Leaf size) { return size == 1; })) {
+    LAYOUT_TRY(tree, coalesceByProfile(layout.getTree(), over));
+    return rebuild(layout, std::move(tree));
+  }
   LAYOUT_TRY(parts,
              splitOver(layout.getTree(), toCoordinate(over), "the shape"));
   for (auto [part, size] : llvm::zip_equal(parts, over.getEntries()))
