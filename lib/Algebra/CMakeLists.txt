@@ -17,6 +17,7 @@ layout_add_library(Algebra
     Operations/Layouts/Coordinates.cpp
     Operations/Layouts/Cosize.cpp
     Operations/Layouts/Inverse.cpp
+    Operations/Layouts/InverseSearch.cpp
     Operations/Layouts/OffsetToCoord.cpp
     Operations/Layouts/Predicates.cpp
     Operations/Layouts/Rearrange.cpp
