@@ -1,6 +1,7 @@
 //===- Datum.cpp - Any argument or result ---------------------------------===//
 
 #include "Algebra/Language/Datum.h"
+#include "llvm/ADT/StringExtras.h"
 
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
@@ -8,6 +9,81 @@ using namespace mlir::layout::detail;
 static Tuple closeEntries(const Coordinate &coordinate) {
   return coordinate.map(
       [](const std::optional<Leaf> &entry) { return entry.value_or(0); });
+}
+
+Datum::Datum(Strides strides) {
+  if (llvm::all_of(strides.getEntries(), [](Stride stride) {
+        return stride.direction.isPlain() ||
+               (stride.magnitude == 0 && !stride.direction.getAxis());
+      }))
+    emplace<Coordinate>(
+        toCoordinate(strides.map(std::mem_fn(&Stride::magnitude))));
+  else
+    emplace<Strides>(std::move(strides));
+}
+
+Datum::Datum(Offset offset) {
+  SmallVector<Leaf> counts;
+  for (auto [added, taken] : offset.getParts()) {
+    if (taken != 0 && !proved(atMost(taken, added))) {
+      emplace<Offset>(std::move(offset));
+      return;
+    }
+    counts.push_back(minus(added, taken));
+  }
+  emplace<Coordinate>(toCoordinate(offset.isCoordinate() ? Tuple::flat(counts)
+                                                         : Tuple(counts[0])));
+}
+
+std::optional<Strides> Datum::asStrides() const {
+  if (const auto *strides = getIf<Strides>())
+    return *strides;
+  if (std::optional<Tuple> tuple = asTuple())
+    return tuple->map([](Leaf leaf) { return Stride{leaf}; });
+  const auto *offset = getIf<Offset>();
+  if (!offset)
+    return std::nullopt;
+  SmallVector<Stride> parts;
+  for (SignedLeaf part : offset->getParts())
+    parts.push_back(toStride(part));
+  return offset->isCoordinate() ? Strides::flat(parts) : Strides(parts[0]);
+}
+
+std::optional<Offset> Datum::asOffset() const {
+  if (const auto *offset = getIf<Offset>())
+    return *offset;
+  std::optional<Strides> strides = asStrides();
+  if (!strides || strides->depth() > 1 || strides->length() == 0)
+    return std::nullopt;
+  SmallVector<SignedLeaf> parts;
+  for (Stride stride : strides->getEntries()) {
+    if (stride.direction.getAxis())
+      return std::nullopt;
+    parts.push_back(toSigned(stride));
+  }
+  return strides->isEntry() ? Offset(parts[0]) : Offset::coordinate(parts);
+}
+
+SmallVector<Leaf> Datum::getLeaves() const {
+  SmallVector<Leaf> leaves;
+  auto addOffset = [&](const Offset &offset) {
+    for (SignedLeaf part : offset.getParts())
+      leaves.append({part.plus, part.minus});
+  };
+  if (const auto *tuple = getIf<Coordinate>()) {
+    for (const std::optional<Leaf> &entry : tuple->getEntries())
+      leaves.push_back(entry.value_or(0));
+  } else if (const auto *strides = getIf<Strides>()) {
+    for (Stride stride : strides->getEntries())
+      leaves.append({stride.magnitude, stride.direction.isBackward()});
+  } else if (const auto *offset = getIf<Offset>()) {
+    addOffset(*offset);
+  } else if (const auto *layout = getIf<Layout>()) {
+    addOffset(layout->getOrigin());
+    for (const Entry &entry : layout->getEntries())
+      leaves.append({entry.extent, entry.stride, entry.direction.isBackward()});
+  }
+  return leaves;
 }
 
 std::optional<Tuple> Datum::asTuple() const {
@@ -48,7 +124,14 @@ llvm::raw_ostream &detail::operator<<(llvm::raw_ostream &os,
       [&](const auto &value) {
         using T = std::decay_t<decltype(value)>;
         if constexpr (std::is_same_v<T, Truth>)
-          os << (value.holds ? "true" : "false");
+          os << (value.provided.empty()
+                     ? (value.holds ? "true" : "false")
+                     : "(" +
+                           llvm::join(llvm::map_range(value.provided, spell),
+                                      " and ") +
+                           ")");
+        else if constexpr (std::is_same_v<T, Coordinate>)
+          os << withBlanks(value);
         else if constexpr (std::is_same_v<T, MorphismPair>)
           os << '(' << value.first << ", " << value.second << ')';
         else
@@ -56,4 +139,32 @@ llvm::raw_ostream &detail::operator<<(llvm::raw_ostream &os,
       },
       static_cast<const Datum::variant &>(datum));
   return os;
+}
+
+std::string detail::spellResult(const Datum &datum) {
+  if (const auto *tuple = datum.getIf<Coordinate>())
+    return text(*tuple);
+  const auto *layout = datum.getIf<Layout>();
+  if (layout && layout->givesCoordinates() && layout->getOrigin().isZero())
+    return text(layout->getTree());
+  return text(datum);
+}
+
+std::string detail::spell(const Condition &condition) {
+  auto [relation, a, b] = condition;
+  switch (relation) {
+  case Condition::Equal:
+    return text(a, " == ", b);
+  case Condition::Unequal:
+    return text(a, " != ", b);
+  case Condition::AtMost:
+    return text(a, " <= ", b);
+  case Condition::Below:
+    return text(a, " < ", b);
+  case Condition::Divides:
+    return text(a, " divides ", b);
+  case Condition::FitsFrom:
+    return b == 0 ? "nothing overflows" : text(b, " <= ", a);
+  }
+  llvm_unreachable("unknown relation");
 }

@@ -3,7 +3,7 @@
 #ifndef LAYOUT_LIB_ALGEBRA_LANGUAGE_DATUM_H
 #define LAYOUT_LIB_ALGEBRA_LANGUAGE_DATUM_H
 
-#include "Algebra/Values/Symbols.h"
+#include "Algebra/Values/Entries.h"
 #include "layout/Algebra/Morphism.h"
 #include "layout/Algebra/Tiling.h"
 #include <variant>
@@ -12,15 +12,17 @@ namespace mlir::layout::detail {
 
 using MorphismPair = std::pair<Morphism, Morphism>;
 
-/// Any argument or result.
+/// Any argument or result. A tuple of counts is always a `Coordinate`.
 struct Datum : std::variant<Coordinate, Layout, Morphism, Tiler, Swizzle, Truth,
-                            MorphismPair> {
+                            MorphismPair, Strides, Offset> {
   using variant::variant;
   Datum(const Tuple &tuple) : variant(toCoordinate(tuple)) {}
   Datum(Leaf leaf) : variant(Coordinate(leaf)) {}
   Datum(const std::pair<Tuple, Tuple> &tuples)
       : Datum(Tuple::tuple({tuples.first, tuples.second})) {}
   Datum(uint64_t value) : Datum(Leaf(value)) {}
+  Datum(Strides strides);
+  Datum(Offset offset);
   template <typename T, typename = std::enable_if_t<std::is_same_v<T, bool>>>
   Datum(T holds) : variant(Truth{holds}) {}
 
@@ -32,11 +34,22 @@ struct Datum : std::variant<Coordinate, Layout, Morphism, Tiler, Swizzle, Truth,
   std::optional<Tuple> asTuple() const;
   /// A bare integer.
   std::optional<Leaf> asLeaf() const;
+  /// A tuple whose entries may be negative, or have an axis.
+  std::optional<Strides> asStrides() const;
+  /// An integer of any sign, or a flat tuple of them.
+  std::optional<Offset> asOffset() const;
+  /// Every leaf in it.
+  SmallVector<Leaf> getLeaves() const;
   /// A tiler, or a layout or shape read as one.
   Expected<Tiler> asTiler() const;
 };
 
+/// Prints it as an operand in a message.
 llvm::raw_ostream &operator<<(llvm::raw_ostream &os, const Datum &datum);
+/// Spells it as a result. As in the paper an open entry is then `*`, and as in
+/// CuTe a coordinate layout has no base offset of zeros.
+std::string spellResult(const Datum &datum);
+std::string spell(const Condition &condition);
 
 /// Counts the entries of all the layouts in a tiler together.
 Error checkTilerLimits(const Nested<std::optional<Layout>> &parts);

@@ -22,11 +22,19 @@ ArrayRef<Function> detail::getFunctions() {
 
 ArrayRef<std::pair<StringRef, StringRef>> detail::getAliases() {
   static const std::pair<StringRef, StringRef> aliases[] = {
-      {"composition", "compose"},       {"get", "mode"},
-      {"group_modes", "group"},         {"make_ordered_layout", "ordered"},
-      {"make_shape", "concat"},         {"make_stride", "concat"},
-      {"make_coord", "concat"},         {"slice_and_offset", "slice"},
-      {"inner_partition", "local_tile"}};
+      {"composition", "compose"},
+      {"get", "mode"},
+      {"group_modes", "group"},
+      {"make_ordered_layout", "ordered"},
+      {"make_shape", "concat"},
+      {"make_stride", "concat"},
+      {"make_coord", "concat"},
+      {"make_step", "concat"},
+      {"slice_and_offset", "slice"},
+      {"slice_", "slice"},
+      {"inner_partition", "local_tile"},
+      {"make_identity_layout", "identity_layout"},
+      {"make_identity_tensor", "identity_layout"}};
   return aliases;
 }
 
@@ -74,6 +82,8 @@ Expected<Datum> detail::call(const Function &function,
     // Layouts and morphisms check their own limits.
     if (const auto *tuple = result ? result->getIf<Coordinate>() : nullptr)
       LAYOUT_CHECK(checkProfileLimits(tuple->getProfile()));
+    if (const auto *strides = result ? result->getIf<Strides>() : nullptr)
+      LAYOUT_CHECK(checkProfileLimits(strides->getProfile()));
     return result;
   }
   std::string given;
@@ -81,7 +91,13 @@ Expected<Datum> detail::call(const Function &function,
   llvm::interleaveComma(arguments.values, os);
   if (arguments.fit == Fit::Extend)
     os << ", extend";
-  return withNote(
+  Error error = withNote(
       malformed(function.name, " does not take the arguments (", given, ')'),
       "it takes " + llvm::join(describeSignatures(function), " or "));
+  if (llvm::any_of(arguments.values, [](const Datum &value) {
+        return value.getIf<Strides>() || value.getIf<Offset>();
+      }))
+    return withNote(std::move(error),
+                    "extents and indices cannot be negative, or have an axis");
+  return error;
 }

@@ -82,6 +82,19 @@ Expected<Layout> detail::makeChecked(const Tuple &shape, const Strides &strides,
       origin, swizzle));
 }
 
+Expected<Layout> detail::addOffset(const Layout &layout, const Offset &offset) {
+  if (layout.getSwizzle())
+    return malformed(
+        "a base offset goes after the swizzle, as in S<3,3,3> o 64 + 8:1");
+  if (offset.getParts().size() > limits::axes)
+    return fail(ErrorKind::Limit, "a coordinate passes the limit of ",
+                limits::axes, " axes");
+  Offset origin = layout.getOrigin();
+  origin.add(offset);
+  return requireFits(
+      Layout::getWithOrigin(layout.getTree(), std::move(origin)));
+}
+
 Error detail::requireBare(const Layout &layout, StringRef role) {
   if (layout.getSwizzle())
     return undefined(role, " cannot have a swizzle, but ", layout, " has one");

@@ -17,6 +17,8 @@ Expected<Layout> makeChecked(const Tuple &shape, const Tuple &stride,
                              Leaf offset = 0, Swizzle swizzle = {});
 Expected<Layout> makeChecked(const Tuple &shape, const Strides &strides,
                              const Offset &origin = {}, Swizzle swizzle = {});
+/// Adds to the base offset of a layout without a swizzle.
+Expected<Layout> addOffset(const Layout &layout, const Offset &offset);
 /// Requires run-time extents to be at least `least`, 0 or 1.
 Error requireShape(const Tuple &shape, uint64_t least = 1);
 /// No swizzle or base offset, and for the second, ordinary strides too.

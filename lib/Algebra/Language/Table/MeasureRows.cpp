@@ -31,10 +31,19 @@ static Result askNesting(const Layout &layout) {
   return uint64_t((tree.*Query)());
 }
 
-template <Leaf Entry::*Field>
-static Result readLeaves(const Layout &layout) {
+static Result readShape(const Layout &layout) {
   LAYOUT_TRY(tree, settleLeaves(layout.getTree()));
-  return tree.map([](const Entry &entry) { return entry.*Field; });
+  return tree.map(std::mem_fn(&Entry::extent));
+}
+
+static Result readStrides(const Layout &layout) {
+  LAYOUT_TRY(tree, settleLeaves(layout.getTree()));
+  return tree.map(std::mem_fn(&Entry::getStep));
+}
+
+static Result applyAsTuple(const Layout &layout, const Tuple &coordinate) {
+  LAYOUT_TRY(offset, offsetOf(layout, coordinate));
+  return Offset::coordinate(offset.getParts());
 }
 
 static Result applyMorphism(const Morphism &f, const Tuple &coordinate) {
@@ -60,9 +69,29 @@ static Result crd2idx(const Tuple &coordinate, const Tuple &shape) {
 }
 
 static Result crd2idx(const Tuple &coordinate, const Tuple &shape,
-                      const Tuple &stride) {
-  LAYOUT_TRY(layout, Layout::get(shape, stride));
-  return apply(layout, coordinate);
+                      const Strides &strides) {
+  LAYOUT_TRY(layout, makeChecked(shape, strides));
+  return offsetOf(layout, coordinate);
+}
+
+static Result crd2idx(const Tuple &coordinate, const Layout &layout) {
+  return offsetOf(layout, coordinate);
+}
+
+static Result makeSwizzle(const Offset &bits, const Offset &base,
+                          const Offset &shift) {
+  for (const Offset *parameter : {&bits, &base, &shift})
+    if (parameter->isCoordinate() || !parameter->isStatic())
+      return malformed("a swizzle takes three constants, not ", *parameter);
+  return Swizzle::get(bits.getInteger().getValue(),
+                      base.getInteger().getValue(),
+                      shift.getInteger().getValue());
+}
+
+static Result makeComposed(Swizzle swizzle, const Offset &offset,
+                           const Layout &layout) {
+  LAYOUT_TRY(moved, addOffset(layout, offset));
+  return applySwizzle(moved, swizzle);
 }
 
 static Result makeTile(const Arguments &given) {
@@ -89,13 +118,15 @@ Rows detail::getMeasureRows() {
     {"length", "the number of entries", "length(((2,2),4):((1,2),4))",
      {ON(askTuple<&Coordinate::length>, Coordinate), ON(askNesting<&Tree::length>, Layout)}},
     {"shape", "the extents", "shape((4,8):(8,1))",
-     {ON(readLeaves<&Entry::extent>, Layout)}},
+     {ON(readShape, Layout)}},
     {"stride", "the strides", "stride((4,8):(8,1))",
-     {ON(readLeaves<&Entry::stride>, Layout)}},
+     {ON(readStrides, Layout)}},
     {"offset", "the base offset", "offset(64 + 8:1)",
-     {taking<Layout>(std::mem_fn(&Layout::getOffset))}},
+     {taking<Layout>(std::mem_fn(&Layout::getOrigin))}},
     {"apply", "the offset at an index or coordinate", "apply((4,8):(8,1), (2,1))",
-     {ON(apply, Layout, Tuple), ON(applyMorphism, Morphism, Tuple)}},
+     {ON(offsetOf, Layout, Tuple), ON(applyMorphism, Morphism, Tuple)}},
+    {"apply_coord", "the same as a tuple, with one entry for each axis", "apply_coord((4,8):(1@0,1@1), 6)",
+     {ON(applyAsTuple, Layout, Tuple)}},
     {"slice", "the modes at `_`, with the others fixed", "slice((4,8):(8,1), (2,_))",
      {ON(slice, Layout, Coordinate), ON(sliceAsCute, Coordinate, Layout)}},
     {"index_to_coord", "the coordinate of an index in a shape", "index_to_coord((4,8), 6)",
@@ -105,13 +136,13 @@ Rows detail::getMeasureRows() {
      {ON(offsetToCoord, Layout, Leaf)}},
     {"idx2crd", "index_to_coord, in CuTe's order", "idx2crd(6, (4,8))",
      {ON(idx2crd, Leaf, Tuple)}},
-    {"crd2idx", "the offset of a coordinate in a shape, or a shape and stride",
+    {"crd2idx", "the offset of a coordinate in a shape, a shape and stride, or a layout",
      "crd2idx((2,1), (4,8), (8,1))",
-     {ON(crd2idx, Tuple, Tuple), ON(crd2idx, Tuple, Tuple, Tuple)}},
+     {ON(crd2idx, Tuple, Tuple), ON(crd2idx, Tuple, Tuple, Strides), ON(crd2idx, Tuple, Layout)}},
 
     {"make_layout", "a layout from a shape, a shape and stride, or modes",
      "make_layout((4,8), (8,1))",
-     {ON(columnMajor, Tuple), ON(makeChecked, Tuple, Tuple),
+     {ON(columnMajor, Tuple), ON(makeChecked, Tuple, Strides),
       takingMany<Layout>([](auto modes) { return concat(modes); })}},
     {"make_tile", "a tiler for each mode", "make_tile(16, 8:2, _)",
      {{{{Reader<Tiler>::name, Reader<Tiler>::accepts}}, /*repeatsLast=*/true, /*allowsExtend=*/false, makeTile}}},
@@ -124,6 +155,20 @@ Rows detail::getMeasureRows() {
      {ON(ordered, Tuple, Tuple)}},
     {"swizzle", "a layout followed by a swizzle", "swizzle((8,8):(8,1), S<3,0,3>)",
      {ON(applySwizzle, Layout, Swizzle)}},
+    {"make_swizzle", "a swizzle from its bits, base and shift", "make_swizzle(3, 3, 3)",
+     {ON(makeSwizzle, Offset, Offset, Offset)}},
+    {"make_composed_layout", "a swizzle after a base offset and a layout",
+     "make_composed_layout(S<3,3,3>, 0, (8,64):(64,1))", {ON(makeComposed, Swizzle, Offset, Layout)}},
+    {"identity_layout", "the layout that gives each coordinate back", "identity_layout((4,8))",
+     {ON(identityLayout, Tuple)}},
+    {"make_layout_like", "the compact layout with the same shape and order of strides",
+     "make_layout_like((4,(2,3)):(100,(1,10)))", {ON(makeLayoutLike, Layout)}},
+
+    {"product_each", "the size of each mode", "product_each((4,(2,3),5))", {ON(productEach, Tuple)}},
+    {"ceil_div", "a shape divided by another, rounded up", "ceil_div((100,60), (32,16))",
+     {ON(ceilDivide, Tuple, Tuple)}},
+    {"shape_div", "the same where one divides the other", "shape_div((4,6,5), 8)",
+     {ON(shapeDivide, Tuple, Tuple)}},
   };
   // clang-format on
 }

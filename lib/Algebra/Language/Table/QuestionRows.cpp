@@ -1,11 +1,18 @@
 //===- QuestionRows.cpp - Predicates, and questions about memory ----------===//
 
 #include "Algebra/Language/Table/Rows.h"
+#include "Algebra/Values/Preconditions.h"
 #include "layout/Algebra/Access.h"
 #include "layout/Algebra/Operations.h"
 
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
+
+static Result askRefines(const Tuple &fine, const Tuple &coarse) {
+  for (const Tuple *tuple : {&fine, &coarse})
+    LAYOUT_CHECK(requireStatic(*tuple, "the refinements of"));
+  return refines(fine, coarse);
+}
 
 static bool areCongruent(const Coordinate &a, const Coordinate &b) {
   return a.getProfile() == b.getProfile();
@@ -37,7 +44,7 @@ Rows detail::getQuestionRows() {
   return {
     {"refines", "whether the first tuple splits the entries of the second",
      "refines(((2,2),3), (4,3))",
-     {ON(refines, Tuple, Tuple)}},
+     {ON(askRefines, Tuple, Tuple)}},
     {"congruent", "whether two tuples are nested alike", "congruent((2,(3,4)), (5,(6,7)))",
      {ON(areCongruent, Coordinate, Coordinate)}},
     {"is_tractable", "whether a morphism encodes the layout", "is_tractable((8,8):(3,7))",

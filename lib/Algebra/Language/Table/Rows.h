@@ -49,6 +49,20 @@ struct Reader<Tuple> {
 };
 
 template <>
+struct Reader<Strides> {
+  static constexpr StringRef name = "tuple";
+  static bool accepts(const Datum &datum) { return bool(datum.asStrides()); }
+  static Strides read(const Datum &datum) { return *datum.asStrides(); }
+};
+
+template <>
+struct Reader<Offset> {
+  static constexpr StringRef name = "offset";
+  static bool accepts(const Datum &datum) { return bool(datum.asOffset()); }
+  static Offset read(const Datum &datum) { return *datum.asOffset(); }
+};
+
+template <>
 struct Reader<Leaf> {
   static constexpr StringRef name = "integer";
   static bool accepts(const Datum &datum) { return bool(datum.asLeaf()); }

@@ -1,6 +1,7 @@
 //===- TilingRows.cpp - Coalescing, composing, tiling and inverting -------===//
 
 #include "Algebra/Language/Table/Rows.h"
+#include "Algebra/Operations/Layouts/Bounds.h"
 #include "Algebra/Operations/Tiling/Partition.h"
 #include "layout/Algebra/Operations.h"
 
@@ -27,13 +28,18 @@ static Result swizzleAfter(Swizzle swizzle, const Layout &layout) {
   return applySwizzle(layout, swizzle);
 }
 
+static Result testCoordinate(const Offset &coordinate, const Tuple &shape) {
+  LAYOUT_TRY(point, Layout::getWithOrigin({}, coordinate));
+  return testInside(point, Coordinate(), shape);
+}
+
 #define ON_TILER(function) ON(function, Layout, Tiler, Fit, Trace *)
 
 Rows detail::getTilingRows() {
   using A = Arrangement;
   // clang-format off
   return {
-    {"coalesce", "the same function in the fewest entries, optionally over a coarser shape",
+    {"coalesce", "the same function in the fewest entries, optionally over a shape or a profile of ones",
      "coalesce((2,(4,3)):(1,(2,16)))",
      {ON_EITHER(coalesce), ON(coalesce, Layout, Tuple)}},
     {"complement", "the layout that fills the gaps, optionally up to a size",
@@ -63,19 +69,26 @@ Rows detail::getTilingRows() {
      {ON_TILER(blockedProduct)}},
     {"raked_product", "copies of a block, interleaved", "raked_product((2,2):(1,2), (2,3):(1,2))",
      {ON_TILER(rakedProduct)}},
-    {"tile_to_shape", "copies of a block that fill a shape", "tile_to_shape((4,2):(1,4), (12,10))",
-     {ON(tileToShape, Layout, Tuple, Fit)}},
-    {"local_tile", "one tile of the grid", "local_tile((128,64):(64,1), [16, 8], (2,3))",
-     {ON(localTile, Layout, Tiler, Coordinate, Fit)}},
-    {"local_partition", "the elements of one thread", "local_partition((16,8):(8,1), (4,8):(8,1), 9)",
-     {ON(localPartition, Layout, Layout, Leaf, Fit)}},
+    {"tile_to_shape", "copies of a block that fill a shape, optionally in a given order", "tile_to_shape((4,2):(1,4), (12,10))",
+     {ON(tileToShape, Layout, Tuple, Fit), ON(tileToShape, Layout, Tuple, Tuple, Fit)}},
+    {"with_shape", "the same function with another shape", "with_shape((4,4):(4,1), (8,2))",
+     {ON(withShape, Layout, Tuple, Fit)}},
+    {"local_tile", "one tile of the grid, optionally under a projection", "local_tile((128,64):(64,1), [16, 8], (2,3))",
+     {ON(localTile, Layout, Tiler, Coordinate, Fit), ON(localTile, Layout, Tiler, Coordinate, Coordinate, Fit)}},
+    {"local_partition", "the elements of one thread, optionally under a projection", "local_partition((16,8):(8,1), (4,8):(8,1), 9)",
+     {ON(localPartition, Layout, Layout, Leaf, Fit), ON(localPartition, Layout, Layout, Leaf, Coordinate, Fit)}},
     {"in_bounds", "whether a coordinate of the extended zipped_divide is inside the layout",
      "in_bounds((100,60):(60,1), [32, 16], ((5,0),(3,0)))",
      {ON(testBounds, Layout, Tiler, Coordinate)}},
+    {"inside", "whether a coordinate, or what a layout gives at one, lies in a shape",
+     "inside((-1,-1) + (6,6):(1@0,1@1), (0,3), (4,4))",
+     {ON(testInside, Layout, Coordinate, Tuple), ON(testCoordinate, Offset, Tuple)}},
     {"right_inverse", "R with L(R(i)) = i", "right_inverse((4,8):(8,1))",
      {ON(rightInverse, Layout)}},
     {"left_inverse", "R with R(L(i)) = i", "left_inverse((4,8):(16,1))",
-     {ON(leftInverse, Layout)}},
+     {ON(leftInverse, Layout, Fit)}},
+    {"max_common_vector", "how many offsets from 0 on two layouts have at the same indices",
+     "max_common_vector((8,4):(1,16), (4,8):(1,4))", {ON(maxCommonVector, Layout, Layout)}},
     {"recast", "the same bytes, from one element width in bits to another",
      "recast((8,64):(64,1), 16, 128)",
      {ON(recast, Layout, Integer, Integer)}},
