@@ -3,14 +3,18 @@ layout_add_library(Algebra
     Gpu/IndexPlan.cpp
     Gpu/PlanSearch.cpp
     Gpu/WarpAccess.cpp
+    Language/Calls.cpp
     Language/Datum.cpp
     Language/FunctionTable.cpp
     Language/Parser.cpp
+    Language/Printouts.cpp
     Language/Table/MeasureRows.cpp
     Language/Table/MorphismRows.cpp
     Language/Table/QuestionRows.cpp
     Language/Table/RearrangeRows.cpp
     Language/Table/TilingRows.cpp
+    Language/Tokens.cpp
+    Language/Unknowns.cpp
     Operations/Layouts/Bounds.cpp
     Operations/Layouts/Compact.cpp
     Operations/Layouts/Complement.cpp

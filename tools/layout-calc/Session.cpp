@@ -13,6 +13,8 @@ static constexpr StringRef commands[] = {"explain", "help", "quit",
 static constexpr StringRef overview = R"(Values
   (4,8):(8,1)                    a layout, shape:stride
   S<3,3,3> o 64 + (8,8):(8,1)    with a swizzle and a base offset
+  7 + 8:-1, (4,8):(1@0,1@1)      a reversed layout, and one that gives coordinates
+  (?m,?{div=8}):(?,1)            with run-time sizes
   (4,4)--(1,3)-->(4,2,4)         a morphism
   [16, 8:2, _]                   a by-mode tiler
   a = (4,8):(8,1)                a name; a(2,1) applies it, a(_,1) slices it
@@ -106,6 +108,12 @@ void Session::report(const AlgebraError &failure, StringRef line, size_t column,
 }
 
 Error Session::runStatement(StringRef &rest) {
+  Unknowns::Line line(unknowns);
+  // C++ declares a name with one of these.
+  if (StringRef declared = rest;
+      (acceptWord(declared, "auto") || acceptWord(declared, "using")) &&
+      !peekWord(declared).empty())
+    rest = declared;
   StringRef name = peekWord(rest);
   StringRef afterName = skipBlanks(rest.drop_front(name.size()));
   if (!name.empty() && afterName.consume_front("=")) {
@@ -125,7 +133,7 @@ Error Session::runStatement(StringRef &rest) {
                   rest.rtrim().ends_with(")");
     rest = isCall ? afterName.rtrim().drop_front().drop_back() : afterName;
     if (name == "explain")
-      return explain(rest);
+      return explain(rest, line);
     LAYOUT_TRY(picture, draw(rest, out.has_colors() ? PictureFormat::ColoredText
                                                     : PictureFormat::Text));
     out << picture;
@@ -134,7 +142,7 @@ Error Session::runStatement(StringRef &rest) {
     name = "";
   }
   LAYOUT_TRY(value, Parser(rest, &environment).parseAll());
-  out << value << '\n';
+  out << line.finish(value, name) << '\n';
   if (!name.empty())
     environment.names.insert_or_assign(name, std::move(value));
   return Error::success();
@@ -144,12 +152,12 @@ Error Session::help(StringRef topic) {
   if (topic.empty() || llvm::is_contained(commands, topic)) {
     out << overview;
     for (const Function &function : getFunctions())
-      out << "  " << llvm::left_justify(function.name, 19) << function.summary
+      out << "  " << llvm::left_justify(function.name, 21) << function.summary
           << "\n"
-          << llvm::indent(23) << function.example << '\n';
+          << llvm::indent(25) << function.example << '\n';
     out << "\nCuTe's names\n";
     for (auto [alias, own] : getAliases())
-      out << "  " << llvm::left_justify(alias, 21) << own << '\n';
+      out << "  " << llvm::left_justify(alias, 22) << own << '\n';
     return Error::success();
   }
   const Function *function = findFunction(topic);
@@ -163,7 +171,7 @@ Error Session::help(StringRef topic) {
   Environment empty;
   LAYOUT_TRY(value, Parser(function->example, &empty).parseAll());
   out << "  " << function->summary << "\n  " << function->example << " gives "
-      << value << '\n';
+      << spellResult(value) << '\n';
   return Error::success();
 }
 
@@ -181,7 +189,7 @@ static StringRef describe(Tier tier) {
   llvm_unreachable("unknown tier");
 }
 
-Error Session::explain(StringRef expression) {
+Error Session::explain(StringRef expression, Unknowns::Line &line) {
   Trace trace;
   environment.trace = &trace;
   Expected<Datum> value = Parser(expression, &environment).parseAll();
@@ -202,7 +210,7 @@ Error Session::explain(StringRef expression) {
           llvm::join(llvm::map_range(trace.tiers, describe), ", "));
   if (!value)
     return value.takeError();
-  print("result", text(*value));
+  print("result", line.finish(*value));
   return Error::success();
 }
 
@@ -234,7 +242,8 @@ Expected<std::string> Session::draw(StringRef &rest, PictureFormat format) {
   if (kind == "banks") {
     std::optional<Leaf> bytes = count > 1 ? values[1].asLeaf() : std::nullopt;
     std::optional<Leaf> width = count > 2 ? values[2].asLeaf() : Leaf(1);
-    if (count > 3 || !layout || !bytes || !width)
+    if (count > 3 || !layout || !bytes || !width ||
+        !(*bytes + *width).isStatic())
       return malformed("banks takes a layout, the bytes in an element and "
                        "optionally the elements for each lane");
     LAYOUT_TRY(access,

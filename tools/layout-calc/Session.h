@@ -30,7 +30,7 @@ private:
   /// Positions in errors count from the start of `rest`, which these advance.
   Error runStatement(StringRef &rest);
   Error help(StringRef topic);
-  Error explain(StringRef expression);
+  Error explain(StringRef expression, Unknowns::Line &line);
   Error save(StringRef &rest);
   Expected<std::string> draw(StringRef &rest, PictureFormat format);
   void report(const AlgebraError &failure, StringRef line, size_t column,
@@ -38,7 +38,8 @@ private:
 
   llvm::raw_ostream &out, &diagnostics;
   bool isInteractive, failed = false, quit = false;
-  Environment environment;
+  Unknowns unknowns;
+  Environment environment{{}, nullptr, &unknowns};
 };
 
 } // namespace mlir::layout::detail

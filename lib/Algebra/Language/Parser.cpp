@@ -1,199 +1,148 @@
 //===- Parser.cpp - The notation, and expressions over it -----------------===//
 
 #include "Algebra/Language/Parser.h"
+#include "Algebra/Values/Preconditions.h"
 #include "layout/Algebra/Notation.h"
 #include "layout/Algebra/Operations.h"
 #include "llvm/ADT/StringExtras.h"
-#include "llvm/Support/ConvertUTF.h"
-#include "llvm/Support/Format.h"
-#include "llvm/Support/SaveAndRestore.h"
 
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
 
-template <typename T>
-static Expected<T> at(size_t position, Expected<T> result) {
-  if (!result)
-    return withPosition(result.takeError(), position);
-  return result;
-}
-
 //===----------------------------------------------------------------------===//
-// Tokens
+// Tuples
 //===----------------------------------------------------------------------===//
 
-StringRef detail::skipBlanks(StringRef text) {
-  // A byte-order mark, and the spaces that come with text pasted from a page.
-  static constexpr StringRef blanks[] = {"\xEF\xBB\xBF", "\xC2\xA0",
-                                         "\xE2\x80\x89", "\xE2\x80\x8B",
-                                         "\xE2\x80\xAF", "\xE3\x80\x80"};
-  while (!text.empty()) {
-    if (llvm::isSpace(text.front()))
-      text = text.drop_front();
-    else if (llvm::isASCII(text.front()) ||
-             llvm::none_of(blanks,
-                           [&](StringRef b) { return text.consume_front(b); }))
-      break;
+void Parser::Items::add(std::optional<Leaf> entry, Direction direction) {
+  if (!direction.isPlain()) {
+    directions.resize(entries.size());
+    directions.push_back(direction);
   }
-  return text;
+  entries.push_back(entry);
 }
 
-void Parser::skipBlanksAndComments() {
-  rest = skipBlanks(rest);
-  // An attribute that spans lines may have MLIR's comments in it.
-  while (rest.starts_with("//"))
-    rest = skipBlanks(rest.substr(rest.find('\n')));
-}
-
-Error Parser::expect(StringRef token) {
-  return accept(token) ? Error::success() : unexpected(text('\'', token, '\''));
-}
-
-Error Parser::unexpected(StringRef wanted) {
-  char next = peek();
-  std::string found = text('\'', next, '\'');
-  if (rest.empty()) {
-    found = "the end";
-  } else if (!llvm::isPrint(next)) {
-    const llvm::UTF8 *begin = rest.bytes_begin();
-    llvm::UTF32 code = 0;
-    if (llvm::convertUTF8Sequence(&begin, rest.bytes_end(), &code,
-                                  llvm::strictConversion) == llvm::conversionOK)
-      found = text("the character U+", llvm::format("%04X", code));
-    else
-      found = "a byte that is not UTF-8";
-  }
-  Error error = malformed("expected ", wanted, ", but found ", found);
-  if (next == '@')
-    error = withNote(std::move(error), "basis strides are not supported");
-  if (next == '?')
-    error = withNote(std::move(error), "a value is needed here; dynamic leaves "
-                                       "are operands of layout.make");
-  return withPosition(std::move(error), position());
-}
-
-StringRef Parser::peekName() {
-  if (!llvm::isAlpha(peek()))
-    return "";
-  return rest.take_while([](char c) { return llvm::isAlnum(c) || c == '_'; });
-}
-
-Expected<uint64_t> Parser::parseInteger() {
-  // CuTe prints a static 4 as `_4`.
-  accept("_");
-  size_t start = position();
-  if (rest.starts_with("-") && rest.size() > 1 && llvm::isDigit(rest[1]))
-    return withPosition(
-        malformed("extents, strides and indices cannot be negative"), start);
-  Leaf value = 0;
-  for (; !rest.empty() && llvm::isDigit(rest.front()); rest = rest.drop_front())
-    value = value * 10 + (rest.front() - '0');
-  if (position() == start)
-    return unexpected("an integer or a tuple");
-  if (value.getValue() > Leaf::max) {
-    StringRef digits = source.slice(start, position());
-    return withPosition(fail(ErrorKind::Limit, "the integer ",
-                             digits.take_front(40),
-                             digits.size() > 40 ? "..." : "",
-                             " overflows 64 bits: the largest is ", Leaf::max),
-                        start);
-  }
-  return value.getValue();
-}
-
-template <typename ParseItem>
-Error Parser::parseItems(StringRef close, ParseItem parseItem) {
-  llvm::SaveAndRestore nested(depth, depth + 1);
-  LAYOUT_CHECK(checkDepth());
-  // A last comma is fine, as in Python's `(10,)`.
-  while (!accept(close)) {
-    LAYOUT_CHECK(parseItem());
-    if (!accept(",") && peek() != close.front())
-      return unexpected(text("',' or '", close, '\''));
-  }
-  return Error::success();
-}
-
-Error Parser::checkDepth() const {
-  // Leaves room for a tuple of full depth inside calls of full depth, which
-  // count twice.
-  if (depth <= 3 * limits::depth + 1)
-    return Error::success();
-  return withPosition(fail(ErrorKind::Limit, "nesting passes the limit of ",
-                           limits::depth, " levels"),
-                      position());
-}
-
-//===----------------------------------------------------------------------===//
-// Literals
-//===----------------------------------------------------------------------===//
-
-Error Parser::appendTuple(llvm::SmallString<32> &profile,
-                          SmallVector<std::optional<Leaf>, 8> &entries) {
-  if (profile.size() > size_t(5) * limits::entries)
-    return withPosition(checkProfileLimits(profile), position());
-  if (accept("(")) {
-    profile += '(';
-    LAYOUT_CHECK(
-        parseItems(")", [&] { return appendTuple(profile, entries); }));
-    profile += ')';
-    return Error::success();
-  }
-  if (environment && llvm::isAlpha(peek())) {
-    size_t start = position();
-    LAYOUT_TRY(value, parseName());
-    const auto *tuple = value.getIf<Coordinate>();
-    if (!tuple)
-      return withPosition(malformed(value, " cannot be part of a tuple"),
-                          start);
+bool Parser::Items::add(const Datum &value) {
+  if (const auto *tuple = value.getIf<Coordinate>()) {
     profile += tuple->getProfile();
     llvm::append_range(entries, tuple->getEntries());
+    return true;
+  }
+  std::optional<Strides> strides = value.asStrides();
+  if (!strides)
+    return false;
+  profile += strides->getProfile();
+  for (Stride stride : strides->getEntries())
+    add(stride.magnitude, stride.direction);
+  return true;
+}
+
+Expected<Datum> Parser::Items::finish() const {
+  Coordinate tuple(profile, entries);
+  if (directions.empty())
+    return std::move(tuple);
+  if (llvm::is_contained(entries, std::nullopt))
+    return malformed("an index cannot be negative, or have an axis");
+  size_t k = 0;
+  return tuple.map([&](const std::optional<Leaf> &entry) {
+    return Stride{*entry, directionOf(k++)};
+  });
+}
+
+/// `?`, `?n` or `?{i64 div=8}`.
+Expected<Leaf> Parser::parseUnknown() {
+  size_t start = position();
+  rest = rest.drop_front();
+  StringRef name =
+      rest.take_while([](char c) { return llvm::isAlnum(c) || c == '_'; });
+  rest = rest.drop_front(name.size());
+  std::optional<Facts> facts;
+  if (accept("{")) {
+    facts = Facts{1, Leaf::max, 1};
+    if (acceptName("i32") || acceptName("i64"))
+      accept(",");
+    if (acceptName("div")) {
+      LAYOUT_CHECK(expect("="));
+      LAYOUT_TRY(divisor, parseInteger());
+      if (divisor == 0)
+        return withPosition(malformed("a size cannot be a multiple of 0"),
+                            start);
+      facts->multiple = divisor;
+    }
+    LAYOUT_CHECK(expect("}"));
+  }
+  return at(start, environment->unknowns->get(name, facts));
+}
+
+Error Parser::appendTuple(Items &items) {
+  if (items.profile.size() > size_t(5) * limits::entries)
+    return withPosition(checkProfileLimits(items.profile), position());
+  if (accept("(")) {
+    items.profile += '(';
+    LAYOUT_CHECK(parseItems(")", [&] { return appendTuple(items); }));
+    items.profile += ')';
     return Error::success();
   }
-  profile += '*';
+  if (environment && !peekName().empty()) {
+    size_t start = position();
+    LAYOUT_TRY(value, parseName());
+    if (!items.add(value))
+      return withPosition(malformed(value, " cannot be part of a tuple"),
+                          start);
+    return Error::success();
+  }
+  items.profile += '*';
   bool isOpen = peek() == '_' && (rest.size() < 2 ||
                                   (!llvm::isDigit(rest[1]) && rest[1] != '-'));
   if (isOpen || peek() == '*') {
     rest = rest.drop_front();
-    entries.emplace_back();
+    items.add(std::nullopt);
     return Error::success();
   }
-  LAYOUT_TRY(value, parseInteger());
-  entries.emplace_back(value);
+  bool isNegative = accept("-") || accept("_-");
+  bool isUnknown = peek() == '?' && environment && environment->unknowns;
+  LAYOUT_TRY(value,
+             isUnknown ? parseUnknown() : Expected<Leaf>(parseInteger()));
+  // C++ writes a static 4 as `_4{}`.
+  if (environment)
+    accept("{}");
+  std::optional<unsigned> axis;
+  if (accept("@")) {
+    LAYOUT_TRY(number, parseInteger());
+    axis = std::min<uint64_t>(number, limits::axes);
+    if (number >= limits::axes)
+      return withPosition(fail(ErrorKind::Limit,
+                               "a coordinate passes the limit of ",
+                               limits::axes, " axes"),
+                          position());
+    if (peek() == '@')
+      return withPosition(
+          withNote(
+              malformed(
+                  "nested basis strides, such as 1@0@1, are not supported"),
+              "give each entry an axis of its own"),
+          position());
+  }
+  items.add(value, Direction(isNegative && value != 0, axis));
   return Error::success();
 }
 
-Expected<Coordinate> Parser::parseTuple() {
+Error Parser::parseTuple(Items &items) {
   peek();
   size_t start = position();
-  llvm::SmallString<32> profile;
-  SmallVector<std::optional<Leaf>, 8> entries;
-  LAYOUT_CHECK(appendTuple(profile, entries));
-  if (Error error = checkProfileLimits(profile))
-    return withPosition(std::move(error), start);
-  return Coordinate(profile, entries);
+  LAYOUT_CHECK(appendTuple(items));
+  return withPosition(checkProfileLimits(items.profile), start);
 }
 
 static Expected<Tuple> closed(const Coordinate &tuple, StringRef role) {
   if (llvm::is_contained(tuple.getEntries(), std::nullopt))
-    return malformed("the ", role, ' ', tuple, " has an entry without a value");
+    return malformed("the ", role, ' ', withBlanks(tuple),
+                     " has an entry without a value");
   return tuple.map([](auto &entry) { return entry.value_or(0); });
 }
 
-static Expected<Datum> makeLayout(const Coordinate &shape,
-                                  const Coordinate &stride) {
-  if (shape.getProfile() != stride.getProfile())
-    return malformed("the shape ", shape, " and the stride ", stride,
-                     " are not nested alike");
-  SmallVector<Entry, 8> entries;
-  for (auto [extent, step] :
-       llvm::zip_equal(shape.getEntries(), stride.getEntries())) {
-    if (!extent || !step)
-      return malformed(shape, ':', stride, " has an entry without a value");
-    entries.push_back({*extent, *step});
-  }
-  return Layout::get(Nested<Entry>(shape.getProfile(), entries));
-}
+//===----------------------------------------------------------------------===//
+// Layouts and morphisms
+//===----------------------------------------------------------------------===//
 
 static Expected<Datum> makeMorphism(const Coordinate &from,
                                     const Coordinate &map,
@@ -203,8 +152,11 @@ static Expected<Datum> makeMorphism(const Coordinate &from,
   if (map.depth() != 1)
     return malformed("the targets ", map, " are not a flat tuple");
   SmallVector<uint64_t> targets;
-  for (const std::optional<Leaf> &target : map.getEntries())
+  for (const std::optional<Leaf> &target : map.getEntries()) {
+    LAYOUT_CHECK(
+        requireStatic(Tuple(target.value_or(Arrow::star)), "the target"));
     targets.push_back(target.value_or(Arrow::star).getValue());
+  }
   return Morphism::get(domain, targets, codomain);
 }
 
@@ -219,31 +171,63 @@ Expected<Layout> Parser::parseLayoutOperand(StringRef after) {
       start);
 }
 
-Expected<Datum> Parser::parseAfterTuple(const Coordinate &tuple, size_t start) {
+Expected<Datum> Parser::parseAfterTuple(const Items &tuple, size_t start) {
+  auto refuse = [&](const auto &...complaint) {
+    return withPosition(malformed(complaint...), start);
+  };
+  auto spelt = [](const Items &items) {
+    return text(ifDefined(items.finish())
+                    .value_or(Coordinate(items.profile, items.entries)));
+  };
   if (accept(":")) {
-    LAYOUT_TRY(stride, parseTuple());
-    return at(start, makeLayout(tuple, stride));
+    Items stride;
+    LAYOUT_CHECK(parseTuple(stride));
+    if (!tuple.directions.empty())
+      return refuse(
+          "extents cannot be negative, or have an axis, but the shape is ",
+          spelt(tuple));
+    if (tuple.profile != stride.profile)
+      return refuse("the shape ", spelt(tuple), " and the stride ",
+                    spelt(stride), " are not nested alike");
+    SmallVector<Entry, 8> entries;
+    for (auto [k, extent, step] :
+         llvm::enumerate(tuple.entries, stride.entries)) {
+      if (!extent || !step)
+        return refuse(spelt(tuple), ':', spelt(stride),
+                      " has an entry without a value");
+      entries.push_back(Entry::get(*extent, {*step, stride.directionOf(k)}));
+    }
+    Expected<Layout> layout = Layout::get(Tree(tuple.profile, entries));
+    return at<Datum>(start, environment ? requireFits(std::move(layout))
+                                        : std::move(layout));
   }
   if (accept("--")) {
-    LAYOUT_TRY(targets, parseTuple());
+    Items targets, codomain;
+    LAYOUT_CHECK(parseTuple(targets));
     LAYOUT_CHECK(expect("-->"));
-    LAYOUT_TRY(codomain, parseTuple());
-    return at(start, makeMorphism(tuple, targets, codomain));
+    LAYOUT_CHECK(parseTuple(codomain));
+    if (!tuple.directions.empty() || !targets.directions.empty() ||
+        !codomain.directions.empty())
+      return refuse(
+          "the entries of a morphism cannot be negative, or have an axis");
+    return at(start, makeMorphism({tuple.profile, tuple.entries},
+                                  {targets.profile, targets.entries},
+                                  {codomain.profile, codomain.entries}));
   }
+  LAYOUT_TRY(value, at(start, tuple.finish()));
   // CuTe prints a base offset as `64 o layout`.
-  std::optional<Leaf> offset = tuple.isEntry() ? tuple[0] : std::nullopt;
-  if (!offset || !(accept("+") || accept("o")))
-    return tuple;
+  if (!accept("+") && !accept("o"))
+    return std::move(value);
+  std::optional<Offset> offset = value.asOffset();
+  if (!offset)
+    return refuse("a base offset is an integer or a flat tuple of them, not ",
+                  value);
+  Unknowns::admitZero(value);
   LAYOUT_TRY(layout, parseLayoutOperand("a base offset"));
-  if (layout.getSwizzle())
-    return withPosition(malformed("a base offset goes after the swizzle, as in "
-                                  "S<3,3,3> o 64 + 8:1"),
-                        start);
-  return at<Datum>(start,
-                   Layout::get(layout.getTree(), layout.getOffset() + *offset));
+  return at<Datum>(start, addOffset(layout, *offset));
 }
 
-Expected<Datum> Parser::parseSwizzled() {
+Expected<Swizzle> Parser::parseSwizzle() {
   size_t start = position();
   rest = rest.drop_front(peekName().size());
   LAYOUT_CHECK(expect("<"));
@@ -254,10 +238,18 @@ Expected<Datum> Parser::parseSwizzled() {
     parameter = negative ? -int64_t(magnitude) : int64_t(magnitude);
     LAYOUT_CHECK(expect(&parameter == &parameters[2] ? ">" : ","));
   }
-  LAYOUT_TRY(swizzle, at(start, Swizzle::get(parameters[0], parameters[1],
-                                             parameters[2])));
+  if (!accept("{}"))
+    accept("()");
+  return at(start, Swizzle::get(parameters[0], parameters[1], parameters[2]));
+}
+
+Expected<Datum> Parser::parseAfterSwizzle(Swizzle swizzle, size_t start) {
+  if (accept("_"))
+    return isAtPointer() ? parsePrintout(swizzle) : unexpected("a pointer");
   if (!accept("o"))
     return swizzle;
+  if (isAtPointer())
+    return parsePrintout(swizzle);
   LAYOUT_TRY(layout, parseLayoutOperand("a swizzle"));
   return at<Datum>(start, applySwizzle(layout, swizzle));
 }
@@ -279,79 +271,10 @@ Expected<Datum> Parser::parseTiler() {
 // Expressions
 //===----------------------------------------------------------------------===//
 
-Error Parser::unknownName(StringRef name) {
-  StringRef closest;
-  unsigned distance = std::min<size_t>(name.size() / 3 + 1, 4) + 1;
-  auto consider = [&](StringRef known) {
-    unsigned own = name.edit_distance_insensitive(known, true, distance);
-    if (own < distance || (own == distance && known < closest)) {
-      closest = known;
-      distance = own;
-    }
-  };
-  for (const Function &function : getFunctions())
-    consider(function.name);
-  for (auto [alias, own] : getAliases())
-    consider(alias);
-  for (StringRef known : environment->names.keys())
-    consider(known);
-  Error error = malformed("unknown ", peek() == '(' ? "function '" : "name '",
-                          name.take_front(80), '\'');
-  if (closest.empty() || distance >= name.size())
-    return error;
-  return withNote(std::move(error), text("did you mean '", closest, "'?"));
-}
-
-Expected<Datum> Parser::parseName() {
-  StringRef name = peekName();
-  size_t start = position();
-  rest = rest.drop_front(name.size());
-  auto named = environment->names.find(name);
-  bool isNamed = named != environment->names.end();
-  const Function *function = findFunction(name);
-  if (!function && !isNamed)
-    return withPosition(unknownName(name), start);
-  if (isNamed && peek() != '(')
-    return named->second;
-
-  LAYOUT_CHECK(expect("("));
-  std::vector<Datum> values;
-  Fit fit = Fit::Strict;
-  size_t bytes = 0;
-  LAYOUT_CHECK(parseItems(")", [&]() -> Error {
-    if (peekName() == "extend") {
-      accept("extend");
-      fit = Fit::Extend;
-      return Error::success();
-    }
-    LAYOUT_TRY(value, parseExpression());
-    // A short name can stand for a large value.
-    if (values.size() > 2)
-      bytes += text(value).size();
-    if (values.size() == limits::entries || bytes > limits::textLength)
-      return withPosition(fail(ErrorKind::Limit, "the arguments of ", name,
-                               " pass the limit of ", limits::entries,
-                               " entries"),
-                          start);
-    values.push_back(std::move(value));
-    return Error::success();
-  }));
-
-  // As in CuTe, `a(2, 1)` applies the layout `a`, and `a(_, 1)` slices it.
-  if (!function) {
-    LAYOUT_TRY(tuple, at(start, call(*findFunction("concat"), {values})));
-    values = {named->second, values.size() == 1 ? values.front() : tuple};
-    function = findFunction(values.back().asTuple() ? "apply" : "slice");
-  }
-  if (environment->trace)
-    *environment->trace = {};
-  return at(start, call(*function, {values, fit, environment->trace}));
-}
-
 Expected<Datum> Parser::parseExpression() {
   llvm::SaveAndRestore nested(depth, depth + 1);
   LAYOUT_CHECK(checkDepth());
-  peek();
+  StringRef name = peekName();
   size_t start = position();
   if (accept("["))
     return parseTiler();
@@ -361,35 +284,32 @@ Expected<Datum> Parser::parseExpression() {
     LAYOUT_CHECK(expect(">"));
     return std::move(value);
   }
-  StringRef name = peekName();
   if (llvm::is_contained({"S", "Sw", "Swizzle"}, name) &&
-      rest.drop_front(name.size()).ltrim().starts_with("<"))
-    return parseSwizzled();
+      rest.drop_front(name.size()).ltrim().starts_with("<")) {
+    LAYOUT_TRY(swizzle, parseSwizzle());
+    return parseAfterSwizzle(swizzle, start);
+  }
+  if ((!name.empty() || peek() == '!') && isAtPrintout())
+    return parsePrintout();
+  Items tuple;
   if (name.empty() || !environment) {
-    LAYOUT_TRY(tuple, parseTuple());
+    LAYOUT_CHECK(parseTuple(tuple));
     return parseAfterTuple(tuple, start);
   }
   LAYOUT_TRY(value, parseName());
-  if (const auto *tuple = value.getIf<Coordinate>())
-    return parseAfterTuple(*tuple, start);
-  if (const auto *swizzle = value.getIf<Swizzle>(); swizzle && accept("o")) {
-    LAYOUT_TRY(layout, parseLayoutOperand("a swizzle"));
-    return at<Datum>(start, applySwizzle(layout, *swizzle));
-  }
+  if (const auto *swizzle = value.getIf<Swizzle>())
+    return parseAfterSwizzle(*swizzle, start);
+  if (StringRef(":-+o").contains(peek()) && tuple.add(value))
+    return parseAfterTuple(tuple, start);
   return std::move(value);
-}
-
-Error Parser::checkLength() const {
-  if (source.size() <= limits::textLength)
-    return Error::success();
-  return withPosition(fail(ErrorKind::Limit, "the text passes the limit of ",
-                           limits::textLength, " bytes"),
-                      0);
 }
 
 Expected<Datum> Parser::parseAll() {
   LAYOUT_CHECK(checkLength());
   Expected<Datum> value = parseExpression();
+  // These end a C++ statement, and the heading of a printed tensor.
+  if (value && environment && !accept(";") && value->getIf<Layout>())
+    accept(":");
   if (value && (peek() || !rest.empty()))
     return unexpected("the end");
   return value;
@@ -422,7 +342,10 @@ static Expected<T> parseLiteral(StringRef source, StringRef noun) {
 
 Expected<Tuple> mlir::layout::parseTuple(StringRef text) {
   LAYOUT_TRY(tuple, parseLiteral<Coordinate>(text, "a tuple"));
-  return at(0, closed(tuple, "tuple"));
+  Expected<Tuple> result = closed(tuple, "tuple");
+  if (!result)
+    return withPosition(result.takeError(), 0);
+  return result;
 }
 
 Expected<Layout> mlir::layout::parseLayout(StringRef text) {
@@ -434,7 +357,9 @@ Expected<Morphism> mlir::layout::parseMorphism(StringRef text) {
 }
 
 Expected<std::string> mlir::layout::calculate(StringRef expression) {
-  Environment environment;
+  Unknowns unknowns;
+  Unknowns::Line line(unknowns);
+  Environment environment{{}, nullptr, &unknowns};
   LAYOUT_TRY(value, Parser(expression, &environment).parseAll());
-  return text(value);
+  return line.finish(value);
 }

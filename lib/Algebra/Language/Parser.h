@@ -4,8 +4,10 @@
 #define LAYOUT_LIB_ALGEBRA_LANGUAGE_PARSER_H
 
 #include "Algebra/Language/FunctionTable.h"
+#include "Algebra/Language/Unknowns.h"
 #include "llvm/ADT/SmallString.h"
 #include "llvm/ADT/StringMap.h"
+#include "llvm/Support/SaveAndRestore.h"
 
 namespace mlir::layout::detail {
 
@@ -17,6 +19,8 @@ struct Environment {
   llvm::StringMap<Datum> names;
   /// If set, it is left with the steps of the last call.
   Trace *trace = nullptr;
+  /// Without them, a `?` is an error.
+  Unknowns *unknowns = nullptr;
 };
 
 /// Reads and evaluates in one pass. Errors have a position in the text.
@@ -32,6 +36,41 @@ public:
   Expected<std::vector<Datum>> parseList();
 
 private:
+  /// A tuple as it is being read. Most have no direction, so these are only
+  /// listed up to the last entry that has one.
+  struct Items {
+    llvm::SmallString<32> profile;
+    SmallVector<std::optional<Leaf>, 8> entries;
+    SmallVector<Direction, 0> directions;
+
+    void add(std::optional<Leaf> entry, Direction direction = {});
+    /// Fails if `value` is no tuple.
+    bool add(const Datum &value);
+    Direction directionOf(size_t k) const {
+      return k < directions.size() ? directions[k] : Direction();
+    }
+    Expected<Datum> finish() const;
+  };
+
+  /// The arguments of a call, in the order of our function.
+  struct Call {
+    StringRef name;
+    std::vector<Datum> values = {};
+    Fit fit = Fit::Strict;
+    /// From `<1,0>` after the name, or from `mode=[1,0]`.
+    std::optional<std::vector<Datum>> indices = {};
+    /// Whether `LayoutRight` or `LayoutLeft` was an argument.
+    std::optional<bool> isRowMajor = {};
+  };
+
+  template <typename T>
+  static Expected<T> at(size_t position, Expected<T> result) {
+    if (!result)
+      return withPosition(result.takeError(), position);
+    return result;
+  }
+
+  // In Tokens.cpp.
   size_t position() const { return source.size() - rest.size(); }
   /// Skips blanks, and returns the next character, or 0 at the end.
   char peek() {
@@ -48,23 +87,59 @@ private:
   Error expect(StringRef token);
   Error unexpected(StringRef wanted);
   Error checkLength() const;
+  Error checkDepth() const;
+  /// Skips `cute::` and the like before it.
+  StringRef peekName();
+  bool acceptName(StringRef name);
+  Expected<uint64_t> parseInteger();
   /// Reads items between commas, up to and with `close`.
   template <typename ParseItem>
-  Error parseItems(StringRef close, ParseItem parseItem);
-  Error checkDepth() const;
+  Error parseItems(StringRef close, ParseItem parseItem) {
+    llvm::SaveAndRestore nested(depth, depth + 1);
+    LAYOUT_CHECK(checkDepth());
+    // A last comma is fine, as in Python's `(10,)`.
+    while (!accept(close)) {
+      LAYOUT_CHECK(parseItem());
+      if (!accept(",") && peek() != close.front())
+        return unexpected(text("',' or '", close, '\''));
+    }
+    return Error::success();
+  }
 
+  // In Parser.cpp.
   Expected<Datum> parseExpression();
-  Expected<Datum> parseAfterTuple(const Coordinate &tuple, size_t start);
-  Expected<Datum> parseSwizzled();
+  Expected<Datum> parseAfterTuple(const Items &tuple, size_t start);
+  Expected<Swizzle> parseSwizzle();
+  Expected<Datum> parseAfterSwizzle(Swizzle swizzle, size_t start);
   Expected<Layout> parseLayoutOperand(StringRef after);
   Expected<Datum> parseTiler();
+  Expected<Leaf> parseUnknown();
+  Error parseTuple(Items &items);
+  Error appendTuple(Items &items);
+
+  // In Calls.cpp.
   Expected<Datum> parseName();
-  Expected<uint64_t> parseInteger();
-  Expected<Coordinate> parseTuple();
-  Error appendTuple(llvm::SmallString<32> &profile,
-                    SmallVector<std::optional<Leaf>, 8> &entries);
-  StringRef peekName();
+  Error parseArguments(Call &call, StringRef close, size_t start);
+  Expected<Datum> parseType(StringRef name, size_t start);
+  Expected<Datum> evaluate(Call call);
   Error unknownName(StringRef name);
+
+  // In Printouts.cpp.
+  struct Pointer;
+  /// Whether a pointer, or a tensor or type of the DSL, is next.
+  bool isAtPrintout();
+  bool isAtPointer();
+  /// `swizzle` stood before it.
+  Expected<Datum> parsePrintout(Swizzle swizzle = {});
+  Expected<Pointer> parseCppPointer();
+  Error parseDslPointer(Pointer &pointer, StringRef close,
+                        std::optional<Layout> *layout = nullptr);
+  Expected<Datum> parseDslType();
+  Expected<Datum> parseQuoted();
+  static Expected<Datum> placeBehind(const Pointer &pointer,
+                                     const Layout &layout);
+  /// For a swizzle on the byte addresses of elements with `bits` bits.
+  static Expected<Swizzle> toElements(Swizzle swizzle, uint64_t bits);
 
   StringRef source, rest;
   Environment *environment;
