@@ -25,13 +25,13 @@ layout_add_library(Dialect
     IR/AlgebraCalls.cpp
     IR/Canonicalize.cpp
     IR/Folders.cpp
+    IR/Formats/LayoutAttributes.cpp
+    IR/Formats/Syntax.cpp
     IR/Interop.cpp
-    IR/LayoutAttributes.cpp
     IR/LayoutDialect.cpp
     IR/LayoutOps.cpp
     IR/OpInterfaces.cpp
     IR/Speculation.cpp
-    IR/Syntax.cpp
     IR/Verifiers.cpp
     Inlining/InlineCalls.cpp
     Inlining/InlinedScopes.cpp

@@ -5,8 +5,8 @@
 //===----------------------------------------------------------------------===//
 
 #include "layout/Dialect/IR/LayoutOps.h"
+#include "Dialect/IR/Formats/Syntax.h"
 #include "Dialect/IR/OpSupport.h"
-#include "Dialect/IR/Syntax.h"
 #include "mlir/IR/Builders.h"
 #include "mlir/IR/ImplicitLocOpBuilder.h"
 

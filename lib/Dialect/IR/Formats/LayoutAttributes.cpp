@@ -1,7 +1,7 @@
 //===- LayoutAttributes.cpp - Layouts, morphisms and tuples ---------------===//
 
 #include "Algebra/Values/Failure.h"
-#include "Dialect/IR/Syntax.h"
+#include "Dialect/IR/Formats/Syntax.h"
 #include "layout/Algebra/Notation.h"
 #include "mlir/Dialect/Utils/StaticValueUtils.h"
 #include "mlir/IR/DialectImplementation.h"

@@ -1,7 +1,7 @@
 //===- Syntax.h - Custom directives of the ops ------------------*- C++ -*-===//
 
-#ifndef LAYOUT_LIB_DIALECT_IR_SYNTAX_H
-#define LAYOUT_LIB_DIALECT_IR_SYNTAX_H
+#ifndef LAYOUT_LIB_DIALECT_IR_FORMATS_SYNTAX_H
+#define LAYOUT_LIB_DIALECT_IR_FORMATS_SYNTAX_H
 
 #include "layout/Dialect/IR/LayoutDialect.h"
 #include "mlir/IR/OpImplementation.h"
@@ -77,4 +77,4 @@ void printAccessTypes(OpAsmPrinter &printer, Operation *, Type memref,
 
 } // namespace mlir::layout::detail
 
-#endif // LAYOUT_LIB_DIALECT_IR_SYNTAX_H
+#endif // LAYOUT_LIB_DIALECT_IR_FORMATS_SYNTAX_H

@@ -1,6 +1,6 @@
 //===- Syntax.cpp - Custom directives of the ops --------------------------===//
 
-#include "Dialect/IR/Syntax.h"
+#include "Dialect/IR/Formats/Syntax.h"
 #include "Algebra/Values/Failure.h"
 #include "mlir/IR/Builders.h"
 
