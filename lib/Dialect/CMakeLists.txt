@@ -24,7 +24,9 @@ layout_add_library(Dialect
     IR/Accesses.cpp
     IR/AlgebraCalls.cpp
     IR/Canonicalize.cpp
+    IR/Directions.cpp
     IR/Folders.cpp
+    IR/Formats/Bytecode.cpp
     IR/Formats/LayoutAttributes.cpp
     IR/Formats/Syntax.cpp
     IR/Interop.cpp

@@ -16,6 +16,19 @@ Value mlir::layout::detail::getPredicate(Operation *op) {
   return store ? store.getPredicate() : Value();
 }
 
+bool mlir::layout::detail::isPackable(Type element) {
+  return element.isIntOrFloat() &&
+         llvm::is_contained({1U, 2U, 4U}, element.getIntOrFloatBitWidth());
+}
+
+uint64_t mlir::layout::detail::countPacked(Type element, Type moved) {
+  auto vector = dyn_cast<VectorType>(moved);
+  if (!vector || !isPackable(vector.getElementType()) || !element.isInteger() ||
+      !llvm::is_contained({8U, 16U, 32U, 64U}, element.getIntOrFloatBitWidth()))
+    return 1;
+  return element.getIntOrFloatBitWidth() / vector.getElementTypeBitWidth();
+}
+
 bool mlir::layout::detail::isShared(Type type) {
   auto memref = dyn_cast<BaseMemRefType>(type);
   Attribute space = memref ? memref.getMemorySpace() : nullptr;

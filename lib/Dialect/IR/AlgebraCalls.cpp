@@ -26,17 +26,20 @@ Attribute toAttribute(const Datum &datum, MLIRContext *context) {
   if (const auto *truth = datum.getIf<Truth>())
     return truth->provided.empty() ? BoolAttr::get(context, truth->holds)
                                    : nullptr;
-  std::optional<Leaf> leaf = datum.asLeaf();
-  if (!leaf || !leaf->isStatic())
+  if (!llvm::all_of(datum.getLeaves(), std::mem_fn(&Leaf::isStatic)))
     return nullptr;
-  return IntegerAttr::get(IndexType::get(context), int64_t(leaf->getValue()));
+  std::optional<Offset> offset = datum.asOffset();
+  if (!offset || offset->isCoordinate())
+    return nullptr;
+  return IntegerAttr::get(IndexType::get(context),
+                          offset->getInteger().getValue());
 }
 
 Error checkSign(const Datum &datum) {
   std::optional<Leaf> leaf = datum.asLeaf();
   if (leaf && leaf->isStatic() && leaf->getValue() > Leaf::max)
     return malformed("the operand ", int64_t(leaf->getValue()),
-                     " is negative, which no extent, stride or index can be");
+                     " is negative, which no extent or index can be");
   return Error::success();
 }
 
@@ -52,6 +55,42 @@ Coordinate readTuple(TupleAttr tuple, ArrayRef<Datum> &operands) {
       return entry;
     return operands.consume_front().asLeaf();
   });
+}
+
+Strides readStrides(TupleAttr tuple, ArrayRef<Datum> &operands) {
+  ArrayRef<Mark> marks = tuple.getMarks();
+  return tuple.getValue().map([&](int64_t entry) {
+    Stride stride = entry == TupleAttr::dynamic
+                        ? (*operands.consume_front().asStrides())[0]
+                        : Stride{entry};
+    if (stride.direction.isPlain() && stride.magnitude.isStatic())
+      stride = Stride::get(stride.magnitude.getValue());
+    Mark mark = marks.empty() ? Mark() : marks.consume_front();
+    Leaf isBackward = stride.direction.isBackward();
+    return Stride{stride.magnitude, Direction(mark.sign == Mark::Minus
+                                                  ? ifEqual(isBackward, 0, 1, 0)
+                                                  : isBackward,
+                                              mark.axis)};
+  });
+}
+
+TupleAttr toTupleAttr(MLIRContext *context, const Strides &strides,
+                      function_ref<void(Stride)> addOperand) {
+  SmallVector<Mark> marks;
+  Nested<int64_t> entries = strides.map([&](Stride stride) {
+    Leaf isBackward = stride.direction.isBackward();
+    marks.push_back({isBackward == 0   ? Mark::Plus
+                     : isBackward == 1 ? Mark::Minus
+                                       : Mark::Either,
+                     stride.direction.getAxis()});
+    if (stride.magnitude.isStatic() && isBackward.isStatic())
+      return int64_t(stride.magnitude.getValue());
+    addOperand(stride);
+    return TupleAttr::dynamic;
+  });
+  if (llvm::all_of(marks, [](Mark mark) { return mark == Mark(); }))
+    marks.clear();
+  return TupleAttr::get(context, entries, ArrayRef<Mark>(marks));
 }
 
 static Expected<Datum> readArgument(Attribute pattern,
@@ -91,12 +130,28 @@ Attribute makeTilerAttr(MLIRContext *context, const Tiler &tiler) {
 //===----------------------------------------------------------------------===//
 
 static Expected<Datum> evaluateMake(MakeOp op, ArrayRef<Datum> operands) {
-  auto read = [&](TupleAttr tuple) {
-    return Datum(readTuple(tuple, operands)).asTuple().value_or(Tuple());
-  };
-  Leaf offset = op.getOffsetAttr() ? read(op.getOffsetAttr())[0] : 0;
-  Tuple shape = read(op.getShape());
-  Tuple stride = read(op.getStride());
+  Offset offset;
+  if (TupleAttr terms = op.getOffsetAttr()) {
+    for (const Strides &term : readStrides(terms, operands).modes()) {
+      if (term.length() > limits::axes)
+        return fail(ErrorKind::Limit, "a coordinate passes the limit of ",
+                    limits::axes, " axes");
+      for (auto [axis, part] : llvm::enumerate(term.getEntries())) {
+        // A sum or a choice of sign would hide a value that is negative.
+        if (!terms.getValue().isEntry() ||
+            !part.direction.isBackward().isStatic())
+          LAYOUT_CHECK(requireInputs(part.magnitude, 0, "base offset"));
+        offset.add(toSigned(part), term.isEntry()
+                                       ? std::nullopt
+                                       : std::optional<unsigned>(axis));
+      }
+    }
+  }
+  Tuple shape =
+      Datum(readTuple(op.getShape(), operands)).asTuple().value_or(Tuple());
+  for (Leaf extent : shape.getEntries())
+    LAYOUT_CHECK(checkSign(extent));
+  Strides stride = readStrides(op.getStride(), operands);
   DenseI64ArrayAttr bits = op.getSwizzleAttr();
   LAYOUT_TRY(swizzle,
              bits ? Swizzle::get(bits[0], bits[1], bits[2]) : Swizzle());
@@ -128,22 +183,44 @@ static Expected<Datum> evaluateCall(AlgebraOpInterface op,
 
 Expected<SmallVector<Datum, 1>> evaluate(Operation *op,
                                          ArrayRef<Datum> operands) {
-  for (const Datum &operand : operands)
-    LAYOUT_CHECK(checkSign(operand));
   auto make = dyn_cast<MakeOp>(op);
+  for (const Datum &operand : make ? ArrayRef<Datum>() : operands)
+    LAYOUT_CHECK(checkSign(operand));
   LAYOUT_TRY(value, make
                         ? evaluateMake(make, operands)
                         : evaluateCall(cast<AlgebraOpInterface>(op), operands));
   SmallVector<Datum, 1> results;
   if (const auto *pair = value.getIf<MorphismPair>()) {
     results = {pair->first, pair->second};
-  } else if (std::optional<Tuple> tuple = value.asTuple()) {
-    if (tuple->length() != op->getNumResults())
-      return undefined("the op has ", op->getNumResults(),
-                       " results, but needs one for each entry of ", *tuple);
+    return std::move(results);
+  }
+  if (std::optional<Tuple> tuple = value.asTuple()) {
     llvm::append_range(results, tuple->getEntries());
+  } else if (const auto *offset = value.getIf<Offset>()) {
+    for (SignedLeaf part : offset->getParts())
+      results.push_back(Offset(part));
+  } else if (const auto *strides = value.getIf<Strides>()) {
+    for (Stride stride : strides->getEntries()) {
+      if (stride.direction.getAxis())
+        return undefined("the stride ", stride, " is no integer");
+      results.push_back(Offset(toSigned(stride)));
+    }
   } else {
     results.push_back(std::move(value));
+    return std::move(results);
+  }
+  if (isa<ApplyCoordOp>(op) && results.size() < op->getNumResults() &&
+      (std::get<Layout>(operands[0]).givesCoordinates() ||
+       results[0].asLeaf() == Leaf(0)))
+    results.resize(op->getNumResults(), Leaf(0));
+  if (results.size() != op->getNumResults()) {
+    Error error =
+        undefined("the op has ", op->getNumResults(),
+                  " results, but needs one for each entry of ", value);
+    return isa<ApplyOp>(op)
+               ? withNote(std::move(error),
+                          "layout.apply_coord has one for each axis")
+               : std::move(error);
   }
   return std::move(results);
 }

@@ -18,6 +18,13 @@ Error checkSign(const Datum &datum);
 /// `tuple`, with each dynamic entry taken off the front of `operands`.
 Coordinate readTuple(TupleAttr tuple, ArrayRef<Datum> &operands);
 
+/// The same with signs and axes. An operand may be a negative constant, or a
+/// bare `Strides`.
+Strides readStrides(TupleAttr tuple, ArrayRef<Datum> &operands);
+/// The reverse, with `addOperand` called for each dynamic entry.
+TupleAttr toTupleAttr(MLIRContext *context, const Strides &strides,
+                      function_ref<void(Stride)> addOperand);
+
 /// One value for each result of a `make` or an op of the algebra.
 Expected<SmallVector<Datum, 1>> evaluate(Operation *op,
                                          ArrayRef<Datum> operands);

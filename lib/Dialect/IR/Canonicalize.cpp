@@ -8,6 +8,7 @@
 #include "Algebra/Gpu/IndexPlan.h"
 #include "Algebra/Operations/Tiling/Composition.h"
 #include "Dialect/IR/AlgebraCalls.h"
+#include "Dialect/IR/Directions.h"
 #include "mlir/IR/Matchers.h"
 #include "mlir/IR/PatternMatch.h"
 
@@ -107,6 +108,13 @@ static Value applyToSource(ApplyOp op, PatternRewriter &rewriter) {
 template <typename OpT>
 static Value tileSource(OpT op, PatternRewriter &rewriter) {
   if (op.getExtend() || !hasWholeTiler(op))
+    return nullptr;
+  // Basis strides name modes, as a list does.
+  auto inner = dyn_cast_if_present<LayoutAttr>(op.getTilerAttr());
+  if (std::is_same_v<OpT, ComposeOp> &&
+      (inner ? !inner.getValue().isOrdinary()
+             : !op.getParts().empty() &&
+                   !OrdinaryLayouts().contains(op.getParts().front())))
     return nullptr;
   return setInput(op, skipSameFunction(op.getInput()), rewriter);
 }
@@ -265,6 +273,8 @@ static Value fuseApplies(ApplyOp op, PatternRewriter &rewriter) {
       !matchPattern(first.getInput(), m_Constant(&innerAttr)))
     return nullptr;
   const Layout &outer = outerAttr.getValue(), &inner = innerAttr.getValue();
+  if (!outer.isOrdinary() || !inner.isOrdinary())
+    return nullptr;
   std::optional<Layout> fused = ifDefined(compose(outer, inner));
   if (!fused)
     return nullptr;

@@ -22,13 +22,15 @@ LogicalResult foldAlgebraOp(Operation *op, ArrayRef<Attribute> operands,
     llvm::consumeError(evaluated.takeError());
     return failure();
   }
-  for (const Datum &result : *evaluated)
-    if (std::optional<Leaf> leaf = result.asLeaf();
-        leaf && leaf->getValue() > INT16_MAX &&
-        !llvm::isIntN(findIndexBits(op), leaf->getValue()))
+  SmallVector<Attribute, 1> constants;
+  for (const Datum &result : *evaluated) {
+    constants.push_back(toAttribute(result, op->getContext()));
+    auto integer = dyn_cast<IntegerAttr>(constants.back());
+    if (integer && !integer.getValue().isSignedIntN(16) &&
+        !integer.getValue().isSignedIntN(findIndexBits(op)))
       return failure();
-  for (const Datum &result : *evaluated)
-    results.push_back(toAttribute(result, op->getContext()));
+  }
+  llvm::append_range(results, constants);
   return success();
 }
 

@@ -12,11 +12,17 @@ using namespace mlir::layout::detail;
 
 static int64_t toInt(Leaf leaf) { return int64_t(leaf.getValue()); }
 
+static int64_t strideOf(const Entry &entry) {
+  return toSigned(entry.getStep()).getValue();
+}
+
 Expected<AffineMap> mlir::layout::toAffineMap(const Layout &layout,
                                               MLIRContext *context) {
   LAYOUT_CHECK(requireStatic(layout, "the affine map of"));
   std::vector<Tree> modes = layout.getTree().modes();
-  AffineExpr offset = getAffineConstantExpr(toInt(layout.getOffset()), context);
+  SmallVector<AffineExpr> axes;
+  for (SignedLeaf start : layout.getOrigin().getParts())
+    axes.push_back(getAffineConstantExpr(start.getValue(), context));
   for (auto [k, mode] : llvm::enumerate(modes)) {
     Entries entries = mergeEntries(mode.getEntries());
     uint64_t before = 1;
@@ -24,10 +30,14 @@ Expected<AffineMap> mlir::layout::toAffineMap(const Layout &layout,
       AffineExpr digit = getAffineDimExpr(k, context).floorDiv(before);
       if (&entry != &entries.back())
         digit = digit % entry.extent.getValue();
-      offset = offset + digit * toInt(entry.stride);
+      AffineExpr &sum = axes[entry.direction.getAxis().value_or(0)];
+      sum = sum + digit * strideOf(entry);
       before *= entry.extent.getValue();
     }
   }
+  if (layout.givesCoordinates())
+    return AffineMap::get(modes.size(), 0, axes, context);
+  AffineExpr offset = axes.front();
   // The XOR of two bits is their sum, modulo 2.
   Swizzle swizzle = layout.getSwizzle();
   uint64_t source = swizzle.getSourceMask(), target = swizzle.getTargetMask();
@@ -45,6 +55,7 @@ Expected<MemRefType> mlir::layout::toMemRefType(const Layout &layout,
   LAYOUT_CHECK(requireStatic(layout, "the memref type of"));
   if (!MemRefType::isValidElementType(elementType))
     return malformed("a memref cannot hold ", elementType);
+  LAYOUT_CHECK(requireOffsets(layout, "the layout of a memref"));
   if (layout.getSwizzle())
     return undefined(layout, " is not strided: it has a swizzle");
   SmallVector<int64_t> sizes, strides;
@@ -54,12 +65,13 @@ Expected<MemRefType> mlir::layout::toMemRefType(const Layout &layout,
       return undefined(layout, " is not strided: mode ", sizes.size(),
                        " needs ", merged.length(), " strides");
     sizes.push_back(toInt(merged[0].extent));
-    strides.push_back(toInt(merged[0].stride));
+    strides.push_back(strideOf(merged[0]));
   }
-  return MemRefType::get(sizes, elementType,
-                         StridedLayoutAttr::get(elementType.getContext(),
-                                                toInt(layout.getOffset()),
-                                                strides));
+  return MemRefType::get(
+      sizes, elementType,
+      StridedLayoutAttr::get(elementType.getContext(),
+                             layout.getOrigin().getInteger().getValue(),
+                             strides));
 }
 
 Expected<Layout> mlir::layout::fromMemRefType(MemRefType type) {
@@ -71,10 +83,9 @@ Expected<Layout> mlir::layout::fromMemRefType(MemRefType type) {
       llvm::any_of(strides, ShapedType::isDynamic))
     return withNote(fail(ErrorKind::Undecided, type, " is not static"),
                     "layout.from_memref takes dynamic memrefs");
-  if (offset < 0 || llvm::any_of(strides, [](int64_t s) { return s < 0; }))
-    return undefined(type, " has a negative stride or offset");
   Entries entries;
   for (auto [size, stride] : llvm::zip_equal(type.getShape(), strides))
-    entries.push_back({size, stride});
-  return Layout::get(Tree::flat(entries), offset);
+    entries.push_back(Entry::get(size, Stride::get(stride)));
+  return Layout::getWithOrigin(Tree::flat(entries),
+                               Offset(SignedLeaf::get(offset)));
 }

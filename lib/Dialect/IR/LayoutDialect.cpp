@@ -1,8 +1,8 @@
 //===- LayoutDialect.cpp - The dialect and its interfaces -----------------===//
 
 #include "layout/Dialect/IR/LayoutDialect.h"
+#include "Dialect/IR/Formats/Bytecode.h"
 #include "layout/Dialect/IR/LayoutOps.h"
-#include "mlir/Bytecode/BytecodeImplementation.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/IR/DialectImplementation.h"
 #include "mlir/Transforms/InliningUtils.h"
@@ -24,36 +24,6 @@ struct LayoutInliner : DialectInlinerInterface {
     return true;
   }
 };
-
-/// Attributes and types are stored in their text form, which is the default.
-/// So bytecode meets the same parser, and the same limits, as text.
-struct LayoutBytecode : BytecodeDialectInterface {
-  explicit LayoutBytecode(Dialect *dialect)
-      : BytecodeDialectInterface(dialect) {}
-
-  /// Raise it with any change to an op's properties or an attribute's text, and
-  /// read the old form in `upgradeFromVersion`.
-  static constexpr uint64_t currentVersion = 1;
-
-  void writeVersion(DialectBytecodeWriter &writer) const final {
-    writer.writeVarInt(currentVersion);
-  }
-
-  std::unique_ptr<DialectVersion>
-  readVersion(DialectBytecodeReader &reader) const final {
-    uint64_t version = 0;
-    if (failed(reader.readVarInt(version)))
-      return nullptr;
-    if (version > currentVersion) {
-      reader.emitError() << "the bytecode has version " << version
-                         << " of the layout dialect, but this build reads up "
-                            "to version "
-                         << currentVersion;
-      return nullptr;
-    }
-    return std::make_unique<DialectVersion>();
-  }
-};
 } // namespace
 
 void LayoutDialect::initialize() {
@@ -63,7 +33,7 @@ void LayoutDialect::initialize() {
       >();
   registerAttributes();
   registerOperations();
-  addInterfaces<LayoutInliner, LayoutBytecode>();
+  addInterfaces<LayoutInliner, layout::detail::LayoutBytecode>();
 }
 
 Operation *LayoutDialect::materializeConstant(OpBuilder &builder,

@@ -1,7 +1,9 @@
 //===- OpInterfaces.cpp - Builders, result names and ranges ---------------===//
 
+#include "Algebra/Operations/Steps/Offsets.h"
 #include "Algebra/Values/Entries.h"
 #include "Dialect/IR/AlgebraCalls.h"
+#include "Dialect/IR/Directions.h"
 #include "mlir/IR/Builders.h"
 #include "mlir/IR/Matchers.h"
 #include "llvm/ADT/StringExtras.h"
@@ -122,6 +124,17 @@ static std::optional<uint64_t> findCosize(const std::optional<Layout> &layout) {
 void ApplyOp::inferResultRangesFromOptional(ArrayRef<IntegerValueRange>,
                                             SetIntLatticeFn setRange) {
   std::optional<Layout> layout = matchLayout(getInput());
+  if (layout ? !layout->isOrdinary()
+             : !OrdinaryLayouts().contains(getInput())) {
+    if (!layout || layout->getSwizzle())
+      return setRange(getResult(), ConstantIntRanges::maxRange(64));
+    auto [least, greatest] = findExtremes(*layout);
+    auto bound = [](const Offset &offset) {
+      return APInt(64, offset.getParts().front().getValue(), /*isSigned=*/true);
+    };
+    return setRange(getResult(), ConstantIntRanges::fromSigned(
+                                     bound(least), bound(greatest)));
+  }
   uint64_t min =
       layout && !layout->getSwizzle() ? layout->getOffset().getValue() : 0;
   setRange(getResult(),

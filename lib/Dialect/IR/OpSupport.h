@@ -14,11 +14,13 @@ LogicalResult foldAlgebraOp(Operation *op, ArrayRef<Attribute> operands,
                             SmallVectorImpl<OpFoldResult> &results);
 Attribute makeTilerAttr(MLIRContext *context, const Tiler &tiler);
 
-/// The patterns of an operand and an argument that may be absent.
-inline SmallVector<Attribute, 4> withOptionalPattern(Attribute pattern) {
-  if (pattern)
-    return {nullptr, pattern};
-  return {nullptr};
+/// `patterns`, and then that of a last argument that may be absent.
+inline SmallVector<Attribute, 4>
+withOptionalPattern(Attribute last,
+                    SmallVector<Attribute, 4> patterns = {Attribute()}) {
+  if (last)
+    patterns.push_back(last);
+  return patterns;
 }
 
 } // namespace mlir::layout::detail

@@ -5,6 +5,7 @@
 //
 //===----------------------------------------------------------------------===//
 
+#include "Dialect/IR/Accesses.h"
 #include "Dialect/IR/AlgebraCalls.h"
 #include "Dialect/IR/OpSupport.h"
 #include "mlir/IR/Builders.h"
@@ -15,6 +16,12 @@ using namespace mlir::layout::detail;
 
 static size_t count(TupleAttr tuple, int64_t entry) {
   return tuple ? llvm::count(tuple.getValue().getEntries(), entry) : 0;
+}
+
+static LogicalResult verifyUnmarked(Operation *op, TupleAttr tuple) {
+  if (tuple.getMarks().empty())
+    return success();
+  return op->emitOpError() << "has a sign or an axis on an extent or an index";
 }
 
 static LogicalResult verifyOperandCount(Operation *op, size_t places,
@@ -67,11 +74,19 @@ static bool takesTiler(Operation *op) {
 
 /// The syntax has no place for an operand in these tuples, or for `_` in those.
 static LogicalResult verifyTuple(Operation *op, TupleAttr tuple) {
-  auto ordered = dyn_cast<OrderedOp>(op);
-  if (ordered && count(ordered.getOrder(), TupleAttr::dynamic))
-    return op->emitOpError() << "needs a constant order";
+  if (failed(verifyUnmarked(op, tuple)))
+    return failure();
+  for (StringRef name : {"order", "projection"})
+    if (count(op->getAttrOfType<TupleAttr>(name), TupleAttr::dynamic) &&
+        isa<OrderedOp, TileToShapeOp, LocalTileOp, LocalPartitionOp>(op))
+      return op->emitOpError() << "needs a constant " << name;
+  if (auto partition = dyn_cast<LocalPartitionOp>(op);
+      partition && tuple != partition.getThread())
+    return success();
+  auto inside = dyn_cast<InsideOp>(op);
   if (count(tuple, TupleAttr::open) &&
-      !isa<SliceOp, LocalTileOp, InBoundsOp, SubstituteOp>(op))
+      (!inside || tuple == inside.getShape()) &&
+      !isa<SliceOp, LocalTileOp, InBoundsOp, SubstituteOp, DiceOp>(op))
     return op->emitOpError() << "cannot leave an entry open with `_`";
   if (!tuple.getValue().isEntry() &&
       isa<ComplementOp, LocalPartitionOp, IndexToCoordOp, OffsetToCoordOp>(op))
@@ -107,12 +122,15 @@ LogicalResult mlir::layout::detail::verifyAlgebraOp(Operation *op) {
     if (wanted && wanted != type)
       return op->emitOpError()
              << "needs " << wanted << " where it has " << type;
-  if (isa<LocalTileOp, InBoundsOp>(op)) {
-    auto tile = dyn_cast<LocalTileOp>(op);
+  // The syntax takes the operands of each tuple from a segment of its own.
+  if (op->hasTrait<OpTrait::AttrSizedOperandSegments>()) {
+    auto sizes = op->getAttrOfType<DenseI32ArrayAttr>("operandSegmentSizes")
+                     .asArrayRef();
     if (failed(verifyOperandCount(
-            op, count(cast<TupleAttr>(patterns[2]), TupleAttr::dynamic),
-            (tile ? tile.getIndices() : cast<InBoundsOp>(op).getIndices())
-                .size())))
+            op,
+            count(cast<TupleAttr>(patterns[sizes.size() - 1]),
+                  TupleAttr::dynamic),
+            sizes.back())))
       return failure();
   }
 
@@ -163,8 +181,16 @@ LogicalResult MakeOp::verify() {
   const Nested<int64_t> &shape = getShape().getValue();
   if (shape.getProfile() != getStride().getValue().getProfile())
     return emitOpError() << "needs a shape and a stride that are nested alike";
-  if (getOffsetAttr() && !getOffsetAttr().getValue().isEntry())
-    return emitOpError() << "needs one integer as its base offset";
+  if (failed(verifyUnmarked(*this, getShape())))
+    return failure();
+  if (TupleAttr offset = getOffsetAttr()) {
+    const Nested<int64_t> &terms = offset.getValue();
+    if (terms.depth() > 2 || terms.getProfile().contains("()") ||
+        terms.getProfile() == "(*)" ||
+        llvm::any_of(offset.getMarks(), [](Mark mark) { return mark.axis; }))
+      return emitOpError()
+             << "needs integers or flat tuples of them as its base offset";
+  }
   size_t places = 0;
   for (TupleAttr tuple : {getOffsetAttr(), getShape(), getStride()}) {
     if (count(tuple, TupleAttr::open))
@@ -194,8 +220,13 @@ static LogicalResult verifyAccess(AccessOp op, Type type) {
     if (isOpen)
       return op.emitOpError() << "leaves a mode open with `_`, so it needs a "
                                  "vector type after the memref's";
-  } else if (!vector || vector.getElementType() != element ||
-             vector.getRank() != 1 || vector.isScalable()) {
+  } else if (!vector && isPackable(type)) {
+    return op.emitOpError() << "cannot move one " << type
+                            << ": a packed access covers whole bytes, "
+                            << "so it needs a vector";
+  } else if (!vector || vector.getRank() != 1 || vector.isScalable() ||
+             (vector.getElementType() != element &&
+              countPacked(element, type) == 1)) {
     return op.emitOpError()
            << "needs " << element << " or a one-dimensional vector of it, not "
            << type;
@@ -205,9 +236,17 @@ static LogicalResult verifyAccess(AccessOp op, Type type) {
   } else if (element.isIntOrFloat() &&
              (element.getIntOrFloatBitWidth() < 8 ||
               !llvm::isPowerOf2_32(element.getIntOrFloatBitWidth()))) {
-    return op.emitOpError() << "cannot move a vector of " << element
-                            << ", which a memref does not pack";
+    return op.emitOpError()
+           << "cannot move a vector of " << element
+           << ", which a memref does not pack"
+           << (isPackable(element) ? "; keep packed elements in a memref of i8"
+                                   : "");
+  } else if (vector.getNumElements() % countPacked(element, type) != 0) {
+    return op.emitOpError() << "cannot move " << type
+                            << ", which is not a whole number of " << element;
   }
+  if (failed(verifyUnmarked(op, op.getCoordinate())))
+    return failure();
   return verifyOperandCount(op, count(op.getCoordinate(), TupleAttr::dynamic),
                             op.getIndices().size());
 }

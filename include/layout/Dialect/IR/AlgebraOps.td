@@ -11,12 +11,13 @@ def Layout_CoalesceOp
   let summary = "The same function in the fewest entries";
   let description = [{
     With a shape that the layout refines, only the parts over its entries are
-    coalesced.
+    coalesced. A tuple of ones stands for the modes, whatever their sizes.
 
     ```mlir
     %a = layout.constant #layout.layout<((2,2),(3,2)):((1,2),(4,12))>
     %b = layout.coalesce %a  // 24:1
     %c = layout.coalesce %a, (4, 6)  // (4,6):(1,4)
+    %d = layout.coalesce %a, (1, 1)  // (4,6):(1,4)
     ```
   }];
   let arguments = (ins Layout_LayoutOrMorphism:$input,
@@ -36,7 +37,7 @@ def Layout_ComplementOp
   let description = [{
     The operand and its complement together reach each offset below the size
     once. Without a size it is the least that works. `extend` rounds the size up
-    and ignores entries of stride 0.
+    and each gap down, and ignores entries of stride 0.
 
     ```mlir
     %a = layout.constant #layout.layout<(2,2):(1,6)>
@@ -63,7 +64,9 @@ def Layout_ComposeOp : Layout_TilerOp<"compose"> {
     Here and in the divides and products, the second operand is a *tiler*: a
     value, a layout such as `8:2`, an integer n for `n:1`, or a list with a
     tiler or `_` for each leading mode. An `index` value is spelled `%n :
-    index`. A composition drops the modes that a list does not reach.
+    index`. A composition drops the modes that a list does not reach. Only in a
+    composition may the tiler give coordinates, which index the modes of the
+    first operand.
 
     ```mlir
     %a = layout.constant #layout.layout<(128,64):(64,1)>
@@ -128,7 +131,7 @@ def Layout_LogicalProductOp : Layout_TilerOp<"logical_product"> {
   let summary = "A block and its copies";
   let description = [{
     The tiler says how the copies are laid out in the gaps of the block. A
-    swizzle must treat every copy alike.
+    swizzle acts on the whole. With `extend`, the block may be padded.
 
     ```mlir
     %a = layout.constant #layout.layout<(2,5):(5,1)>
@@ -206,15 +209,45 @@ def Layout_RakedProductOp : Layout_TilerOp<"raked_product", Layout_LayoutType> {
 }
 
 def Layout_TileToShapeOp
-    : Layout_AlgebraOp<"tile_to_shape", "{nullptr, getShapeAttr()}", []> {
+    : Layout_AlgebraOp<"tile_to_shape",
+        "detail::withOptionalPattern(getOrderAttr(), {nullptr, getShapeAttr()})",
+        []> {
   let summary = "Copies of a block that fill a shape";
   let description = [{
-    The copies are laid out column-major. `extend` rounds the shape up to whole
-    blocks.
+    The copies are laid out column-major, or faster in the modes with a lower
+    number in `order`. The block may be padded, and its swizzle acts on the
+    whole. `extend` rounds the shape up to whole blocks.
 
     ```mlir
     %a = layout.constant #layout.layout<(4,2):(1,4)>
     %b = layout.tile_to_shape %a, (12, 10)  // ((4,3),(2,5)):((1,8),(4,24))
+    %c = layout.tile_to_shape %a, (12, 10), (1, 0)  // ((4,3),(2,5)):((1,40),(4,8))
+    ```
+  }];
+  let arguments = (ins Layout_LayoutType:$input, Layout_TupleAttr:$shape,
+                       Variadic<Index>:$leaves, UnitAttr:$extend,
+                       OptionalAttr<Layout_TupleAttr>:$order);
+  let results = (outs Layout_LayoutType:$result);
+  let assemblyFormat = [{
+    $input `,` custom<Tuple>($shape, $leaves) (`,` custom<StaticTuple>($order)^)?
+    (`extend` $extend^)? attr-dict
+  }];
+  let useCustomPropertiesEncoding = 1;
+  let builders = Layout_ShortBuilders<
+      (ins "::mlir::Value":$input, "TupleAttr":$shape,
+           "::mlir::ValueRange":$leaves),
+      "input, shape, leaves">.builders;
+}
+
+def Layout_WithShapeOp
+    : Layout_AlgebraOp<"with_shape", "{nullptr, getShapeAttr()}", []> {
+  let summary = "The same function with another shape";
+  let description = [{
+    It composes the layout with the column-major layout of the shape.
+
+    ```mlir
+    %a = layout.constant #layout.layout<(4,4):(4,1)>
+    %b = layout.with_shape %a, (8, 2)  // ((4,2),2):((4,1),2)
     ```
   }];
   let arguments = (ins Layout_LayoutType:$input, Layout_TupleAttr:$shape,
@@ -226,54 +259,72 @@ def Layout_TileToShapeOp
 }
 
 def Layout_LocalTileOp
-    : Layout_AlgebraOp<"local_tile",
-        "{nullptr, getTilerAttr(), getCoordinateAttr()}",
+    : Layout_AlgebraOp<"local_tile", [{detail::withOptionalPattern(
+        getProjectionAttr(), {nullptr, getTilerAttr(), getCoordinateAttr()})}],
         [AttrSizedOperandSegments]> {
   let summary = "One tile of the grid";
   let description = [{
     It slices `zipped_divide` at a coordinate in the grid. Grid modes that stay
-    open follow the modes of the tile.
+    open follow the modes of the tile. A projection drops the modes of the tiler
+    and of the coordinate at its `_`, so that one tiler serves several operands.
 
     ```mlir
     %a = layout.constant #layout.layout<(128,64):(64,1)>
     %b = layout.local_tile %a, [16, 8], [2, 3]  // 2072 + (16,8):(64,1)
     %strip = layout.local_tile %a, [16, 8], [%i, _]
+    %c = layout.local_tile %a, [16, 32, 8], [2, 1, _], (1, _, 1)  // 2048 + (16,8,8):(64,1,8)
     ```
   }];
   let arguments = (ins Layout_LayoutType:$input, Variadic<AnyType>:$parts,
                        OptionalAttr<AnyAttr>:$tiler,
                        Layout_TupleAttr:$coordinate, Variadic<Index>:$indices,
-                       UnitAttr:$extend);
+                       UnitAttr:$extend,
+                       OptionalAttr<Layout_TupleAttr>:$projection);
   let results = (outs Layout_LayoutType:$result);
   let assemblyFormat = [{
     $input `,` custom<Tiler>($tiler, $parts, type($parts)) `,`
-    custom<Coordinate>($coordinate, $indices) (`extend` $extend^)? attr-dict
+    custom<Coordinate>($coordinate, $indices)
+    (`,` custom<Projection>($projection)^)? (`extend` $extend^)? attr-dict
   }];
+  let useCustomPropertiesEncoding = 1;
+  let builders = Layout_ShortBuilders<
+      (ins "::mlir::Value":$input, "::mlir::ValueRange":$parts,
+           "::mlir::Attribute":$tiler, "TupleAttr":$coordinate,
+           "::mlir::ValueRange":$indices),
+      "input, parts, tiler, coordinate, indices">.builders;
 }
 
 def Layout_LocalPartitionOp
-    : Layout_AlgebraOp<"local_partition",
-        "{nullptr, nullptr, getThreadAttr()}", []> {
+    : Layout_AlgebraOp<"local_partition", [{detail::withOptionalPattern(
+        getProjectionAttr(), {nullptr, nullptr, getThreadAttr()})}], []> {
   let summary = "The elements of one thread";
   let description = [{
     `threads` is a compact layout from coordinates to thread ids. Copies of it
-    cover the operand, and the thread gets its place in each.
+    cover the operand, and the thread gets its place in each. A projection drops
+    the modes of `threads` at its `_`.
 
     ```mlir
     %a = layout.constant #layout.layout<(16,8):(8,1)>
     %t = layout.constant #layout.layout<(4,8):(8,1)>
     %b = layout.local_partition %a, %t, 9  // 9 + (4,1):(32,0)
     %mine = layout.local_partition %a, %t, %i
+    %rows = layout.local_partition %a, %t, 9, (1, _)  // 8 + (4,8):(32,1)
     ```
   }];
   let arguments = (ins Layout_LayoutType:$input, Layout_LayoutType:$threads,
                        Layout_TupleAttr:$thread, Variadic<Index>:$indices,
-                       UnitAttr:$extend);
+                       UnitAttr:$extend,
+                       OptionalAttr<Layout_TupleAttr>:$projection);
   let results = (outs Layout_LayoutType:$result);
   let assemblyFormat = [{
     $input `,` $threads `,` custom<Tuple>($thread, $indices)
-    (`extend` $extend^)? attr-dict
+    (`,` custom<Projection>($projection)^)? (`extend` $extend^)? attr-dict
   }];
+  let useCustomPropertiesEncoding = 1;
+  let builders = Layout_ShortBuilders<
+      (ins "::mlir::Value":$input, "::mlir::Value":$threads,
+           "TupleAttr":$thread, "::mlir::ValueRange":$indices),
+      "input, threads, thread, indices">.builders;
 }
 
 def Layout_RightInverseOp
@@ -294,14 +345,17 @@ def Layout_LeftInverseOp
     : Layout_UnaryOp<"left_inverse", Layout_LayoutType, Layout_LayoutType> {
   let summary = "A layout R with R(L(i)) = i";
   let description = [{
-    The layout must be injective, and each stride must divide the next larger
-    one.
+    The layout must be injective. With `extend` it need not be, and R picks one
+    index for each offset below its size. Run-time strides must divide one
+    another.
 
     ```mlir
     %a = layout.constant #layout.layout<(4,8):(16,1)>
     %b = layout.left_inverse %a  // (16,4):(4,1)
     ```
   }];
+  let arguments = (ins Layout_LayoutType:$input, UnitAttr:$extend);
+  let assemblyFormat = "$input (`extend` $extend^)? attr-dict";
 }
 
 def Layout_RecastOp

@@ -47,7 +47,7 @@ def Layout_Dialect : Dialect {
 def Layout_LayoutType : TypeDef<Layout_Dialect, "Layout"> {
   let mnemonic = "layout";
   let summary = "layout";
-  let description = "A function from indices to offsets.";
+  let description = "A function from indices to offsets, or to coordinates.";
 }
 
 def Layout_MorphismType : TypeDef<Layout_Dialect, "Morphism"> {
@@ -83,6 +83,8 @@ def Layout_LayoutAttr : Layout_ValueAttr<"Layout", "layout"> {
     ```mlir
     %a = layout.constant #layout.layout<(4,(2,4)):(2,(1,8))>
     %b = layout.constant #layout.layout<S<3,3,3> o 64 + (8,8):(8,1)>
+    %reversed = layout.constant #layout.layout<7 + 8:-1>
+    %coordinates = layout.constant #layout.layout<(64,0) + (16,8):(1@1,1@0)>
     ```
   }];
 }
@@ -103,14 +105,28 @@ def Layout_TupleAttr : AttrDef<Layout_Dialect, "Tuple"> {
   let description = [{
     A shape or coordinate inside an op, seen only in the generic form:
     `#layout.tuple<(4,(?,_))>`. Each `?` stands for the op's next operand, and
-    `_` is an open entry.
+    `_` is an open entry. The strides and base offset of `layout.make` may have
+    a sign and an axis: `(-?, signed ?, 1 axis 0)`.
   }];
-  let parameters =
-      (ins Layout_Parameter<"::mlir::layout::Nested<int64_t>">:$value);
+  let parameters = (ins
+      Layout_Parameter<"::mlir::layout::Nested<int64_t>">:$value,
+      ArrayRefParameter<"::mlir::layout::detail::Mark",
+                        "one for each entry, or none if all are plain">:$marks);
+  let builders = [
+    AttrBuilder<(ins "::mlir::layout::Nested<int64_t>":$value), [{
+      return $_get($_ctxt, std::move(value), ::llvm::ArrayRef<detail::Mark>());
+    }]>,
+  ];
   let genVerifyDecl = 1;
   let extraClassDeclaration = [{
     static constexpr int64_t dynamic = -1;
     static constexpr int64_t open = -2;
+
+    static ::llvm::LogicalResult verify(
+        ::llvm::function_ref<::mlir::InFlightDiagnostic()> emitError,
+        ::mlir::layout::Nested<int64_t> value) {
+      return verify(emitError, std::move(value), {});
+    }
 
     /// The tuple of `entries`, nested as `profile` says, or flat without one.
     /// A null entry is open. Values are added to `operands`.

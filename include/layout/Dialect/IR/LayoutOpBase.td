@@ -120,6 +120,20 @@ class Layout_IndexedOp<string mnemonic, TypeConstraint input,
       !if(hasManyResults, " `` custom<IndexResults>(type($results))", "");
 }
 
+// The builders of an op without its last attribute, which is optional. `names`
+// lists the `parameters`, which are all that come before `extend`.
+class Layout_ShortBuilders<dag parameters, string names> {
+  list<OpBuilder> builders = !listflatten(!foreach(extend,
+      [(ins "::mlir::UnitAttr":$extend), (ins CArg<"bool", "false">:$extend)], [
+    OpBuilder<!con(parameters, extend),
+      "build($_builder, $_state, " # names # ", extend, TupleAttr());">,
+    OpBuilder<!con((ins "::mlir::Type":$result), parameters, extend),
+      "build($_builder, $_state, result, " # names # ", extend, TupleAttr());">,
+    OpBuilder<!con((ins "::mlir::TypeRange":$types), parameters, extend),
+      "build($_builder, $_state, types, " # names # ", extend, TupleAttr());">
+  ]));
+}
+
 // The tiler is the one operand in `parts`, unless the attribute `tiler` spells
 // it out: an array for `[...]`, a unit for `_`, an integer, a layout, or the
 // type of the next operand.

@@ -7,6 +7,7 @@ include "layout/Dialect/IR/AlgebraOps.td"
 include "layout/Dialect/IR/MemoryOps.td"
 include "layout/Dialect/IR/MorphismOps.td"
 include "layout/Dialect/IR/QueryOps.td"
+include "layout/Dialect/IR/ShapeOps.td"
 include "layout/Dialect/IR/RearrangeOps.td"
 include "layout/Dialect/IR/ValueOps.td"
 

@@ -16,6 +16,10 @@ def Layout_LoadOp : Layout_Op<"load", [AttrSizedOperandSegments]> {
     A vector covers the modes that the coordinate leaves open with `_`. They
     must be provably contiguous.
 
+    A vector of elements with 1, 2 or 4 bits is read from a memref of bytes or
+    wider integers, in which they are packed, lowest bits first. The layout then
+    counts the narrow elements, and the vector must cover whole integers.
+
     With `if`, a false predicate reads nothing and gives zero, so the element
     type must have one. Without `if`, a static layout must fit a static buffer.
 
@@ -24,6 +28,8 @@ def Layout_LoadOp : Layout_Op<"load", [AttrSizedOperandSegments]> {
     %a = layout.constant #layout.layout<(4,8):(8,1)>
     %x = layout.load %buffer, %a[%i, %j] : memref<32xf32>
     %row = layout.load %buffer, %a[%i, _] if %exists : memref<32xf32>, vector<8xf32>
+    %bytes = memref.alloc() : memref<16xi8>
+    %weights = layout.load %bytes, %a[%i, _] : memref<16xi8>, vector<8xi4>
     ```
   }];
   let arguments = (ins Arg<AnyStridedMemRef, "the buffer", [MemRead]>:$memref,

@@ -12,7 +12,8 @@ def Layout_ApplyOp
   let description = [{
     One entry in the brackets is an index into the whole layout. Several are a
     coordinate, which may be nested as deeply as the shape. A coordinate outside
-    the shape gives poison, and a constant one is an error.
+    the shape gives poison, and a constant one is an error. For a layout that
+    gives coordinates, see `layout.apply_coord`.
 
     ```mlir
     %a = layout.constant #layout.layout<(4,(2,4)):(2,(1,8))>
@@ -21,12 +22,30 @@ def Layout_ApplyOp
     ```
   }];
   let resultName = "offset";
+  let assemblyFormat = [{
+    $input `` custom<OneOffset>($coordinate, $indices) attr-dict
+    `` custom<InputType>(type($input))
+  }];
   let results = (outs Index:$result);
   let builders = [
     // One entry is an index, and several are one for each mode.
     OpBuilder<(ins "::mlir::Value":$input,
                    "::llvm::ArrayRef<::mlir::OpFoldResult>":$coordinate)>,
   ];
+}
+
+def Layout_ApplyCoordOp
+    : Layout_IndexedOp<"apply_coord", Layout_LayoutType, [], 1> {
+  let summary = "The tuple that a coordinate layout gives";
+  let description = [{
+    There is one result for each axis. Further results are 0.
+
+    ```mlir
+    %a = layout.constant #layout.layout<(64,0) + (16,8):(1@1,1@0)>
+    %row, %column = layout.apply_coord %a[%i, %j]
+    ```
+  }];
+  let results = (outs Variadic<Index>:$results);
 }
 
 def Layout_SizeOp
@@ -127,7 +146,7 @@ def Layout_ShapeOp : Layout_LeavesOp<"shape"> {
 def Layout_StrideOp : Layout_LeavesOp<"stride"> {
   let summary = "The strides";
   let description = [{
-    There is one result for each entry.
+    There is one result for each entry. A stride along an axis is no integer.
 
     ```mlir
     %a = layout.constant #layout.layout<(4,8):(8,1)>
@@ -189,6 +208,48 @@ def Layout_InBoundsOp
     $input `,` custom<Tiler>($tiler, $parts, type($parts)) `,`
     custom<Coordinate>($coordinate, $indices) attr-dict
   }];
+}
+
+def Layout_InsideOp
+    : Layout_AlgebraOp<"inside",
+        "{nullptr, getCoordinateAttr(), getShapeAttr()}",
+        [AttrSizedOperandSegments]> {
+  let summary = "Whether a coordinate lies in a shape";
+  let description = [{
+    Each axis of what the layout gives must be at least 0, and below the size of
+    that mode of the shape. With `_` it asks about all elements of a mode. A
+    layout of offsets has one axis.
+
+    ```mlir
+    %a = layout.constant #layout.layout<(-1,-1) + (6,6):(1@0,1@1)>
+    %p = layout.inside %a[0, 3] < (4, 4)  // false
+    %row = layout.inside %a[%i, _] < (%m, %n)
+    ```
+  }];
+  let arguments = (ins Layout_LayoutType:$input, Layout_TupleAttr:$coordinate,
+                       Variadic<Index>:$indices, Layout_TupleAttr:$shape,
+                       Variadic<Index>:$leaves);
+  let results = (outs I1:$result);
+  let assemblyFormat = [{
+    $input `` custom<Coordinate>($coordinate, $indices) ` ` `<`
+    custom<Tuple>($shape, $leaves) attr-dict
+  }];
+}
+
+def Layout_MaxCommonVectorOp
+    : Layout_BinaryOp<"max_common_vector", Layout_LayoutType> {
+  let summary = "The longest vector of a copy between two layouts";
+  let description = [{
+    It counts the offsets from 0 on that both have at the same indices. Base
+    offsets and alignment are not looked at.
+
+    ```mlir
+    %a = layout.constant #layout.layout<(8,4):(1,16)>
+    %b = layout.constant #layout.layout<(4,8):(1,4)>
+    %x = layout.max_common_vector %a, %b  // 8
+    ```
+  }];
+  let results = (outs Index:$result);
 }
 
 def Layout_IsTractableOp

@@ -74,6 +74,19 @@ def Layout_FilterZerosOp
   }];
 }
 
+def Layout_CollapseZerosOp
+    : Layout_UnaryOp<"collapse_zeros", Layout_LayoutType, Layout_LayoutType> {
+  let summary = "Extent 1 wherever the stride is 0";
+  let description = [{
+    It keeps the nesting, as CuTe's `filter_zeros` does.
+
+    ```mlir
+    %a = layout.constant #layout.layout<(4,3,2):(1,0,4)>
+    %b = layout.collapse_zeros %a  // (4,1,2):(1,0,4)
+    ```
+  }];
+}
+
 def Layout_SortOp
     : Layout_UnaryOp<"sort", Layout_LayoutOrMorphism,
                      Layout_LayoutOrMorphism,
@@ -140,6 +153,95 @@ def Layout_GroupOp
                        Layout_Count:$end);
   let results = (outs Layout_LayoutType:$result);
   let assemblyFormat = "$input `,` $begin `,` $end attr-dict";
+}
+
+def Layout_SelectModesOp : Layout_TupleOp<"select", Layout_LayoutType> {
+  let summary = "Any modes, in any order";
+  let description = [{
+    A mode may be named more than once.
+
+    ```mlir
+    %a = layout.constant #layout.layout<(2,3,4):(1,2,6)>
+    %b = layout.select %a, (2, 0)  // (4,2):(6,1)
+    ```
+  }];
+}
+
+def Layout_TakeOp
+    : Layout_AlgebraOp<"take", "{nullptr, getBeginAttr(), getEndAttr()}", []> {
+  let summary = "Neighbouring modes";
+  let description = [{
+    It keeps the modes from `begin` up to, but without, `end`.
+
+    ```mlir
+    %a = layout.constant #layout.layout<(2,3,4):(1,2,6)>
+    %b = layout.take %a, 1, 3  // (3,4):(2,6)
+    ```
+  }];
+  let arguments = (ins Layout_LayoutType:$input, Layout_Count:$begin,
+                       Layout_Count:$end);
+  let results = (outs Layout_LayoutType:$result);
+  let assemblyFormat = "$input `,` $begin `,` $end attr-dict";
+}
+
+def Layout_DiceOp : Layout_TupleOp<"dice", Layout_LayoutType> {
+  let summary = "The modes that a projection keeps";
+  let description = [{
+    It drops the modes at `_`.
+
+    ```mlir
+    %a = layout.constant #layout.layout<(2,3,4):(1,2,6)>
+    %b = layout.dice %a, (1, _, 1)  // (2,4):(1,6)
+    ```
+  }];
+  let assemblyFormat = "$input `,` custom<Projection>($tuple) attr-dict";
+}
+
+def Layout_AppendOp : Layout_BinaryOp<"append", Layout_LayoutType> {
+  let summary = "One more mode, at the end";
+  let description = [{
+    The swizzle and base offset are those of the first operand. The second has
+    neither.
+
+    ```mlir
+    %a = layout.constant #layout.layout<S<3,3,3> o (8,64):(64,1)>
+    %stages = layout.constant #layout.layout<4:512>
+    %b = layout.append %a, %stages  // S<3,3,3> o (8,64,4):(64,1,512)
+    ```
+  }];
+  let results = (outs Layout_LayoutType:$result);
+}
+
+def Layout_PrependOp : Layout_BinaryOp<"prepend", Layout_LayoutType> {
+  let summary = "One more mode, at the front";
+  let description = [{
+    The operands are as for `layout.append`.
+
+    ```mlir
+    %a = layout.constant #layout.layout<(2,3,4):(1,2,6)>
+    %new = layout.constant #layout.layout<5:0>
+    %b = layout.prepend %a, %new  // (5,2,3,4):(0,1,2,6)
+    ```
+  }];
+  let results = (outs Layout_LayoutType:$result);
+}
+
+def Layout_ReplaceOp
+    : Layout_AlgebraOp<"replace", "{nullptr, getIndexAttr(), nullptr}", []> {
+  let summary = "Another mode in the place of one";
+  let description = [{
+    The operands are as for `layout.append`.
+
+    ```mlir
+    %a = layout.constant #layout.layout<(2,3,4):(1,2,6)>
+    %new = layout.constant #layout.layout<5:0>
+    %b = layout.replace %a, 1, %new  // (2,5,4):(1,0,6)
+    ```
+  }];
+  let arguments = (ins Layout_LayoutType:$input, Layout_Count:$index,
+                       Layout_LayoutType:$other);
+  let results = (outs Layout_LayoutType:$result);
+  let assemblyFormat = "$input `,` $index `,` $other attr-dict";
 }
 
 def Layout_ConcatOp

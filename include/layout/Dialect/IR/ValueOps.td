@@ -36,10 +36,15 @@ def Layout_MakeOp
     : Layout_Op<"make", [Layout_StaysGuarded, Layout_NamesResults]> {
   let summary = "A layout with run-time leaves";
   let description = [{
-    Any extent, stride or base offset may be a value. None may be negative,
+    Any extent, stride or base offset may be a value. Values are not negative,
     and neither size nor cosize may overflow. What is not proved is checked at
     run time, unless the op is `unchecked`. Only an extent that is a value may be
     0, which makes the layout empty.
+
+    A stride or base offset may be negated, as in `-%n`. `signed %s` is a value
+    of either sign, and so is one that is visibly negative: a constant, or the
+    negation of another. The stride `n@k` is spelled `n axis k` here, since MLIR
+    reads `@` as a symbol. The base offset may be a sum.
 
     `--layout-fold` writes its results with this op. Its attribute `runs` marks
     entries that stand for whatever they coalesce to at run time: 1 begins such
@@ -48,6 +53,8 @@ def Layout_MakeOp
     ```mlir
     %a = layout.make (%m, 128):(1, %n)
     %b = layout.make S<3,3,3> o %i + (8, 64):(64, 1)
+    %c = layout.make %i + -31 + (%m, 30):(-%n, signed %j)
+    %d = layout.make (%i, -1) + (16, 8):(1 axis 0, %n axis 1)
     ```
   }];
   let arguments = (ins OptionalAttr<Layout_SwizzleAttr>:$swizzle,
@@ -77,14 +84,19 @@ def Layout_FromMemRefOp
     offset. So `layout.load` with it reads what `memref.load` reads at the same
     coordinate.
 
+    A run-time stride is checked not to be negative, unless the op is `signed`,
+    or the memref is visibly a reversed view: by its type, or by a negative step
+    in the ops that made it.
+
     ```mlir
     %buffer = memref.alloc(%m) : memref<?x64xf32>
     %a = layout.from_memref %buffer : memref<?x64xf32>
     ```
   }];
-  let arguments = (ins AnyStridedMemRef:$memref);
+  let arguments = (ins AnyStridedMemRef:$memref, UnitAttr:$any_sign);
   let results = (outs Layout_LayoutType:$result);
-  let assemblyFormat = "$memref attr-dict `:` type($memref)";
+  let assemblyFormat =
+      "$memref (`signed` $any_sign^)? attr-dict `:` type($memref)";
   let hasFolder = 1;
 }
 
@@ -164,6 +176,32 @@ def Layout_OrderedOp
   let results = (outs Layout_LayoutType:$result);
   let assemblyFormat = [{
     custom<Tuple>($shape, $leaves) `,` custom<StaticTuple>($order) attr-dict
+  }];
+}
+
+def Layout_IdentityLayoutOp : Layout_CompactOp<"identity_layout"> {
+  let summary = "The layout that gives each coordinate back";
+  let description = [{
+    It has one axis for each mode. Tile it as the data is tiled, and ask
+    `layout.inside` which elements exist.
+
+    ```mlir
+    %a = layout.identity_layout (4, 8)  // (4,8):(1@0,1@1)
+    %b = layout.identity_layout (%m, %n)
+    ```
+  }];
+}
+
+def Layout_MakeLayoutLikeOp
+    : Layout_UnaryOp<"make_layout_like", Layout_LayoutType, Layout_LayoutType> {
+  let summary = "The compact layout with the same order of strides";
+  let description = [{
+    Strides 0 stay, and signs, the swizzle and the base offset go.
+
+    ```mlir
+    %a = layout.constant #layout.layout<(4,(2,3)):(100,(1,10))>
+    %b = layout.make_layout_like %a  // (4,(2,3)):(6,(1,2))
+    ```
   }];
 }
 

@@ -19,7 +19,11 @@ void LayoutDialect::registerAttributes() {
 }
 
 LogicalResult TupleAttr::verify(function_ref<InFlightDiagnostic()> emitError,
-                                Nested<int64_t> value) {
+                                Nested<int64_t> value, ArrayRef<Mark> marks) {
+  if (!marks.empty() &&
+      (marks.size() != value.length() ||
+       llvm::all_of(marks, [](Mark mark) { return mark == Mark(); })))
+    return emitError() << "a tuple needs a mark for each entry, or none";
   if (Error error = checkProfileLimits(value.getProfile()))
     return emitError() << llvm::toString(std::move(error));
   if (llvm::any_of(value.getEntries(), [](int64_t e) { return e < open; }))

@@ -3,6 +3,7 @@
 #include "Dialect/IR/Formats/Syntax.h"
 #include "Algebra/Values/Failure.h"
 #include "mlir/IR/Builders.h"
+#include "llvm/ADT/StringExtras.h"
 
 namespace mlir::layout::detail {
 
@@ -20,6 +21,12 @@ public:
               function_ref<OptionalParseResult()> parseDynamic)
       : parser(parser), start(parser.getCurrentLocation()),
         parseDynamic(parseDynamic) {}
+
+  /// Lets entries have a sign and an axis.
+  TupleParser &withMarks() {
+    allowsMarks = true;
+    return *this;
+  }
 
   ParseResult parse(TupleAttr &tuple) {
     return failure(parseMode(0) || finish(tuple));
@@ -41,9 +48,13 @@ public:
 private:
   ParseResult parseMode(unsigned depth);
   ParseResult parseEntry();
+  ParseResult parseMagnitude();
   ParseResult finish(TupleAttr &tuple) {
+    if (llvm::all_of(marks, [](Mark mark) { return mark == Mark(); }))
+      marks.clear();
     tuple = parser.getChecked<TupleAttr>(start, parser.getContext(),
-                                         Nested<int64_t>(profile, entries));
+                                         Nested<int64_t>(profile, entries),
+                                         ArrayRef<Mark>(marks));
     return success(tuple != nullptr);
   }
 
@@ -52,6 +63,8 @@ private:
   function_ref<OptionalParseResult()> parseDynamic;
   std::string profile;
   SmallVector<int64_t> entries;
+  SmallVector<Mark> marks;
+  bool allowsMarks = false;
 };
 } // namespace
 
@@ -71,6 +84,34 @@ ParseResult TupleParser::parseMode(unsigned depth) {
 
 ParseResult TupleParser::parseEntry() {
   profile += '*';
+  Mark &mark = marks.emplace_back();
+  if (allowsMarks && succeeded(parser.parseOptionalMinus()))
+    mark.sign = Mark::Minus;
+  else if (allowsMarks && succeeded(parser.parseOptionalKeyword("signed")))
+    mark.sign = Mark::Either;
+  // MLIR's lexer would only complain that `@0` is no symbol.
+  SMLoc loc = parser.getCurrentLocation();
+  const char *end = loc.getPointer();
+  while (llvm::isAlnum(*end) || *end == '%' || *end == '_')
+    ++end;
+  if (*end == '@' && end != loc.getPointer())
+    return parser.emitError(
+        loc, allowsMarks
+                 ? "the stride n@k is spelled `n axis k` in an op"
+                 : "write a layout with basis strides as #layout.layout<...>");
+  if (parseMagnitude())
+    return failure();
+  if (!allowsMarks || failed(parser.parseOptionalKeyword("axis")))
+    return success();
+  if (parser.parseInteger(mark.axis.emplace()))
+    return failure();
+  if (*mark.axis >= limits::axes)
+    return parser.emitError(loc)
+           << "a coordinate passes the limit of " << limits::axes << " axes";
+  return success();
+}
+
+ParseResult TupleParser::parseMagnitude() {
   if (succeeded(parser.parseOptionalStar()) ||
       succeeded(parser.parseOptionalKeyword("_"))) {
     entries.push_back(TupleAttr::open);
@@ -95,8 +136,8 @@ ParseResult TupleParser::parseEntry() {
       return failure();
   }
   if (value.isNegative())
-    return parser.emitError(loc,
-                            "extents, strides and indices cannot be negative");
+    return parser.emitError(
+        loc, "extents, indices and the strides of a tiler cannot be negative");
   if (digits > longest || value.getActiveBits() > 63)
     return parser.emitError(loc, "the integer overflows 64 bits");
   entries.push_back(int64_t(value.getZExtValue()));
@@ -113,19 +154,32 @@ static auto operandReader(OpAsmParser &parser, ParsedOperands &leaves) {
   };
 }
 
+static void printMarked(AsmPrinter &printer, ArrayRef<Mark> marks, size_t k,
+                        function_ref<void()> printMagnitude) {
+  Mark mark = marks.empty() ? Mark() : marks[k];
+  printer << (mark.sign == Mark::Minus    ? "-"
+              : mark.sign == Mark::Either ? "signed "
+                                          : "");
+  printMagnitude();
+  if (mark.axis)
+    printer << " axis " << *mark.axis;
+}
+
 /// Takes the values that it prints off the front of `leaves`.
 static void printEntries(OpAsmPrinter &printer, StringRef profile,
                          ArrayRef<int64_t> entries, ValueRange &leaves,
-                         char open = '_') {
+                         char open = '_', ArrayRef<Mark> marks = {}) {
   auto printEntry = [&](size_t k) {
-    if (entries[k] == TupleAttr::dynamic) {
-      printer << leaves.front();
-      leaves = leaves.drop_front();
-    } else if (entries[k] == TupleAttr::open) {
-      printer << open;
-    } else {
-      printer << entries[k];
-    }
+    printMarked(printer, marks, k, [&] {
+      if (entries[k] == TupleAttr::dynamic) {
+        printer << leaves.front();
+        leaves = leaves.drop_front();
+      } else if (entries[k] == TupleAttr::open) {
+        printer << open;
+      } else {
+        printer << entries[k];
+      }
+    });
   };
   printProfile(printer.getStream(), profile, printEntry, "()", ", ");
 }
@@ -133,7 +187,8 @@ static void printEntries(OpAsmPrinter &printer, StringRef profile,
 static void printEntries(OpAsmPrinter &printer, TupleAttr tuple,
                          ValueRange &leaves, char open = '_') {
   const Nested<int64_t> &value = tuple.getValue();
-  printEntries(printer, value.getProfile(), value.getEntries(), leaves, open);
+  printEntries(printer, value.getProfile(), value.getEntries(), leaves, open,
+               tuple.getMarks());
 }
 
 ParseResult parseTupleBody(AsmParser &parser, TupleAttr &tuple) {
@@ -142,16 +197,18 @@ ParseResult parseTupleBody(AsmParser &parser, TupleAttr &tuple) {
       return success();
     return std::nullopt;
   };
-  return TupleParser(parser, parseQuestion).parse(tuple);
+  return TupleParser(parser, parseQuestion).withMarks().parse(tuple);
 }
 
 void printTupleBody(AsmPrinter &printer, TupleAttr tuple) {
   const Nested<int64_t> &value = tuple.getValue();
   printProfile(printer.getStream(), value.getProfile(), [&](size_t k) {
-    if (value[k] >= 0)
-      printer << value[k];
-    else
-      printer << (value[k] == TupleAttr::open ? '_' : '?');
+    printMarked(printer, tuple.getMarks(), k, [&] {
+      if (value[k] >= 0)
+        printer << value[k];
+      else
+        printer << (value[k] == TupleAttr::open ? '_' : '?');
+    });
   });
 }
 
@@ -178,6 +235,19 @@ ParseResult parseStaticTuple(OpAsmParser &parser, TupleAttr &tuple) {
 void printStaticTuple(OpAsmPrinter &printer, Operation *, TupleAttr tuple) {
   ValueRange none;
   printEntries(printer, tuple, none, '*');
+}
+
+void printProjection(OpAsmPrinter &printer, Operation *op, TupleAttr tuple) {
+  printTuple(printer, op, tuple, {});
+}
+
+ParseResult parseOneOffset(OpAsmParser &parser, TupleAttr &tuple,
+                           ParsedOperands &leaves) {
+  if (parser.getNumResults() > 1)
+    return parser.emitError(
+        parser.getNameLoc(),
+        "gives one offset; layout.apply_coord gives a result for each axis");
+  return parseCoordinate(parser, tuple, leaves);
 }
 
 ParseResult parseCoordinate(OpAsmParser &parser, TupleAttr &tuple,
@@ -229,14 +299,36 @@ ParseResult parseLeaves(OpAsmParser &parser, DenseI64ArrayAttr &swizzle,
   if (succeeded(parser.parseOptionalKeyword("S")) &&
       (parseSwizzleParameters(parser, swizzle) || parser.parseKeyword("o")))
     return failure();
-  if (parseTuple(parser, shape, leaves))
+  auto parseMarked = [&](TupleAttr &tuple) {
+    return TupleParser(parser, operandReader(parser, leaves))
+        .withMarks()
+        .parse(tuple);
+  };
+  SMLoc loc = parser.getCurrentLocation();
+  Nested<int64_t> terms;
+  SmallVector<Mark> marks;
+  if (parseMarked(shape))
     return failure();
-  if (succeeded(parser.parseOptionalPlus())) {
-    offset = shape;
-    if (parseTuple(parser, shape, leaves))
+  while (succeeded(parser.parseOptionalPlus())) {
+    // One integer stands for itself, and anything else is a tuple of terms.
+    offset = terms.getProfile() == "()" && shape.getValue().isEntry() ? shape
+                                                                      : nullptr;
+    if (!shape.getMarks().empty()) {
+      marks.resize(terms.length());
+      llvm::append_range(marks, shape.getMarks());
+    }
+    terms.append(shape.getValue());
+    if (parseMarked(shape))
       return failure();
   }
-  return failure(parser.parseColon() || parseTuple(parser, stride, leaves));
+  if (!offset && terms.getProfile() != "()") {
+    marks.resize(marks.empty() ? 0 : terms.length());
+    offset = parser.getChecked<TupleAttr>(loc, parser.getContext(), terms,
+                                          ArrayRef<Mark>(marks));
+    if (!offset)
+      return failure();
+  }
+  return failure(parser.parseColon() || parseMarked(stride));
 }
 
 void printLeaves(OpAsmPrinter &printer, Operation *op,
@@ -247,8 +339,13 @@ void printLeaves(OpAsmPrinter &printer, Operation *op,
     printer << " o ";
   }
   if (offset) {
-    printEntries(printer, offset, leaves);
-    printer << " + ";
+    ArrayRef<Mark> marks = offset.getMarks();
+    for (const Nested<int64_t> &term : offset.getValue().modes()) {
+      printEntries(printer, term.getProfile(), term.getEntries(), leaves, '_',
+                   marks);
+      marks = marks.drop_front(marks.empty() ? 0 : term.length());
+      printer << " + ";
+    }
   }
   printEntries(printer, shape, leaves);
   printer << ':';

@@ -24,11 +24,25 @@ void printTuple(OpAsmPrinter &printer, Operation *, TupleAttr tuple,
 ParseResult parseStaticTuple(OpAsmParser &parser, TupleAttr &tuple);
 void printStaticTuple(OpAsmPrinter &printer, Operation *, TupleAttr tuple);
 
+/// `(1, _, 1)`
+inline ParseResult parseProjection(OpAsmParser &parser, TupleAttr &tuple) {
+  return parseStaticTuple(parser, tuple);
+}
+void printProjection(OpAsmPrinter &printer, Operation *, TupleAttr tuple);
+
 /// `[%i, (_, 3)]`
 ParseResult parseCoordinate(OpAsmParser &parser, TupleAttr &tuple,
                             ParsedOperands &leaves);
 void printCoordinate(OpAsmPrinter &printer, Operation *, TupleAttr tuple,
                      ValueRange leaves);
+
+/// The same, which says what to do if several results are named.
+ParseResult parseOneOffset(OpAsmParser &parser, TupleAttr &tuple,
+                           ParsedOperands &leaves);
+inline void printOneOffset(OpAsmPrinter &printer, Operation *op,
+                           TupleAttr tuple, ValueRange leaves) {
+  printCoordinate(printer, op, tuple, leaves);
+}
 
 /// `S<3,3,3>`
 ParseResult parseSwizzle(OpAsmParser &parser, DenseI64ArrayAttr &swizzle);
