@@ -40,7 +40,15 @@ IndexValues::IndexValues(Operation *root)
 IndexValues::~IndexValues() = default;
 
 std::string IndexValues::name(const Symbol &input) {
-  auto [kind, value, slot] = getSource(input);
+  InputSource source = getSource(input);
+  if (source.part == InputSource::Whole)
+    return name(source);
+  return source.part == InputSource::IsNegative ? "(" + name(source) + " < 0)"
+                                                : "|" + name(source) + "|";
+}
+
+std::string IndexValues::name(const InputSource &source) {
+  auto [kind, value, slot, part] = source;
   if (!names)
     names = std::make_unique<AsmState>(
         root, OpPrintingFlags().useLocalScope().assumeVerified());
@@ -94,6 +102,33 @@ Leaf IndexValues::readUnknown(Value value, unsigned slot) {
   if (isNew)
     entry->second = makeInput(sourceOf(value, slot), {});
   return entry->second;
+}
+
+Stride IndexValues::readSigned(Leaf whole, Value value, unsigned slot,
+                               bool usesFacts) {
+  if (whole.isStatic())
+    return Stride::get(whole.getValue());
+  if (proved(fits(whole)))
+    return {whole};
+  auto [entry, isNew] = signedInputs.try_emplace({value, slot, usesFacts});
+  if (!isNew)
+    return entry->second;
+  IntegerFacts known =
+      usesFacts ? analysis.get(value, slot) : IntegerFacts::unknown();
+  Facts magnitude{known.getMax() < 0 ? -uint64_t(known.getMax()) : 0,
+                  std::max(Stride::get(known.getMin()).magnitude.getValue(),
+                           Stride::get(known.getMax()).magnitude.getValue()),
+                  known.getMultiple()};
+  auto make = [&](InputSource::Part part, Facts facts) {
+    InputSource source = sourceOf(value, slot);
+    source.part = part;
+    return makeInput(source, facts);
+  };
+  if (known.getMax() <= 0)
+    return entry->second = {make(InputSource::Negation, magnitude),
+                            Direction(1)};
+  return entry->second = {make(InputSource::Magnitude, magnitude),
+                          Direction(make(InputSource::IsNegative, {0, 1, 1}))};
 }
 
 std::optional<Leaf> IndexValues::readArithmetic(Operation *op, unsigned depth) {

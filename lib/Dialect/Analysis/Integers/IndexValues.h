@@ -5,7 +5,7 @@
 
 #include "Algebra/Values/Symbols.h"
 #include "Dialect/Analysis/Integers/IntegerAnalysis.h"
-#include "layout/Algebra/Nested.h"
+#include "layout/Algebra/Stride.h"
 #include "mlir/IR/Value.h"
 #include "llvm/ADT/ScopedHashTable.h"
 
@@ -28,6 +28,8 @@ struct InputSource {
   Kind kind;
   Value value;
   unsigned slot = 0;
+  /// Of an integer that may be negative, a symbol is only a part.
+  enum Part { Whole, Negation, Magnitude, IsNegative } part = Whole;
 };
 
 struct MemRefLeaves {
@@ -64,6 +66,9 @@ public:
   void define(Value value, Leaf leaf) { known.insert(value, leaf); }
   /// Reads an integer, or a field of a memref, with no facts.
   Leaf readUnknown(Value value, unsigned slot = 0);
+  /// Reads an integer, or a field of a memref, that may be negative. `whole` is
+  /// what it is when read as a count.
+  Stride readSigned(Leaf whole, Value value, unsigned slot, bool usesFacts);
   MemRefLeaves readMemRef(Value memref, bool onlyFromType = false);
 
   /// A new symbol, even if `source` has one.
@@ -80,12 +85,14 @@ private:
   /// An integer, or a field of a memref, as one symbol.
   Leaf readOpaque(Value value, unsigned slot = 0);
   std::string name(const Symbol &input);
+  std::string name(const InputSource &source);
 
   Operation *root;
   IntegerAnalysis analysis;
   SymbolContext context;
   llvm::ScopedHashTable<Value, Leaf> known;
   DenseMap<std::pair<Value, unsigned>, Leaf> inputs, unknowns;
+  DenseMap<std::tuple<Value, unsigned, unsigned>, Stride> signedInputs;
   DenseMap<const Symbol *, InputSource> sources;
   /// Made on first use, which static programs never get to.
   std::unique_ptr<AsmState> names;

@@ -168,6 +168,10 @@ IntegerFacts IntegerAnalysis::computeResult(OpResult result) {
         *kind, operand(0), operand(1),
         {flags && flags.hasNoSignedWrap(), flags && flags.hasNoUnsignedWrap()});
   }
+  if (isa<ApplyOp>(op) && !matchPattern(op->getOperand(0), m_Constant()))
+    return ordinary.contains(op->getOperand(0))
+               ? IntegerFacts::between(0, INT64_MAX - 1)
+               : IntegerFacts::unknown();
   if (isa<ApplyOp, SizeOp, CosizeOp>(op))
     return inferLayoutOp(cast<InferIntRangeInterface>(op));
   if (isa<AssumeOp>(op))

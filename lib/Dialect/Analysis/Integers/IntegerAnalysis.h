@@ -16,6 +16,7 @@
 #define LAYOUT_LIB_DIALECT_ANALYSIS_INTEGERS_INTEGERANALYSIS_H
 
 #include "Dialect/Analysis/Integers/IntegerFacts.h"
+#include "Dialect/IR/Directions.h"
 #include "mlir/IR/AffineMap.h"
 #include "mlir/IR/SymbolTable.h"
 
@@ -78,6 +79,7 @@ private:
   DenseMap<Key, std::optional<IntegerFacts>> facts;
   /// An explicit stack, since a chain of values can be as long as the program.
   SmallVector<Key> pending;
+  OrdinaryLayouts ordinary{[this](Value value) { return findSources(value); }};
   SymbolTableCollection symbols;
   /// The ops that mention each name, found on first use.
   std::optional<DenseMap<StringAttr, SmallVector<Operation *, 1>>> mentions;

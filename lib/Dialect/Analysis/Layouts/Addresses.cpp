@@ -2,9 +2,12 @@
 
 #include "Algebra/Operations/Steps/Emptiness.h"
 #include "Algebra/Operations/Steps/Merging.h"
+#include "Algebra/Operations/Steps/Offsets.h"
+#include "Algebra/Values/Preconditions.h"
 #include "Dialect/Analysis/Integers/DeadCode.h"
 #include "Dialect/Analysis/Layouts/Evaluation.h"
 #include "Dialect/IR/Accesses.h"
+#include "Dialect/IR/Directions.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/IR/TypeUtilities.h"
 #include "mlir/Interfaces/DataLayoutInterfaces.h"
@@ -32,8 +35,20 @@ static std::optional<uint64_t> findStaticReach(Leaf offset, unsigned &budget) {
   return isStatic ? std::optional(symbol.facts.max) : std::nullopt;
 }
 
-Leaf Evaluation::findRoom(Value memref, bool onlyFromType, unsigned depth) {
+Leaf Evaluation::findRoom(Value memref, bool onlyFromType, bool anySign,
+                          unsigned depth) {
   auto [offset, sizes, strides] = integers.readMemRef(memref, onlyFromType);
+  // What is negative only leads back toward the start.
+  auto keepForward = [&](Leaf &field, unsigned slot) {
+    if (field.isStatic() ||
+        (anySign &&
+         !cast<MemRefType>(memref.getType()).getLayout().isIdentity()))
+      field = toSigned(integers.readSigned(field, memref, slot, !onlyFromType))
+                  .plus;
+  };
+  keepForward(offset, 0);
+  for (auto [k, stride] : llvm::enumerate(strides))
+    keepForward(stride, 1 + sizes.size() + k);
   Entries entries;
   for (auto [size, stride] : llvm::zip_equal(sizes, strides))
     entries.push_back({size, stride});
@@ -51,41 +66,120 @@ Leaf Evaluation::findRoom(Value memref, bool onlyFromType, unsigned depth) {
     return room;
   // A cast may claim more than its source, as one of dynamic shared memory
   // does.
-  Leaf whole = findRoom(view->getOperand(0), onlyFromType, depth + 1);
+  Leaf whole = findRoom(view->getOperand(0), onlyFromType, anySign, depth + 1);
   return isa<memref::ReinterpretCastOp>(view) && whole.isStatic() &&
                  possible(below(whole, room))
              ? room
              : whole;
 }
 
+/// `layout` at the greatest base offset that its slices can give it, or at the
+/// least, if all of that is static.
+static std::optional<Layout> findExtremeSlice(const Layout &layout,
+                                              bool isGreatest) {
+  SignedLeaf start = layout.getOrigin().getInteger();
+  unsigned budget = limits::entries;
+  std::optional<uint64_t> added = findStaticReach(start.plus, budget);
+  std::optional<uint64_t> taken = findStaticReach(start.minus, budget);
+  if (!added || !taken || !areStatic(layout.getEntries()))
+    return std::nullopt;
+  return ifDefined(Layout::getWithOrigin(
+      layout.getTree(),
+      Offset(isGreatest ? SignedLeaf{*added, findParts(start.minus).second}
+                        : SignedLeaf{findParts(start.plus).second, *taken}),
+      layout.getSwizzle()));
+}
+
 Error Evaluation::checkBuffer(OpOperand &memref, const Layout &layout,
-                              Leaf last) {
+                              SignedLeaf first, uint64_t count,
+                              uint64_t packed) {
   bool isGuarded = getPredicate(memref.getOwner()) != nullptr;
-  Leaf room = findRoom(memref.get(), doubts.contains(&memref));
+  Leaf room =
+      findRoom(memref.get(), doubts.contains(&memref),
+               !layout.isOrdinary() || isVisiblyReversed(memref.get())) *
+      packed;
   // A loop over an empty buffer may have bounds that do not show it.
   isGuarded |=
       room == 0 && !surelyRuns(memref.getOwner(), integers.getAnalysis());
-
-  unsigned budget = limits::entries;
-  std::optional<uint64_t> base = findStaticReach(layout.getOffset(), budget);
-  if (!isGuarded && base && room.isStatic() && areStatic(layout.getEntries())) {
-    LAYOUT_TRY(furthest,
-               Layout::get(layout.getTree(), *base, layout.getSwizzle()));
-    LAYOUT_TRY(needed, cosize(furthest));
-    if (needed.getValue() <= room.getValue())
-      return Error::success();
-    return withNote(undefined(layout, " needs ", needed, " elements, but ",
-                              memref.get().getType(), " has ", room),
-                    "for a ragged tile, predicate the access with `if` and "
-                    "layout.in_bounds");
-  }
-  Condition inside = below(last, room);
-  StringRef complaint = "the access is past the end of the buffer";
   // A guarded access that is always outside is fine if it never happens.
-  if (!isGuarded || possible(inside))
-    return expect(inside, complaint);
-  integers.getContext().record({inside, complaint.str(), /*debugOnly=*/true});
-  return Error::success();
+  auto expectInside = [&](Condition inside, StringRef complaint) {
+    if (!isGuarded || possible(inside))
+      return expect(inside, complaint);
+    integers.getContext().record({inside, complaint.str(), /*debugOnly=*/true});
+    return Error(Error::success());
+  };
+
+  if (std::optional<Layout> nearest =
+          isGuarded || layout.isOrdinary()
+              ? std::nullopt
+              : findExtremeSlice(layout, /*isGreatest=*/false))
+    if (SignedLeaf least = findExtremes(*nearest).first.getInteger();
+        least.minus != 0)
+      return withNote(
+          undefined(layout, " reaches the offset ", least,
+                    ", before the start of its buffer"),
+          "for a halo, predicate the access with `if` and layout.inside");
+  if (first.minus != 0)
+    LAYOUT_CHECK(expectInside(atMost(first.minus, first.plus),
+                              "the access is before the start of the buffer"));
+
+  std::optional<Layout> furthest =
+      isGuarded || !room.isStatic()
+          ? std::nullopt
+          : findExtremeSlice(layout, /*isGreatest=*/true);
+  if (!furthest)
+    return expectInside(below(first.plus + (count - 1), room + first.minus),
+                        "the access is past the end of the buffer");
+  LAYOUT_TRY(needed, cosize(*furthest));
+  if (needed.getValue() <= room.getValue())
+    return Error::success();
+  return withNote(
+      undefined(layout, " needs ", needed, " elements, but ",
+                memref.get().getType(), " has ", room),
+      "for a ragged tile, predicate the access with `if` and layout.in_bounds");
+}
+
+/// `offset / factor`, for a power of two that must divide each part of it. The
+/// strides are divided instead of the sum, which costs nothing at run time.
+static Expected<Leaf> divideOffset(Leaf offset, uint64_t factor,
+                                   unsigned depth = 0) {
+  auto divide = [&](Leaf leaf, StringRef role) -> Expected<Leaf> {
+    LAYOUT_CHECK(require(
+        divides(factor, leaf), "the ", role, ' ', leaf,
+        " is not a multiple of ", factor,
+        ", so a packed access may begin inside an element of the memref"));
+    return exactDiv(leaf, factor);
+  };
+  auto [parts, constant] = findParts(offset);
+  LAYOUT_TRY(sum, divide(constant, "offset"));
+  for (Leaf part : parts) {
+    const Symbol &symbol = *part.getSymbol();
+    Swizzle swizzle =
+        symbol.kind == Symbol::Swizzled ? swizzleOf(symbol) : Swizzle();
+    int bits = int(llvm::Log2_64(factor));
+    if (swizzle && swizzle.getBase() >= bits && depth == 0) {
+      LAYOUT_TRY(inner, divideOffset(symbol.operands[0], factor, depth + 1));
+      LAYOUT_TRY(narrower,
+                 Swizzle::get(swizzle.getBits(), swizzle.getBase() - bits,
+                              swizzle.getShift()));
+      sum = sum + swizzleLeaf(narrower, inner) * part.getCoefficient();
+    } else if (symbol.kind == Symbol::Apply &&
+               (!proved(divides(factor, part)) ||
+                llvm::all_of(entriesOf(part), [&](auto &e) {
+                  return proved(divides(factor, e.stride));
+                }))) {
+      Entries entries = entriesOf(part);
+      for (Entry &entry : entries) {
+        LAYOUT_TRY(stride, divide(entry.stride, "stride"));
+        entry.stride = stride;
+      }
+      sum = sum + applyEntries(entries, symbol.operands[0]);
+    } else {
+      LAYOUT_TRY(quotient, divide(part, "offset"));
+      sum = sum + quotient;
+    }
+  }
+  return sum;
 }
 
 /// Whether the offsets of `lanes` count up by one.
@@ -94,20 +188,22 @@ static bool isContiguous(const Layout &lanes) {
   if (!areStatic(merged))
     return false;
   uint64_t size = lanes.size().getValue();
-  if (lanes.getSwizzle() && lanes.getOffset().isStatic() &&
-      size <= limits::points)
+  SignedLeaf start = lanes.getOrigin().getInteger();
+  if (lanes.getSwizzle() && start.isStatic() && size <= limits::points)
     return llvm::all_of(llvm::seq(size), [&](uint64_t k) {
-      return lanes.getSwizzle()(lanes.getOffset().getValue() +
-                                offsetAt(merged, k)) ==
-             lanes.getSwizzle()(lanes.getOffset().getValue()) + k;
+      return lanes.getSwizzle()(start.getValue() +
+                                offsetIn(merged, k).getInteger().getValue()) ==
+             lanes.getSwizzle()(start.getValue()) + k;
     });
-  if (merged.size() > 1 || (size > 1 && merged.front().stride != 1))
+  if (merged.size() > 1 ||
+      (size > 1 && !(merged.front().getStep() == Stride{1})))
     return false;
   // A swizzle keeps aligned runs below its base whole.
   uint64_t run = llvm::PowerOf2Ceil(size);
   return !lanes.getSwizzle() ||
          (run <= uint64_t(1) << lanes.getSwizzle().getBase() &&
-          proved(divides(run, lanes.getOffset())));
+          proved(divides(run, start.plus)) &&
+          proved(divides(run, start.minus)));
 }
 
 Error Evaluation::evaluateAccess(Operation *op, OpOperand &memref,
@@ -125,6 +221,7 @@ Error Evaluation::evaluateAccess(Operation *op, OpOperand &memref,
   for (const Datum &operand : *operands)
     LAYOUT_CHECK(checkSign(operand));
   const auto &layout = std::get<Layout>(*datum);
+  LAYOUT_CHECK(requireOffsets(layout, "the layout of an access"));
   ArrayRef<Datum> rest = *operands;
   LAYOUT_TRY(lanes, slice(layout, readTuple(coordinate, rest)));
 
@@ -147,15 +244,24 @@ Error Evaluation::evaluateAccess(Operation *op, OpOperand &memref,
               : "a vector needs its modes to coalesce to the constant stride "
                 "1");
   }
-  LAYOUT_TRY(address, apply(lanes, Tuple(0)));
-  LAYOUT_CHECK(checkDepth(address));
+  LAYOUT_TRY(offset, offsetOf(lanes, Tuple(0)));
+  SignedLeaf first = offset.getInteger(), address = first;
+  Type element = getElementTypeOrSelf(memref.get());
+  uint64_t packed = countPacked(element, type);
+  for (Leaf *part : {&address.plus, &address.minus}) {
+    LAYOUT_CHECK(checkDepth(*part));
+    LAYOUT_TRY(divided, packed == 1 ? Expected<Leaf>(*part)
+                                    : divideOffset(*part, packed));
+    *part = divided;
+  }
   addresses[op] = {address, std::nullopt};
-  if (Type element = getElementTypeOrSelf(memref.get()); count > 1) {
+  if (count > packed) {
     uint64_t bytes = DataLayout::closest(op).getTypeSize(element);
-    uint64_t bits = findAlignment(memref.get(), address, bytes) | count * bytes;
+    uint64_t bits =
+        findAlignment(memref.get(), address, bytes) | count / packed * bytes;
     if ((bits & -bits) > bytes)
       addresses[op].alignment = llvm::Align(bits & -bits);
   }
   checkOffsetIsKept(memref, layoutValue);
-  return checkBuffer(memref, layout, address + (count - 1));
+  return checkBuffer(memref, layout, first, count, packed);
 }

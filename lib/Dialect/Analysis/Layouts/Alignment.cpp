@@ -9,37 +9,42 @@ using namespace mlir::layout::detail;
 
 static uint64_t lowBit(uint64_t bits) { return bits & -bits; }
 
-/// A number with no more low zero bits than `a - b` has.
-static uint64_t findDifferenceBits(Leaf a, Leaf b) {
+/// A number with no more low zero bits than `a - b - c` has.
+static uint64_t findDifferenceBits(Leaf a, Leaf b, Leaf c) {
   auto [parts, constant] = findParts(a);
-  auto [otherParts, otherConstant] = findParts(b);
+  auto [otherParts, otherConstant] = findParts(c);
   for (Leaf part : otherParts) {
     if (Leaf *same = llvm::find(parts, part); same != parts.end())
       *same = 0;
     else
       parts.push_back(part);
   }
-  uint64_t bits = constant - otherConstant;
+  uint64_t bits = (constant - otherConstant) | factsOf(b).multiple;
   for (Leaf part : parts)
     bits |= factsOf(part).multiple;
   return bits;
 }
 
-uint64_t Evaluation::findAlignment(Value memref, Leaf offset, uint64_t bytes) {
+uint64_t Evaluation::findAlignment(Value memref, SignedLeaf offset,
+                                   uint64_t bytes) {
   // The bits that may be set in the distance from the start of `memref`'s
   // buffer.
-  uint64_t distance = factsOf(offset).multiple * bytes, best = 1;
+  uint64_t distance = (factsOf(offset.plus).multiple |
+                       factsOf(offset.minus).multiple) *
+                      bytes,
+           best = 1;
   bool countsElements = true;
   for (Operation *op; (op = memref.getDefiningOp());) {
     if (auto assumed = dyn_cast<memref::AssumeAlignmentOp>(op)) {
       // This is about the view's first element, not about its buffer.
       uint64_t fromView = distance;
       if (!assumed.getType().getLayout().isIdentity())
-        fromView = countsElements && assumed.getType().isStrided()
-                       ? findDifferenceBits(
-                             offset, integers.readMemRef(memref).offset) *
-                             bytes
-                       : 1;
+        fromView =
+            countsElements && assumed.getType().isStrided()
+                ? findDifferenceBits(offset.plus, offset.minus,
+                                     integers.readMemRef(memref).offset) *
+                      bytes
+                : 1;
       best = std::max(best, lowBit(assumed.getAlignment() | fromView));
     } else if (auto view = dyn_cast<memref::ViewOp>(op)) {
       distance |= integers.getAnalysis().get(view.getByteShift()).getMultiple();

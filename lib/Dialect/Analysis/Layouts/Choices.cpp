@@ -15,7 +15,19 @@ using namespace mlir;
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
 
+static bool haveSameAxes(const Layout &a, const Layout &b) {
+  return a.givesCoordinates() == b.givesCoordinates() &&
+         a.getOrigin().getParts().size() == b.getOrigin().getParts().size() &&
+         llvm::equal(a.getEntries(), b.getEntries(),
+                     [](const Entry &x, const Entry &y) {
+                       return x.direction.getAxis() == y.direction.getAxis();
+                     });
+}
+
 static Error requireAlike(const Layout &a, const Layout &b) {
+  if (a.getEntries().size() == b.getEntries().size() && !haveSameAxes(a, b))
+    return undefined("cannot choose at run time between ", a, " and ", b,
+                     ": their axes differ");
   if (a.getTree().getProfile() == b.getTree().getProfile() &&
       a.getSwizzle() == b.getSwizzle())
     return Error::success();
@@ -55,12 +67,22 @@ Expected<Layout> Evaluation::generalize(Value owner, const Layout &layout,
     if (known)
       slots[slot] = integers.makeInput(
           {InputSource::LayoutSlot, owner, unsigned(slot)}, *known);
-  const Leaf *next = slots.begin();
-  return Layout::get(layout.getTree().map([&](const Entry &) {
-    next += 2;
-    return Entry{next[-1], next[0]};
-  }),
-                     slots.front(), layout.getSwizzle());
+  ArrayRef<Leaf> rest = slots;
+  SignedLeaf start{rest.consume_front()};
+  Tree tree = layout.getTree();
+  for (Entry &entry : tree.getEntries()) {
+    entry.extent = rest.consume_front();
+    entry.stride = rest.consume_front();
+  }
+  start.minus = rest.consume_front();
+  for (Entry &entry : tree.getEntries())
+    entry.direction =
+        Direction(rest.consume_front(), entry.direction.getAxis());
+  Offset origin(start);
+  for (unsigned axis = 0; !rest.empty(); rest = rest.drop_front(2))
+    origin.add({rest[0], rest[1]}, axis++);
+  return Layout::getWithOrigin(std::move(tree), std::move(origin),
+                               layout.getSwizzle());
 }
 
 static std::unique_ptr<Choice> makeChoice(ArrayRef<std::optional<Facts>> facts,
@@ -136,7 +158,8 @@ bool Carried::widen() {
       continue;
     // Bounds are given up at once, so that only the divisor has to settle.
     Facts both = joinSlot(first, next);
-    bool isPositiveExtent = slot % 2 && both.min > 0;
+    bool isPositiveExtent =
+        slot % 2 && slot < 2 * initial.getEntries().size() && both.min > 0;
     Facts widened = Facts::join({isPositiveExtent, Leaf::max, both.multiple},
                                 known.value_or(Facts{1, 1, 0}));
     changed |= !(known == widened);

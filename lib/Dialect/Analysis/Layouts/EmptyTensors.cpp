@@ -73,7 +73,7 @@ Error Evaluation::admitExtents(Operation *op, MutableArrayRef<Datum> operands) {
     begin = count(make.getOffsetAttr());
     end = begin + count(make.getShape());
   } else if (!isa<RowMajorOp, ColumnMajorOp, OrderedOp, TileToShapeOp,
-                  ComplementOp, ComposeOp>(op)) {
+                  ComplementOp, ComposeOp, IdentityLayoutOp, WithShapeOp>(op)) {
     return Error::success();
   }
   for (size_t k = begin; k < end; ++k) {

@@ -2,6 +2,7 @@
 
 #include "Dialect/Analysis/Layouts/Evaluation.h"
 #include "Algebra/Values/Preconditions.h"
+#include "Dialect/IR/Directions.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/IR/BuiltinOps.h"
@@ -19,6 +20,12 @@ SmallVector<Leaf> mlir::layout::detail::getSlots(const Layout &layout) {
   SmallVector<Leaf> slots{layout.getOffset()};
   for (const Entry &entry : layout.getEntries())
     slots.append({entry.extent, entry.stride});
+  slots.push_back(layout.getOrigin().getInteger().minus);
+  for (const Entry &entry : layout.getEntries())
+    slots.push_back(entry.direction.isBackward());
+  if (layout.givesCoordinates())
+    for (SignedLeaf part : layout.getOrigin().getParts())
+      slots.append({part.plus, part.minus});
   return slots;
 }
 
@@ -99,6 +106,9 @@ Evaluation::putInOrder(const DenseMap<Operation *, AlgebraError> &found) const {
 void Evaluation::define(Value value, Datum datum) {
   if (std::optional<Leaf> leaf = datum.asLeaf())
     integers.define(value, *leaf);
+  else if (const auto *offset = datum.getIf<Offset>();
+           offset && offset->isStatic())
+    integers.define(value, offset->getInteger().getValue());
   values[value] = std::make_unique<Datum>(std::move(datum));
 }
 
@@ -200,10 +210,9 @@ Evaluation::readOperands(MutableArrayRef<OpOperand> operands) {
 /// Code for a leaf is emitted by recursion, so its depth needs a bound.
 Error Evaluation::checkDepth(const Datum &datum) {
   constexpr unsigned deepest = 8 * limits::depth;
-  SmallVector<Leaf> leaves{datum.asLeaf().value_or(0)};
-  if (const auto *layout = datum.getIf<Layout>(); layout && !layout->isStatic())
-    leaves = getSlots(*layout);
-  for (Leaf leaf : leaves)
+  if (const auto *layout = datum.getIf<Layout>(); layout && layout->isStatic())
+    return Error::success();
+  for (Leaf leaf : datum.getLeaves())
     if (!leaf.isStatic() && leaf.getSymbol()->depth > deepest)
       return fail(ErrorKind::Limit, "a run-time leaf passes the limit of ",
                   deepest, " dependent steps");
@@ -220,6 +229,9 @@ Error Evaluation::checkIndexWidth(Operation *op) {
     if (std::optional<Leaf> leaf = datum ? datum->asLeaf() : std::nullopt)
       return leaf->isStatic() ? llvm::isIntN(indexBits, leaf->getValue())
                               : isa<ApplyOp, AssumeOp>(op);
+    if (const auto *offset = datum ? datum->getIf<Offset>() : nullptr)
+      return offset->isStatic() &&
+             llvm::isIntN(indexBits, offset->getInteger().getValue());
     return !datum || toAttribute(*datum, op->getContext());
   };
   if (!options.lowersOffsets && llvm::all_of(op->getResults(), isHarmless))
@@ -262,6 +274,8 @@ Error Evaluation::evaluateOp(Operation *op) {
         readOperands(op->getOpOperands());
     if (!operands)
       return Error::success();
+    if (auto make = dyn_cast<MakeOp>(op))
+      LAYOUT_CHECK(readSigns(make, *operands));
     LAYOUT_CHECK(admitExtents(op, *operands));
     LAYOUT_TRY(results, evaluateMaybeEmpty(op, *operands));
     for (auto [result, datum] : llvm::zip_equal(op->getResults(), results)) {
@@ -331,18 +345,62 @@ Error Evaluation::evaluateAssume(AssumeOp op) {
   return Error::success();
 }
 
+Error Evaluation::readSigns(MakeOp op, MutableArrayRef<Datum> operands) {
+  size_t next = 0;
+  for (auto [role, tuple] : llvm::enumerate(
+           std::array{op.getOffsetAttr(), op.getShape(), op.getStride()})) {
+    if (!tuple)
+      continue;
+    bool isShape = role == 1;
+    for (auto [k, entry] : llvm::enumerate(tuple.getValue().getEntries())) {
+      if (entry != TupleAttr::dynamic)
+        continue;
+      OpOperand &use = op->getOpOperand(next);
+      Datum &operand = operands[next++];
+      Leaf whole = *operand.asLeaf();
+      if (!isShape && (isVisiblyNegative(use.get()) ||
+                       (!tuple.getMarks().empty() &&
+                        tuple.getMarks()[k].sign == Mark::Either)))
+        operand = Strides(
+            integers.readSigned(whole, use.get(), 0, !doubts.contains(&use)));
+      else if (!isShape && !doubts.contains(&use) && !possible(fits(whole)))
+        return withNote(
+            undefined("a stride or the base offset is negative here"),
+            "write `signed` before the operand to allow that");
+    }
+  }
+  return Error::success();
+}
+
 Error Evaluation::evaluateFromMemRef(FromMemRefOp op) {
+  Value memref = op.getMemref();
   auto [offset, sizes, strides] = readMemRef(op.getMemrefMutable());
+  bool anySign = op.getAnySign() || isVisiblyReversed(memref);
   for (Leaf leaf : llvm::concat<Leaf>(strides, MutableArrayRef(offset)))
-    if (leaf.isStatic() && leaf.getValue() > Leaf::max)
-      return undefined(op.getMemref().getType(),
-                       " has a negative stride or offset");
+    if (!anySign && leaf.isStatic() && leaf.getValue() > Leaf::max)
+      return withNote(
+          undefined(memref.getType(), " has a negative stride or offset here"),
+          "write `layout.from_memref %memref signed` to allow that");
   for (auto [k, size] : llvm::enumerate(sizes))
-    LAYOUT_CHECK(admitExtent(op, size, op.getMemref(), 1 + k));
-  if (op.getMemref().getType().getLayout().isIdentity())
+    LAYOUT_CHECK(admitExtent(op, size, memref, 1 + k));
+  if (op.getMemref().getType().getLayout().isIdentity()) {
     strides = findCompactStrides(sizes);
-  LAYOUT_TRY(layout,
-             makeChecked(Tuple::flat(sizes), Tuple::flat(strides), offset));
+    anySign = false;
+  }
+  auto read = [&](Leaf whole, unsigned slot) {
+    return anySign
+               ? integers.readSigned(whole, memref, slot,
+                                     !doubts.contains(&op.getMemrefMutable()))
+               : Stride{whole};
+  };
+  SmallVector<Stride> steps;
+  for (auto [k, stride] : llvm::enumerate(strides))
+    steps.push_back(read(stride, 1 + sizes.size() + k));
+  Stride start = read(offset, 0);
+  if (!start.direction.isBackward().isStatic())
+    LAYOUT_CHECK(requireInputs(start.magnitude, 0, "base offset"));
+  LAYOUT_TRY(layout, makeChecked(Tuple::flat(sizes), Strides::flat(steps),
+                                 Offset(toSigned(start))));
   define(op, std::move(layout));
   return Error::success();
 }

@@ -16,7 +16,9 @@ class IfOp;
 
 namespace mlir::layout::detail {
 
-/// The leaves of a layout in one list: its offset, then each extent and stride.
+/// The leaves of a layout in one list: what its offset adds, each extent and
+/// stride, what its offset takes away, whether each entry is backward, and then
+/// both parts of each axis of its origin.
 SmallVector<Leaf> getSlots(const Layout &layout);
 
 /// A layout that control flow picks from candidates with one profile.
@@ -51,7 +53,8 @@ void visitInOrder(Region &region, Owner &owner,
 
 /// Where a load or store begins.
 struct Address {
-  Leaf offset;
+  /// In elements of the memref.
+  SignedLeaf offset;
   /// Of a vector, in bytes, where that is more than an element has.
   llvm::MaybeAlign alignment;
 };
@@ -114,6 +117,8 @@ private:
   readOperands(MutableArrayRef<OpOperand> operands);
   Leaf readInteger(OpOperand &use);
   MemRefLeaves readMemRef(OpOperand &use);
+  /// Reads again those strides and offsets of `op` that may be negative.
+  Error readSigns(MakeOp op, MutableArrayRef<Datum> operands);
   void define(Value value, Datum datum);
   Error checkIndexWidth(Operation *op);
   void noteCounter(scf::ForOp loop);
@@ -136,13 +141,16 @@ private:
                        TupleAttr coordinate, MutableArrayRef<OpOperand> indices,
                        Type type);
   /// The elements that the buffer under `memref` is known to have.
-  Leaf findRoom(Value memref, bool onlyFromType, unsigned depth = 0);
-  Error checkBuffer(OpOperand &memref, const Layout &layout, Leaf last);
+  Leaf findRoom(Value memref, bool onlyFromType, bool anySign,
+                unsigned depth = 0);
+  /// Offsets count elements of which `packed` make one of the memref.
+  Error checkBuffer(OpOperand &memref, const Layout &layout, SignedLeaf first,
+                    uint64_t count, uint64_t packed);
 
   // In Alignment.cpp.
   /// A power of two that divides the address of the element at `offset` in the
   /// buffer under `memref`, if an element has `bytes` bytes.
-  uint64_t findAlignment(Value memref, Leaf offset, uint64_t bytes);
+  uint64_t findAlignment(Value memref, SignedLeaf offset, uint64_t bytes);
 
   // In MemRefOffsets.cpp.
   void checkOffsetIsKept(OpOperand &memref, Value layout);

@@ -60,13 +60,19 @@ void Evaluation::checkOffsetIsKept(OpOperand &memref, Value layout) {
        op->getNumOperands() > 0 &&
        isa<LayoutType>(op->getOperand(0).getType());)
     layout = op->getOperand(0);
-  auto [parts, constant] =
-      findParts(std::get<Layout>(*lookup(layout)).getOffset());
+  Layout source = std::get<Layout>(*lookup(layout));
+  // A signed offset is split into parts, in which it no longer shows.
+  if (!source.isOrdinary() &&
+      (dependsOnOffset(layout, owner) ||
+       (source.getOrigin().isStatic() &&
+        offset == Leaf(source.getOrigin().getInteger().getValue()))))
+    return;
+  auto [parts, constant] = findParts(source.getOffset());
   auto [ownParts, ownConstant] = findParts(offset);
   auto hasOffset = [&](Leaf part) {
     if (part.getSymbol()->kind != Symbol::Input)
       return false;
-    auto [kind, value, slot] = integers.getSource(*part.getSymbol());
+    auto [kind, value, slot, piece] = integers.getSource(*part.getSymbol());
     if (kind == InputSource::MemRefField)
       return slot == 0 && findOffsetOwner(value) == owner;
     return dependsOnOffset(value, owner);
