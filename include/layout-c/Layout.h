@@ -43,7 +43,8 @@ MLIR_CAPI_EXPORTED MlirAttribute mlirLayoutEvaluate(MlirContext context,
                                                     MlirStringCallback onError,
                                                     void *userData);
 
-/// These give -1 if `layout` is no layout, or has no entry at `position`.
+/// These give -1 if `layout` is no layout, or has no entry at `position`. A
+/// stride may also be -1, and for `n@k` it is n.
 MLIR_CAPI_EXPORTED intptr_t mlirLayoutAttrGetNumEntries(MlirAttribute layout);
 MLIR_CAPI_EXPORTED int64_t mlirLayoutAttrGetExtent(MlirAttribute layout,
                                                    intptr_t position);

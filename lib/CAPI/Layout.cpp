@@ -2,6 +2,7 @@
 
 #include "layout-c/Layout.h"
 #include "Algebra/Language/Parser.h"
+#include "Algebra/Values/Preconditions.h"
 #include "Dialect/IR/AlgebraCalls.h"
 #include "layout/Conversion/Passes.h"
 #include "layout/Dialect/Transforms/Passes.h"
@@ -43,14 +44,17 @@ static Expected<Datum> read(Attribute attribute, unsigned depth = 0) {
       tuple &&
       !llvm::is_contained(tuple.getValue().getEntries(), TupleAttr::dynamic)) {
     ArrayRef<Datum> none;
-    return readTuple(tuple, none);
+    if (tuple.getMarks().empty())
+      return readTuple(tuple, none);
+    if (!llvm::is_contained(tuple.getValue().getEntries(), TupleAttr::open))
+      return readStrides(tuple, none);
   }
   if (auto integer = dyn_cast<IntegerAttr>(attribute)) {
-    if (integer.getValue().isNegative() ||
-        integer.getValue().getActiveBits() > 63)
-      return malformed("the integer ", attribute,
-                       " is negative or overflows 64 bits");
-    return Leaf(integer.getValue().getZExtValue());
+    const APInt &value = integer.getValue();
+    if (!value.isSignedIntN(64) || value.getSExtValue() == INT64_MIN ||
+        (value.isNegative() && integer.getType().isUnsignedInteger()))
+      return malformed("the integer ", attribute, " overflows 64 bits");
+    return Strides(Stride::get(value.getSExtValue()));
   }
   if (std::optional<Datum> value = toDatum(attribute))
     return std::move(*value);
@@ -67,6 +71,8 @@ static MlirAttribute deliver(MLIRContext *context, Expected<Datum> result,
     return wrap(attribute);
   } else if (const auto *tuple = result->getIf<Coordinate>()) {
     return wrap(Attribute(TupleAttr::fromCoordinate(context, *tuple)));
+  } else if (std::optional<Strides> strides = result->asStrides()) {
+    return wrap(Attribute(toTupleAttr(context, *strides, nullptr)));
   } else if (const auto *pair = result->getIf<MorphismPair>()) {
     return wrap(Attribute(
         ArrayAttr::get(context, {MorphismAttr::get(context, pair->first),
@@ -151,9 +157,8 @@ static Expected<Datum> makeFlat(intptr_t rank, const int64_t *extents,
                 " entries");
   SmallVector<Entry> entries;
   for (intptr_t k = 0; k < rank; ++k) {
-    for (int64_t leaf : {extents[k], strides[k]})
-      LAYOUT_CHECK(checkSign(Leaf(leaf)));
-    entries.push_back({extents[k], strides[k]});
+    LAYOUT_CHECK(checkSign(Leaf(extents[k])));
+    entries.push_back(Entry::get(extents[k], Stride::get(strides[k])));
   }
   return Layout::get(Nested<Entry>::flat(entries));
 }
@@ -183,7 +188,8 @@ static int64_t readLeaf(MlirAttribute layout, intptr_t position,
   if (position < 0 || position >= mlirLayoutAttrGetNumEntries(layout))
     return -1;
   Entry entry = cast<LayoutAttr>(unwrap(layout)).getValue().getTree()[position];
-  return int64_t((entry.*field).getValue());
+  return field == &Entry::stride ? toSigned(entry.getStep()).getValue()
+                                 : entry.extent.getValue();
 }
 
 int64_t mlirLayoutAttrGetExtent(MlirAttribute layout, intptr_t position) {
@@ -245,6 +251,13 @@ MlirAttribute mlirLayoutLogicalProduct(MlirAttribute input, MlirAttribute tiler,
 MlirLogicalResult mlirLayoutApply(MlirAttribute layout, int64_t index,
                                   int64_t *offset, MlirStringCallback onError,
                                   void *userData) {
+  auto own = dyn_cast_if_present<LayoutAttr>(unwrap(layout));
+  if (own && own.getValue().givesCoordinates()) {
+    deliver(own.getContext(),
+            requireOffsets(own.getValue(), "the operand of mlirLayoutApply"),
+            onError, userData);
+    return wrap(failure());
+  }
   Attribute result = unwrap(
       callOn("apply", layout, /*extend=*/false, onError, userData, index));
   if (result)

@@ -4,6 +4,7 @@
 #include "Dialect/Emission/IndexEmitter.h"
 #include "Dialect/Emission/Rewriter.h"
 #include "Dialect/IR/Accesses.h"
+#include "Dialect/IR/Directions.h"
 #include "Dialect/Inlining/InlineCalls.h"
 #include "layout/Conversion/Passes.h"
 #include "layout/Dialect/IR/Interop.h"
@@ -32,7 +33,7 @@ private:
     llvm_unreachable("refuseEscapes lets no use of a layout stay");
   }
   void narrowCounter(scf::ForOp loop);
-  Value flattenBuffer(Value memref);
+  Value flattenBuffer(Value memref, bool anySign);
   /// Loads if `stored` is null.
   void lowerAccess(Operation *op, Address place, Value memref, Value predicate,
                    Value stored);
@@ -63,7 +64,7 @@ struct ConvertLayoutToArithPass
 } // namespace
 
 /// The whole allocation, up to the end of `memref`, in one dimension.
-Value Lowering::flattenBuffer(Value memref) {
+Value Lowering::flattenBuffer(Value memref, bool anySign) {
   auto type = cast<MemRefType>(memref.getType());
   if (type.getRank() == 1 && type.getLayout().isIdentity())
     return memref;
@@ -78,11 +79,15 @@ Value Lowering::flattenBuffer(Value memref) {
   } else {
     Value size = arith.binary<arith::AddIOp>(wide, fields.getOffset(), 1);
     for (auto [extent, stride] :
-         llvm::zip_equal(fields.getSizes(), fields.getStrides()))
+         llvm::zip_equal(fields.getSizes(), fields.getStrides())) {
+      Value forward =
+          anySign ? arith.binary<arith::MaxSIOp>(wide, stride, uint64_t(0))
+                  : Value(stride);
       size = arith.binary<arith::AddIOp>(
           wide, size,
           arith.binary<arith::MulIOp>(
-              wide, arith.binary<arith::SubIOp>(wide, extent, 1), stride));
+              wide, arith.binary<arith::SubIOp>(wide, extent, 1), forward));
+    }
     operands.push_back(size);
   }
   auto create = [&](OpBuilder &builder, Location loc) {
@@ -101,14 +106,32 @@ Value Lowering::flattenBuffer(Value memref) {
 
 void Lowering::lowerAccess(Operation *op, Address place, Value memref,
                            Value predicate, Value stored) {
-  Value buffer = flattenBuffer(memref),
+  Value buffer = flattenBuffer(memref, place.offset.minus != 0 ||
+                                           isVisiblyReversed(memref)),
         address = indices.emitAddress(place.offset);
   Type element = cast<MemRefType>(memref.getType()).getElementType();
   Type type = stored ? stored.getType() : op->getResult(0).getType();
   auto vector = type == element ? nullptr : cast<VectorType>(type);
   llvm::MaybeAlign alignment = place.alignment;
-
   Location loc = op->getLoc();
+  OpBuilder builder(op);
+
+  // Packed elements move as the integers that hold them.
+  uint64_t packed = vector ? countPacked(element, type) : 1;
+  if (packed > 1)
+    vector = VectorType::get(vector.getNumElements() / packed, element);
+  if (packed > 1 && stored)
+    stored = vector::BitCastOp::create(builder, loc, vector, stored);
+  Type moved = vector ? vector : type;
+  auto finish = [&](ValueRange results) {
+    builder.setInsertionPoint(op);
+    if (packed > 1 && !stored)
+      return replace(op,
+                     vector::BitCastOp::create(builder, loc, type, results[0])
+                         .getResult());
+    replace(op, results);
+  };
+
   auto access = [&](OpBuilder &builder) -> Operation * {
     if (vector && stored)
       return vector::StoreOp::create(builder, loc, stored, buffer, address,
@@ -120,20 +143,19 @@ void Lowering::lowerAccess(Operation *op, Address place, Value memref,
       return memref::StoreOp::create(builder, loc, stored, buffer, address);
     return memref::LoadOp::create(builder, loc, buffer, address);
   };
-  OpBuilder builder(op);
   if (!predicate)
-    return replace(op, access(builder)->getResults());
+    return finish(access(builder)->getResults());
 
-  auto branch =
-      scf::IfOp::create(builder, loc, op->getResultTypes(), predicate,
-                        /*addThenBlock=*/true, /*addElseBlock=*/!stored);
+  auto branch = scf::IfOp::create(
+      builder, loc, stored ? TypeRange() : TypeRange(moved), predicate,
+      /*addThenBlock=*/true, /*addElseBlock=*/!stored);
   builder.setInsertionPointToStart(branch.thenBlock());
   scf::YieldOp::create(builder, loc, access(builder)->getResults());
   if (!stored) {
     builder.setInsertionPointToStart(branch.elseBlock());
-    scf::YieldOp::create(builder, loc, createZero(builder, loc, type));
+    scf::YieldOp::create(builder, loc, createZero(builder, loc, moved));
   }
-  replace(op, branch.getResults());
+  finish(branch.getResults());
 }
 
 void Lowering::narrowCounter(scf::ForOp loop) {

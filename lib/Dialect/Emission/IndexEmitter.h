@@ -21,7 +21,8 @@ public:
   }
 
   /// The offset as an `index`, with its parts added last.
-  Value emitAddress(Leaf offset);
+  Value emitAddress(SignedLeaf offset);
+  Value emitSigned(SignedLeaf value) override { return emitAddress(value); }
   Value emitPredicate(const Condition &condition) override;
 
 private:

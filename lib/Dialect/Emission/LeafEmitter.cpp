@@ -37,14 +37,33 @@ Value LeafEmitter::emit(Leaf leaf) {
   return value;
 }
 
+Value LeafEmitter::emitSigned(SignedLeaf value) {
+  if (value.isStatic())
+    return arith.constant(arith.getWide(), value.getValue());
+  Value added = emitIndex(value.plus);
+  return value.minus == 0 ? added
+                          : arith.binary<arith::SubIOp>(arith.getWide(), added,
+                                                        emit(value.minus));
+}
+
 Value LeafEmitter::emitInput(const Symbol &symbol) {
-  auto [kind, value, slot] = integers.getSource(symbol);
+  auto [kind, value, slot, part] = integers.getSource(symbol);
   if (kind == InputSource::LayoutSlot)
     return slots.lookup({value, slot});
-  if (kind == InputSource::Integer)
-    return emitInteger(value);
-  return emitMetadata(arith, value, /*mayLeaveLaunch=*/true)
-      ->getResult(1 + slot);
+  Value whole = kind == InputSource::Integer
+                    ? emitInteger(value)
+                    : emitMetadata(arith, value, /*mayLeaveLaunch=*/true)
+                          ->getResult(1 + slot);
+  if (part == InputSource::Whole)
+    return whole;
+  Type wide = arith.getWide();
+  Value zero = arith.constant(wide, 0);
+  if (part == InputSource::IsNegative)
+    return arith.binary<arith::ShRUIOp>(wide, whole, 63);
+  Value negation = arith.binary<arith::SubIOp>(wide, zero, whole);
+  return part == InputSource::Negation
+             ? negation
+             : arith.binary<arith::MaxSIOp>(wide, whole, negation);
 }
 
 Value LeafEmitter::emitQuotient(Value a, uint64_t max, Leaf b) {

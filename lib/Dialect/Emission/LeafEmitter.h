@@ -33,6 +33,8 @@ public:
   Value emitIndex(Leaf leaf) {
     return arith.convert(emit(leaf), arith.getWide());
   }
+  /// As an `index`.
+  virtual Value emitSigned(SignedLeaf value);
   Value emitCondition(const Condition &condition);
   /// The same for a condition on coordinates that are known to be in range.
   virtual Value emitPredicate(const Condition &condition) {

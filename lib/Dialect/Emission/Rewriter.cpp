@@ -68,6 +68,10 @@ bool Rewriter::replaceResults(Operation *op) {
       value = emitter.emitIndex(*leaf);
       continue;
     }
+    if (const auto *offset = datum.getIf<Offset>()) {
+      value = emitter.emitSigned(offset->getInteger());
+      continue;
+    }
     const auto &truth = std::get<Truth>(datum);
     for (const Condition &condition : truth.provided) {
       Value holds = emitter.emitPredicate(condition);

@@ -90,6 +90,18 @@ Value StepBuilder::convert(Value value, Type type) {
   return convertFor(current, value, type);
 }
 
+Value StepBuilder::extendSign(Value value) {
+  if (value.getType().isIndex())
+    return value;
+  if (APInt known; matchPattern(value, m_ConstantInt(&known)))
+    return constant(getWide(), known.getSExtValue());
+  return place("signed cast", 0, value, /*mayLeaveLaunch=*/false,
+               [&](OpBuilder &builder, Location loc) {
+                 return arith::IndexCastOp::create(builder, loc, getWide(),
+                                                   value);
+               });
+}
+
 Value StepBuilder::build(StringRef name, uint64_t detail, Type type,
                          ValueRange operands,
                          function_ref<Operation *(ValueRange)> create) {

@@ -25,6 +25,8 @@ public:
 
   Value constant(Type type, uint64_t value);
   Value convert(Value value, Type type);
+  /// To an `index`, for a value that may be negative.
+  Value extendSign(Value value);
 
   template <typename OpT>
   Value binary(Type type, Value a, Value b) {

@@ -127,10 +127,46 @@ IndexEmitter::Term IndexEmitter::total(const Sum &sum, uint64_t max,
   return result;
 }
 
-Value IndexEmitter::emitAddress(Leaf offset) {
-  return arith.convert(
-      total(expand(offset, Leaf::max), maxOf(offset), /*isAddress=*/true).value,
-      arith.getWide());
+Value IndexEmitter::emitAddress(SignedLeaf offset) {
+  Type wide = arith.getWide();
+  Sum added = expand(offset.plus, Leaf::max);
+  if (offset.minus == 0)
+    return arith.convert(
+        total(added, maxOf(offset.plus), /*isAddress=*/true).value, wide);
+
+  // The order is as in any sum, but some terms are subtracted.
+  Sum taken = expand(offset.minus, Leaf::max);
+  std::multimap<unsigned, std::pair<Value, bool>> terms;
+  for (bool isTaken : {false, true})
+    for (const Term &term :
+         groupByLevel(isTaken ? taken : added,
+                      maxOf(isTaken ? offset.minus : offset.plus),
+                      /*isAddress=*/true))
+      terms.insert(
+          {term.isCounted ? UINT_MAX : StepBuilder::levelOf(term.value),
+           {term.value, isTaken}});
+  if (uint64_t constant = added.constant - taken.constant;
+      constant != 0 || terms.empty())
+    terms.insert({UINT_MAX, {arith.constant(wide, constant), false}});
+
+  Type type = std::max(maxOf(offset.plus), maxOf(offset.minus)) <= INT32_MAX
+                  ? arith.getNarrow()
+                  : wide;
+  Value sum;
+  for (auto [level, term] : terms) {
+    if (level == UINT_MAX) {
+      sum = sum ? arith.extendSign(sum) : sum;
+      type = wide;
+    }
+    auto [value, isTaken] = term;
+    if (isTaken)
+      sum = arith.binary<arith::SubIOp>(
+          type, sum ? sum : arith.constant(type, 0), value);
+    else
+      sum = sum ? arith.binary<arith::AddIOp>(type, sum, value)
+                : arith.convert(value, type);
+  }
+  return arith.extendSign(sum);
 }
 
 /// Tests `base + counted < size` as `counted < size - base`, so that an

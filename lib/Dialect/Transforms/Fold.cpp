@@ -25,7 +25,7 @@ public:
 
 private:
   Value emitOffset(const Symbol &symbol) override;
-  Value make(const Tree &tree, Leaf offset, Swizzle swizzle);
+  Value make(const Tree &tree, const Offset &origin, Swizzle swizzle);
 };
 
 class FoldRewriter : public Rewriter {
@@ -62,20 +62,40 @@ struct LayoutFoldPass : layout::impl::LayoutFoldPassBase<LayoutFoldPass> {
 };
 } // namespace
 
-Value Materializer::make(const Tree &tree, Leaf offset, Swizzle swizzle) {
+/// What `origin` adds and what it takes away, as far as that is needed.
+static Strides toTerms(const Offset &origin) {
+  Strides terms;
+  for (bool isTaken : {false, true}) {
+    SmallVector<Stride> parts;
+    bool isNeeded = !isTaken && origin.isCoordinate();
+    for (SignedLeaf part : origin.getParts()) {
+      Leaf leaf = isTaken ? part.minus : part.plus;
+      parts.push_back({leaf, Direction(isTaken && leaf != 0)});
+      isNeeded |= leaf != 0;
+    }
+    if (isNeeded)
+      terms.append(origin.isCoordinate() ? Strides::flat(parts)
+                                         : Strides(parts[0]));
+  }
+  return terms.getProfile() == "(*)" ? Strides(terms[0]) : terms;
+}
+
+Value Materializer::make(const Tree &tree, const Offset &origin,
+                         Swizzle swizzle) {
   OpBuilder builder(arith.getCurrentOp());
   SmallVector<Value> leaves;
-  auto toAttribute = [&](const Tuple &tuple) {
-    return TupleAttr::get(builder.getContext(), tuple.map([&](Leaf leaf) {
-      if (leaf.isStatic())
-        return int64_t(leaf.getValue());
-      leaves.push_back(emitIndex(leaf));
-      return TupleAttr::dynamic;
-    }));
+  auto toAttribute = [&](const Strides &tuple) {
+    return toTupleAttr(builder.getContext(), tuple, [&](Stride stride) {
+      leaves.push_back(stride.direction.isBackward().isStatic()
+                           ? emitIndex(stride.magnitude)
+                           : emitSigned(toSigned(stride)));
+    });
   };
-  TupleAttr base = offset == 0 ? nullptr : toAttribute(Tuple(offset));
-  TupleAttr shape = toAttribute(tree.map([](auto &e) { return e.extent; }));
-  TupleAttr stride = toAttribute(tree.map([](auto &e) { return e.stride; }));
+  Strides terms = toTerms(origin);
+  TupleAttr base = terms.length() == 0 ? nullptr : toAttribute(terms);
+  TupleAttr shape =
+      toAttribute(tree.map([](auto &e) { return Stride{e.extent}; }));
+  TupleAttr stride = toAttribute(tree.map(std::mem_fn(&Entry::getStep)));
   Nested<int8_t> runs = tree.map([](auto &e) { return int8_t(e.run); });
   bool hasRuns =
       llvm::any_of(runs.getEntries(), [](int8_t run) { return run; });
@@ -100,9 +120,9 @@ Value Materializer::materialize(const Datum &datum, bool keepsRuns) {
         });
   const auto &layout = std::get<Layout>(datum);
   return make(layout.getTree().map([&](const Entry &entry) {
-    return keepsRuns ? entry : Entry{entry.extent, entry.stride};
+    return keepsRuns ? entry : Entry::get(entry.extent, entry.getStep());
   }),
-              layout.getOffset(), layout.getSwizzle());
+              layout.getOrigin(), layout.getSwizzle());
 }
 
 Value Materializer::emitOffset(const Symbol &symbol) {
@@ -118,7 +138,7 @@ Value Materializer::emitOffset(const Symbol &symbol) {
   Tree tree = Tree::bare(entries);
   std::optional<Layout> layout = ifDefined(Layout::get(tree, 0, swizzle));
   Value input = layout ? materialize(*layout, /*keepsRuns=*/false)
-                       : make(tree, 0, swizzle);
+                       : make(tree, {}, swizzle);
   OpFoldResult coordinate = emitIndex(index);
   OpBuilder builder(arith.getCurrentOp());
   auto op = ApplyOp::create(builder, arith.getCurrentOp()->getLoc(), input,

@@ -61,6 +61,7 @@ struct Samples {
   /// The same before the layout's swizzle.
   std::vector<WarpAccess> unswizzled;
   bool isSwizzled = false;
+  uint64_t packed = 1;
 };
 
 struct LayoutReportAccessesPass
@@ -193,7 +194,7 @@ static std::optional<Layout> locate(AccessOp op, Thread &thread) {
     indices.emplace_back(Leaf(*value));
   }
   ArrayRef<Datum> rest = indices;
-  if (!layout)
+  if (!layout || layout.getValue().givesCoordinates())
     return std::nullopt;
   return ifDefined(
       slice(layout.getValue(), readTuple(op.getCoordinate(), rest)));
@@ -204,10 +205,13 @@ static Samples sample(AccessOp op, Type type,
                       MutableArrayRef<std::vector<Thread>> warps) {
   Samples samples{op, {}, {}};
   Type element = op.getMemref().getType().getElementType();
+  samples.packed = countPacked(element, type);
   uint64_t elementBytes = llvm::PowerOf2Ceil(
       DataLayout::closest(op).getTypeSize(element).getKnownMinValue());
   uint64_t elements =
-      type == element ? 1 : cast<VectorType>(type).getNumElements();
+      type == element
+          ? 1
+          : cast<VectorType>(type).getNumElements() / samples.packed;
   if (elementBytes == 0 || elementBytes > 16)
     return samples;
   // A longer vector takes several instructions that all behave like the first.
@@ -222,12 +226,12 @@ static Samples sample(AccessOp op, Type type,
       if (!thread.reaches(op, op.getPredicate()))
         continue;
       std::optional<Layout> lanes = locate(op, thread);
-      isKnown &= lanes.has_value();
-      if (!lanes)
+      isKnown &= lanes && lanes->getOrigin().getInteger().minus == 0;
+      if (!isKnown)
         break;
       uint64_t offset = lanes->getOffset().getValue();
-      plain.offsets.back() = offset;
-      access.offsets.back() = lanes->getSwizzle()(offset);
+      plain.offsets.back() = offset / samples.packed;
+      access.offsets.back() = lanes->getSwizzle()(offset) / samples.packed;
       samples.isSwizzled |= bool(lanes->getSwizzle());
     }
     if (isKnown) {
@@ -331,6 +335,10 @@ void LayoutReportAccessesPass::reportShared(Value buffer,
       remark << "no one swizzle cures all accesses to this buffer";
     else if (!*cure)
       remark << "without the swizzle, this buffer has none";
+    else if (llvm::any_of(users,
+                          [](const Samples &user) { return user.packed > 1; }))
+      remark << text("with the swizzle ", *cure, " on offsets in whole ",
+                     type.getElementType(), ", this buffer has none");
     else
       remark << text("with the swizzle ", *cure,
                      samples.isSwizzled ? " instead," : "",
