@@ -15,8 +15,10 @@ endmacro()
 layout_add_test_program(AlgebraTests
   SOURCES
     unit/AccessTest.cpp
+    unit/DirectedTest.cpp
     unit/ExactnessTest.cpp
     unit/IndexPlanTest.cpp
+    unit/InverseTest.cpp
     unit/LayoutTest.cpp
     unit/MorphismTest.cpp
     unit/RenderTest.cpp

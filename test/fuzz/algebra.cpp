@@ -1,6 +1,6 @@
 //===- algebra.cpp - Fuzzes the algebra against brute force ---------------===//
 
-#include "../unit/Support.h"
+#include "../unit/Directed.h"
 
 using namespace mlir::layout;
 using namespace mlir::layout::test;
@@ -31,7 +31,27 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   Fit fit = choice & 128 ? Fit::Extend : Fit::Strict;
   Layout a = takeLayout(bytes, 256), b = takeLayout(bytes, 48);
   Table table = tabulate(a);
-  switch (choice % 5) {
+  switch (choice % 6) {
+  case 5: {
+    Tree tree = a.getTree();
+    for (Entry &entry : tree.getEntries()) {
+      uint8_t bits = take(bytes);
+      entry.direction = Direction(
+          bits & 1,
+          choice & 64 ? std::optional<unsigned>(bits / 2 % 3) : std::nullopt);
+    }
+    a = must(Layout::get(tree));
+    expect(must(isInjective(a)) != hasRepeats(tabulateSigned(a)), a, b);
+    // The definition's axes have 20 bits.
+    if (tabulate(b).back() < 1000) {
+      expect(ifDefined(compose(a, b, fit)) == defineSignedCompose(a, b, fit), a,
+             b);
+      expect(ifDefined(divide(a, b, Arrangement::Logical, fit)) ==
+                 defineSignedDivide(a, b, fit),
+             a, b);
+    }
+    break;
+  }
   case 0:
     expect(ifDefined(compose(a, b, fit)) == defineCompose(a, b, fit), a, b);
     break;

@@ -1,6 +1,6 @@
 //===- DialectTest.cpp - The C++ API of the dialect -----------------------===//
 
-#include "Support.h"
+#include "Directed.h"
 #include "layout/Dialect/IR/Interop.h"
 #include "layout/Dialect/IR/LayoutOps.h"
 #include "mlir/IR/Builders.h"
@@ -27,12 +27,12 @@ TEST(Interop, AffineMapsHaveTheLayoutFunction) {
   MLIRContext context;
   Random random(1);
   for (int k = 0; k < 300; ++k) {
-    Layout layout = random.decorated(40);
+    Layout layout = k % 2 ? random.decorated(40) : random.directed(40);
     AffineMap map = must(toAffineMap(layout, &context));
-    for (auto [index, offset] : llvm::enumerate(tabulate(layout)))
-      ASSERT_EQ(uint64_t(map.compose(splitIndex(layout, index)).front()),
-                offset)
-          << layout;
+    for (auto [index, offset] : llvm::enumerate(tabulateSigned(layout)))
+      for (auto [axis, value] :
+           llvm::enumerate(map.compose(splitIndex(layout, index))))
+        ASSERT_EQ(value, decode(int64_t(offset), axis)) << layout;
   }
 }
 
@@ -64,8 +64,10 @@ TEST(Interop, StridedLayoutsRoundTrip) {
   EXPECT_GT(strided, 100);
   EXPECT_FALSE(
       ifDefined(fromMemRefType(MemRefType::get({ShapedType::kDynamic}, f32))));
-  EXPECT_FALSE(ifDefined(fromMemRefType(
-      MemRefType::get({4}, f32, StridedLayoutAttr::get(&context, 3, {-1})))));
+  auto reversed =
+      MemRefType::get({4}, f32, StridedLayoutAttr::get(&context, 3, {-1}));
+  EXPECT_EQ(text(must(fromMemRefType(reversed))), "3 + (4):(-1)");
+  EXPECT_EQ(must(toMemRefType(must(fromMemRefType(reversed)), f32)), reversed);
 }
 
 TEST(Builders, BuildOpsThatFold) {
@@ -89,5 +91,22 @@ TEST(Builders, BuildOpsThatFold) {
   APInt value;
   ASSERT_TRUE(matchPattern(offset, m_ConstantInt(&value)));
   EXPECT_EQ(value.getZExtValue(), 65U + 1024U + 8U);
+
+  // The builders from before orders, projections and signs.
+  Type type = matrix.getType();
+  Attribute parts = mlir::layout::detail::makeTilerAttr(&context, tiler);
+  TupleAttr shape = TupleAttr::get(&context, Nested<int64_t>::flat({256, 64}));
+  TupleAttr one = TupleAttr::get(&context, Nested<int64_t>(1));
+  ValueRange none;
+  TileToShapeOp::create(builder, loc, matrix, shape, none);
+  TileToShapeOp::create(builder, loc, type, matrix, shape, none, UnitAttr());
+  LocalTileOp::create(builder, loc, matrix, none, parts, one, none,
+                      /*extend=*/true);
+  LocalTileOp::create(builder, loc, TypeRange(type), matrix, none, parts, one,
+                      none);
+  LocalPartitionOp::create(builder, loc, matrix, matrix, one, none,
+                           builder.getUnitAttr());
+  LeftInverseOp::create(builder, loc, matrix);
+  LeftInverseOp::create(builder, loc, type, matrix);
   EXPECT_TRUE(succeeded(verify(*module)));
 }

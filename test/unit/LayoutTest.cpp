@@ -199,3 +199,59 @@ TEST(Layouts, CompactFromAShape) {
         all);
   }
 }
+
+TEST(Layouts, EverydayFunctions) {
+  Random random(10);
+  for (int k = 0; k < trials; ++k) {
+    Layout layout = random.decorated(200), other = random.layout(6);
+    std::vector<Tree> modes = layout.getTree().modes();
+    auto with = [&](ArrayRef<Tree> picked) {
+      return must(Layout::get(Tree::tuple(picked), layout.getOffset(),
+                              layout.getSwizzle()));
+    };
+    if (layout.getTree().isEntry() || modes.empty())
+      continue;
+    uint64_t i = random.below(modes.size()), j = random.below(modes.size());
+    ASSERT_EQ(must(selectModes(layout, {i, j})), with({modes[i], modes[j]}));
+    ASSERT_EQ(must(takeModes(layout, i, modes.size())),
+              with(ArrayRef(modes).drop_front(i)));
+    ASSERT_EQ(must(takeModes(must(appendMode(layout, other)), 0, modes.size())),
+              layout);
+    ASSERT_EQ(
+        must(takeModes(must(prependMode(layout, other)), 1, modes.size() + 1)),
+        layout);
+    ASSERT_TRUE(must(mode(must(replaceMode(layout, i, other)), i)).getTree() ==
+                other.getTree());
+
+    Tuple sizes = must(productEach(layout.getShape()));
+    ASSERT_EQ(must(coalesce(layout, sizes.map([](Leaf) { return Leaf(1); }))),
+              must(coalesce(layout, sizes)));
+    ASSERT_EQ(tabulate(must(withShape(layout, sizes))), tabulate(layout));
+    ASSERT_EQ(tabulate(must(collapseZeros(layout))),
+              tabulate(must(filterZeros(layout))));
+
+    Layout like = must(makeLayoutLike(layout));
+    ASSERT_TRUE(must(isCompact(must(filterZeros(like))))) << layout;
+    for (auto [a, x] : llvm::zip_equal(layout.getEntries(), like.getEntries()))
+      for (auto [b, y] :
+           llvm::zip_equal(layout.getEntries(), like.getEntries()))
+        ASSERT_TRUE(a.extent == 1 || b.extent == 1 ||
+                    a.stride.getValue() >= b.stride.getValue() ||
+                    x.stride.getValue() < y.stride.getValue())
+            << layout;
+
+    uint64_t divisor = 1 + random.below(12), left = divisor;
+    bool divides = true;
+    Tuple rounded =
+        Tuple::flat(layout.getShape().getEntries()).map([&](Leaf extent) {
+          uint64_t own = extent.getValue(),
+                   by = std::exchange(left, llvm::divideCeil(left, own));
+          divides &= own % by == 0 || by % own == 0;
+          return Leaf(llvm::divideCeil(own, by));
+        });
+    Tuple flat = Tuple::flat(layout.getShape().getEntries());
+    ASSERT_TRUE(must(ceilDivide(flat, Tuple(divisor))) == rounded);
+    ASSERT_TRUE(ifDefined(shapeDivide(flat, Tuple(divisor))) ==
+                (divides ? std::optional(rounded) : std::nullopt));
+  }
+}

@@ -148,10 +148,38 @@ inline std::optional<Layout> defineCompose(const Layout &outer,
   return recognizeOver(table, inner.getShape());
 }
 
+/// Puts copies of a padded layout side by side in each gap, as many as fit.
+inline std::optional<Layout> definePaddedComplement(std::vector<Entry> entries,
+                                                    uint64_t size) {
+  llvm::sort(entries, [](const Entry &a, const Entry &b) {
+    return a.stride.getValue() < b.stride.getValue();
+  });
+  Table places{0};
+  uint64_t span = 1;
+  auto repeat = [&](auto fits) {
+    Table first = places;
+    for (uint64_t start = span; fits(start); start += span)
+      for (uint64_t place : first)
+        places.push_back(start + place);
+  };
+  for (const Entry &entry : entries) {
+    if (entry.stride.getValue() < span)
+      return std::nullopt;
+    repeat([&](uint64_t start) {
+      return start + span <= entry.stride.getValue();
+    });
+    span = (entry.extent * entry.stride).getValue();
+  }
+  repeat([&](uint64_t start) { return start < size; });
+  return must(Layout::get(*recognize(places)));
+}
+
 /// Puts a copy of the layout at each offset that is still free. The places must
-/// be a layout, and the copies must fill a range of at least `size` exactly.
+/// be a layout, and the copies must fill a range of at least `size` exactly,
+/// unless they extend and `mayPad`.
 inline std::optional<Layout> defineComplement(const Layout &layout,
-                                              uint64_t size, Fit fit) {
+                                              uint64_t size, Fit fit,
+                                              bool mayPad = true) {
   std::vector<Entry> moving;
   uint64_t span = 1;
   for (const Entry &entry : layout.getEntries()) {
@@ -160,6 +188,9 @@ inline std::optional<Layout> defineComplement(const Layout &layout,
     moving.push_back(entry);
     span = std::max(span, entry.extent.getValue() * entry.stride.getValue());
   }
+  if (fit == Fit::Extend && mayPad &&
+      !defineComplement(layout, size, fit, /*mayPad=*/false))
+    return definePaddedComplement(moving, size);
   if (fit == Fit::Extend)
     size = (size + span - 1) / span * span;
   Table own = tabulate(must(Layout::get(Tree::flat(moving)))), places;
@@ -184,7 +215,8 @@ inline Layout pairOf(const Layout &first, const Layout &second) {
 
 inline std::optional<Layout> defineDivide(const Layout &layout,
                                           const Layout &tile, Fit fit) {
-  std::optional<Layout> rest = defineComplement(tile, sizeOf(layout), fit);
+  std::optional<Layout> rest =
+      defineComplement(tile, sizeOf(layout), fit, /*mayPad=*/false);
   return rest ? defineCompose(layout, pairOf(tile, *rest), fit) : std::nullopt;
 }
 
@@ -192,8 +224,15 @@ inline std::optional<Layout> defineProduct(const Layout &block,
                                            const Layout &pattern, Fit fit) {
   if (fit == Fit::Strict && hasRepeats(tabulate(block)))
     return std::nullopt;
-  uint64_t size = sizeOf(block) * (tabulate(pattern).back() + 1);
-  std::optional<Layout> rest = defineComplement(block, size, Fit::Extend);
+  // Padding and strides 0 make a copy take more or less room than its size.
+  uint64_t needed = tabulate(pattern).back() + 1;
+  std::optional<Layout> rest;
+  for (uint64_t size = sizeOf(block) * needed; !rest || sizeOf(*rest) < needed;
+       size *= 2) {
+    rest = defineComplement(block, size, Fit::Extend, fit == Fit::Extend);
+    if (!rest)
+      break;
+  }
   std::optional<Layout> copies =
       rest ? defineCompose(*rest, pattern, Fit::Strict) : std::nullopt;
   return copies ? std::optional(pairOf(block, *copies)) : std::nullopt;
@@ -276,6 +315,26 @@ public:
     Tree tree = layout(maxSize).getTree();
     uint64_t offset = oneIn(2) ? 0 : below(70);
     return must(Layout::get(tree, offset, oneIn(2) ? Swizzle() : swizzle()));
+  }
+
+  /// A layout with negative strides, or one that gives coordinates.
+  Layout directed(uint64_t maxSize) {
+    unsigned axes = oneIn(2) ? 0 : 1 + below(3);
+    auto axis = [&] {
+      return axes ? std::optional<unsigned>(below(axes)) : std::nullopt;
+    };
+    Tree tree = layout(maxSize).getTree();
+    Direction direction;
+    for (Entry &entry : tree.getEntries()) {
+      if (&entry == tree.getEntries().begin() || !oneIn(3))
+        direction = Direction(oneIn(axes ? 4 : 2), axis());
+      entry.direction = direction;
+    }
+    Offset origin;
+    for (uint64_t count = below(3); count > 0; --count)
+      origin.add(SignedLeaf::get(int64_t(below(90)) - 30), axis());
+    return must(Layout::getWithOrigin(
+        tree, origin, !axes && oneIn(4) ? swizzle() : Swizzle()));
   }
 
 private:

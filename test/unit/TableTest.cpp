@@ -55,7 +55,8 @@ TEST(Tables, PaperExamples) {
 }
 
 TEST(Tables, CuteAnswersPitfallsAndMessages) {
-  for (const char *name : {"cute.tsv", "pitfalls.tsv", "messages.tsv"}) {
+  for (const char *name : {"cute.tsv", "cute-more.tsv", "printouts.tsv",
+                           "pitfalls.tsv", "messages.tsv", "unknowns.tsv"}) {
     std::vector<Row> rows = readRows(name);
     EXPECT_FALSE(rows.empty()) << name;
     checkRows(rows);
@@ -88,10 +89,20 @@ TEST(Tables, EveryFunctionHasAnExampleThatCallsIt) {
     EXPECT_NE(detail::findFunction(alias), nullptr) << alias.str();
 }
 
+TEST(Tables, NoMessageRepeatsAHint) {
+  for (const Row &row : readRows("messages.tsv"))
+    if (llvm::Error error = calculate(row.expression).takeError()) {
+      EXPECT_LE(llvm::StringRef(llvm::toString(std::move(error)))
+                    .count("with `extend`"),
+                1U)
+          << row.expression;
+    }
+}
+
 TEST(Notation, RoundTrips) {
   Random random(1);
   for (int k = 0; k < 2000; ++k) {
-    Layout layout = random.decorated(500);
+    Layout layout = k % 2 ? random.decorated(500) : random.directed(500);
     ASSERT_EQ(must(parseLayout(text(layout))), layout);
     Morphism f = random.morphismFrom(random.shape(500));
     ASSERT_EQ(must(parseMorphism(text("\xEF\xBB\xBF ", f, "\r\n"))), f);
@@ -117,7 +128,10 @@ TEST(Notation, RefusesInputPastALimit) {
        {nested(limits::depth + 1), nested(200000), wide(limits::entries + 1),
         wide(400000), "(" + repeat("(),", 300000) + ")", repeat("[", 200000),
         repeat("1+", 200000) + "1:1", repeat("flatten(", 100000),
-        repeat("#layout.layout<", 50000), "[" + repeat("1,", 400000) + "]",
+        repeat("Shape<", 100000), repeat("(get<", 100000),
+        repeat("ArithTuple(0) o ", 50000), repeat("tensor<", 100000),
+        "(" + repeat("?,", 300) + ")", repeat("#layout.layout<", 50000),
+        "[" + repeat("1,", 400000) + "]",
         "concat(" + repeat("1:1,", 200000) + ")", repeat("9", 500000),
         "concat(" + nested(limits::depth) + ")",
         "1" + repeat(" ", limits::textLength)}) {

@@ -118,7 +118,6 @@ TEST(Tiling, TilesAndPartitionsOfAMatrix) {
 
 TEST(Tiling, ProductsRepeatTheBlock) {
   Random random(3);
-  int swizzledDefined = 0, swizzledRefused = 0;
   for (int k = 0; k < 2 * trials; ++k) {
     Tuple own =
         Tuple::flat({random.pick({1, 2, 3, 4, 8}), random.pick({2, 4, 8})});
@@ -128,16 +127,11 @@ TEST(Tiling, ProductsRepeatTheBlock) {
         applySwizzle(plain, random.oneIn(2) ? Swizzle() : random.swizzle()));
     Table wanted;
     for (uint64_t copy = 0; copy < sizeOf(pattern); ++copy)
-      for (uint64_t offset : tabulate(block))
-        wanted.push_back(offset + copy * sizeOf(block));
-    Layout candidate =
-        must(applySwizzle(must(product(plain, pattern)), block.getSwizzle()));
-    std::optional<Layout> result = ifDefined(product(block, pattern));
-    ASSERT_EQ(result.has_value(), tabulate(candidate) == wanted) << block;
-    if (block.getSwizzle())
-      ++(result ? swizzledDefined : swizzledRefused);
-    if (!result)
-      continue;
+      for (uint64_t offset : tabulate(plain))
+        wanted.push_back(
+            swizzled(block.getSwizzle(), offset + copy * sizeOf(block)));
+    Layout result = must(product(block, pattern));
+    ASSERT_EQ(tabulate(result), wanted) << block;
     for (Arrangement other :
          {Arrangement::Zipped, Arrangement::Tiled, Arrangement::Flat})
       ASSERT_EQ(tabulate(must(product(block, pattern, other))), wanted);
@@ -146,7 +140,7 @@ TEST(Tiling, ProductsRepeatTheBlock) {
       return Leaf(random.below(extent.getValue()));
     };
     Tuple a = own.map(digit), b = counts.map(digit);
-    uint64_t offset = at(*result, Tuple::tuple({a, b}));
+    uint64_t offset = at(result, Tuple::tuple({a, b}));
     Layout blocked = must(blockedProduct(block, pattern));
     ASSERT_EQ(
         at(blocked, Tuple::flat({a[0] + b[0] * own[0], a[1] + b[1] * own[1]})),
@@ -159,6 +153,57 @@ TEST(Tiling, ProductsRepeatTheBlock) {
                                                    own[1] * counts[1]}))),
               blocked);
   }
-  EXPECT_GT(swizzledDefined, 100);
-  EXPECT_GT(swizzledRefused, 100);
+}
+
+TEST(Tiling, PaddedBlocksAreTiledInOrder) {
+  Random random(4);
+  for (int k = 0; k < trials; ++k) {
+    // Less padding than a row has, so no copy fits into it.
+    uint64_t rows = 2 + random.below(4), columns = 2 + random.below(6),
+             pitch = columns + random.below(columns);
+    uint64_t down = 1 + random.below(3), across = 1 + random.below(3);
+    bool isRowMajor = random.oneIn(2);
+    Layout block = must(Layout::get(Tree::flat({{rows, pitch}, {columns, 1}}),
+                                    0, random.swizzle()));
+    Layout whole =
+        must(tileToShape(block, Tuple::flat({rows * down, columns * across}),
+                         Tuple::flat({isRowMajor, !isRowMajor})));
+    uint64_t i = random.below(rows * down), j = random.below(columns * across);
+    uint64_t copy = isRowMajor ? i / rows * across + j / columns
+                               : i / rows + j / columns * down;
+    ASSERT_EQ(at(whole, Tuple::flat({i, j})),
+              swizzled(block.getSwizzle(),
+                       copy * rows * pitch + i % rows * pitch + j % columns));
+  }
+}
+
+TEST(Tiling, AProjectionDropsModes) {
+  Random random(5);
+  for (int k = 0; k < trials; ++k) {
+    std::vector<Leaf> tile{1 + random.below(4), 1 + random.below(4),
+                           1 + random.below(4)};
+    std::vector<Leaf> place{random.below(tile[0].getValue()),
+                            random.below(tile[1].getValue()),
+                            random.below(tile[2].getValue())};
+    size_t dropped = random.below(3);
+    Coordinate projection = Coordinate::flat({Leaf(1), Leaf(1), Leaf(1)});
+    projection.getEntries()[dropped].reset();
+    auto without = [&](std::vector<Leaf> all) {
+      all.erase(all.begin() + ptrdiff_t(dropped));
+      return Tuple::flat(all);
+    };
+    auto tilerOf = [](const Tuple &shape) {
+      return must(Tiler::fromShape(toCoordinate(shape)));
+    };
+    Layout matrix = must(rowMajor(Tuple::flat({48, 60})));
+    ASSERT_EQ(must(localTile(matrix, tilerOf(Tuple::flat(tile)),
+                             toCoordinate(Tuple::flat(place)), projection)),
+              must(localTile(matrix, tilerOf(without(tile)),
+                             toCoordinate(without(place)))));
+    Layout threads = must(rowMajor(Tuple::flat(tile))),
+           fewer = must(rowMajor(without(tile)));
+    ASSERT_EQ(must(localPartition(matrix, threads,
+                                  at(threads, Tuple::flat(place)), projection)),
+              must(localPartition(matrix, fewer, at(fewer, without(place)))));
+  }
 }
