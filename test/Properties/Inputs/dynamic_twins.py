@@ -6,6 +6,7 @@ import re
 import sys
 
 from programs import (
+    AXES,
     DIVIDES,
     NOTES,
     Body,
@@ -15,6 +16,7 @@ from programs import (
     Leaf,
     calculate,
     call,
+    direct,
     execute,
     leaves,
     lower,
@@ -49,13 +51,18 @@ return
 """
 
 
-def make_function(name, node, dynamic, facts=()):
+PRINT_AXES = PRINT.replace(
+    "%offset = layout.apply", "%offset, %other = layout.apply_coord"
+).replace("%offset : index", "%offset : index\nvector.print %other : index")
+
+
+def make_function(name, node, dynamic, axes, facts=()):
     body = Body({leaf: f"%x{k}" for k, leaf in enumerate(dynamic)})
     for leaf, stated in facts:
         body.dynamic[leaf] = body.op(f"layout.assume {body.dynamic[leaf]} {stated}")
     layout = body.emit(node)
     arguments = ", ".join(f"%x{k}: index" for k in range(len(dynamic)))
-    lines = "\n".join(body.lines) + PRINT.replace("LAYOUT", layout)
+    lines = "\n".join(body.lines) + (PRINT_AXES if axes else PRINT).replace("LAYOUT", layout)
     return f"func.func @{name}({arguments}) {{\n{lines}}}\nfunc.func private @take() -> i1"
 
 
@@ -67,12 +74,14 @@ def extents(node):
 
 
 def mutate(rng, value):
+    if value < 0:
+        return rng.choice([1, -1, -1]) * mutate(rng, -value)
     if rng.random() < 0.6:
         return value
     return rng.choice([0, 1, 1, 1, 2, 3, value + 1, value * 2, value * 3, 2**32 + value, 2**62])
 
 
-def compare(title, rng, programs):
+def compare(title, rng, programs, axes=0):
     """Counts the runs by outcome: a check rejects, and the compiler refuses."""
     dynamic_functions, runs, twins, has_empty = [], [], [], []
     for number, (node, dynamic) in enumerate(programs):
@@ -82,15 +91,15 @@ def compare(title, rng, programs):
         facts = [
             (leaf, f"min {min(values)} max {max(values)}")
             for leaf, *values in zip(dynamic, *choices, strict=True)
-            if rng.random() < 0.4 and min(values) < max(values) < 2**62
+            if rng.random() < 0.4 and 0 <= min(values) < max(values) < 2**62
         ]
-        dynamic_functions.append(make_function(f"dynamic{number}", node, dynamic, facts))
+        dynamic_functions.append(make_function(f"dynamic{number}", node, dynamic, axes, facts))
         for values in choices:
             for leaf, value in zip(dynamic, values, strict=True):
                 leaf.value = value
             runs.append((number, values, spell(node)))
             has_empty.append(0 in extents(node))
-            twins.append(make_function(f"twin{len(twins)}", node, []))
+            twins.append(make_function(f"twin{len(twins)}", node, [], axes))
 
     # A coordinate outside its shape is poison, so only a program with one gets debug checks.
     lowered = [None] * len(programs)
@@ -117,10 +126,17 @@ def compare(title, rng, programs):
     for k, (number, values, expression) in enumerate(runs):
         static, dynamic = printed[2 * k : 2 * k + 2]
         context = f"{expression} with {values} in\n{dynamic_functions[number]}"
+        # Some functions give offsets, whatever their operand gives.
+        if axes and not static and "@" not in (values_of_twins[k] or "@"):
+            continue
         assert bool(static) == bool(values_of_twins[k]), context
         if static:
             f = Function(values_of_twins[k])
-            wanted = [f(f.size - 1 - n * PRIME % f.size) for n in range(SAMPLES)]
+            wanted = [
+                f(f.size - 1 - n * PRIME % f.size, axis)
+                for n in range(SAMPLES)
+                for axis in range(axes or 1)
+            ]
             assert static == [f.size, *wanted], context
         # An empty layout has no twin, but a part of it may have elements; see empty_tensors.py.
         if has_empty[k]:
@@ -153,12 +169,23 @@ def main():
         every = leaves(node)
         return node, rng.sample(every, min(len(every), rng.choice([1, 1, 2, 3, 8])))
 
-    checked = [random_expression(rng, rng.randint(1, 3)) for _ in range(3 * count)]
-    defined = calculate([spell(node) for node in checked])
-    kept = [n for n, value in zip(checked, defined, strict=True) if value or rng.random() < 0.1]
-    compare("any program", rng, [with_dynamic_leaves(node) for node in kept[:count]])
+    def any_programs(wanted, axes=None):
+        checked = [random_expression(rng, rng.randint(1, 3), axes) for _ in range(5 * wanted)]
+        defined = calculate([spell(node) for node in checked])
+        kept = [n for n, value in zip(checked, defined, strict=True) if value or rng.random() < 0.1]
+        return [with_dynamic_leaves(node) for node in kept[:wanted]]
+
+    compare("any program", rng, any_programs(count))
+    compare("negative strides", rng, any_programs(count // 2, 0))
+    compare("coordinates", rng, any_programs(count // 2, AXES), AXES)
     divisions = [with_dynamic_leaves(matrix_division(rng)) for _ in range(count // 3)]
     counts = compare("a matrix by a tile", rng, divisions)
+    assert counts["rejected"] == counts["refused"] == 0
+    divisions = [matrix_division(rng) for _ in range(count // 3)]
+    for node in divisions:
+        direct(rng, node.arguments[0], AXES)
+    divisions = list(map(with_dynamic_leaves, divisions))
+    counts = compare("its coordinates", rng, divisions, AXES)
     assert counts["rejected"] == counts["refused"] == 0
 
 

@@ -12,6 +12,7 @@ from programs import (
     Leaf,
     calculate,
     call,
+    direct,
     execute,
     leaves,
     random_layout,
@@ -38,7 +39,7 @@ def decorate(layout):
         layout.offset = Leaf(rng.choice([1, 8, 64, 512, rng.randrange(999)]))
     if rng.random() < 0.5:
         layout.swizzle = random_swizzle(rng)
-    return layout
+    return direct(rng, layout) if rng.random() < 0.3 else layout
 
 
 def make_dynamic(body, layout, share):
@@ -47,7 +48,9 @@ def make_dynamic(body, layout, share):
     for k, leaf in enumerate(dynamic):
         bound = rng.choice([None, leaf.value + 1, 2 * leaf.value + 1])
         body.dynamic[leaf] = (
-            body.op(f"layout.assume %x{k} max {bound}") if bound and bound < 2**62 else f"%x{k}"
+            body.op(f"layout.assume %x{k} max {bound}")
+            if bound and 0 <= leaf.value < bound < 2**62
+            else f"%x{k}"
         )
     return [f"%x{k}" for k in range(len(dynamic))], [leaf.value for leaf in dynamic]
 
@@ -110,7 +113,7 @@ def by_mode():
     offset = body.op(f"layout.apply {applied}[{', '.join(coordinate)}]")
     names = ", ".join(f"%d{k}" for k in range(len(digits)))
     body.lines.append(f"vector.print {offset} : index")
-    is_nested = all(
+    is_nested = f.origin[0] >= 0 and all(
         stride > sum((e - 1) * s for e, s in zip(f.extents, f.strides, strict=True) if s < stride)
         and f.strides.count(stride) == 1
         for stride in f.strides
@@ -149,7 +152,36 @@ def edges():
     add(body, [*arguments, "%i"], [([*values, i], [f(i)]) for i in sorted(indices)])
 
 
+def coordinates():
+    """Each element of a window, and whether it and its row lie in a run-time shape."""
+    layout = direct(rng, random_layout(rng, 2, [1, 2, 3, 4]), 2)
+    f, body = Function(spell(layout)), Body()
+    arguments, values = make_dynamic(body, layout, rng.choice([0, 0.3]))
+    applied, zero, one = body.emit(layout), body.constant(0), body.constant(1)
+    for k, extent in enumerate(f.extents):
+        body.lines.append(f"scf.for %i{k} = {zero} to {body.constant(extent)} step {one} {{")
+    body.lines.append(f"%row, %column = layout.apply_coord {applied}[%i0, %i1]")
+    printed = ["%row", "%column"]
+    for second in ["%i1", "_"]:
+        inside = body.op(f"layout.inside {applied}[%i0, {second}] < (%m, %n)")
+        printed.append(body.op(f"arith.index_castui {inside} : i1 to index"))
+    body.lines += [f"vector.print {value} : index" for value in printed] + ["}}"]
+    rows, columns = f.extents
+    runs = []
+    for shape in [[rng.choice([0, 3, 9, 20, 2**63 - 1]) for _ in range(2)] for _ in range(3)]:
+        answers = []
+        for i, j in itertools.product(range(rows), range(columns)):
+            holds = [
+                all(0 <= f(i + rows * k, axis) < shape[axis] for axis in range(2))
+                for k in range(columns)
+            ]
+            answers += [f(i + rows * j, 0), f(i + rows * j, 1), holds[j], all(holds)]
+        runs.append(([*values, *shape], answers))
+    add(body, [*arguments, "%m", "%n"], runs)
+
+
 for _ in range(count):
+    coordinates()
     every_index()
     by_mode()
     edges()

@@ -31,7 +31,7 @@ def add(expression, body, result, kind):
 
 
 for _ in range(1500):
-    node, kind = random_expression(rng, rng.randint(1, 2)), LAYOUT
+    node, kind = random_expression(rng, rng.randint(1, 2), rng.choice([None, None, 0])), LAYOUT
     if rng.random() < 0.3:
         kind = rng.choice(list(QUERIES))
         node = Call(rng.choice(QUERIES[kind]), [node])
@@ -87,7 +87,7 @@ for passes in ["--canonicalize", "--sccp"]:
     ):
         result = re.search(r"return (%\w+)", text)[1]
         constant = re.search(
-            rf"{result} = \w+\.constant (?:#layout\.\w+<(.*)>$|(\w+))", text, re.MULTILINE
+            rf"{result} = \w+\.constant (?:#layout\.\w+<(.*)>$|(-?\w+))", text, re.MULTILINE
         )
         assert (constant and (constant[1] or constant[2])) == value, (passes, expression, text)
 

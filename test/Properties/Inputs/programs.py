@@ -5,6 +5,7 @@ import re
 import subprocess
 from dataclasses import dataclass
 
+AXES = 2
 EXTENTS = [1, 2, 2, 3, 4, 4, 6, 8, 12]
 DIVIDES = ["logical_divide", "zipped_divide", "tiled_divide", "flat_divide"]
 PRODUCTS = [
@@ -18,10 +19,19 @@ class Leaf:
 
 
 @dataclass
+class Step:
+    """A stride or offset with a sign, "-" or "signed ", and an axis."""
+
+    leaf: Leaf
+    sign: str = ""
+    axis: int | None = None
+
+
+@dataclass
 class Layout:
     shape: object
     stride: object
-    offset: Leaf | None = None
+    offset: object = None
     swizzle: str = ""
 
 
@@ -37,6 +47,8 @@ class Call:
 def leaves(node):
     if isinstance(node, Leaf):
         return [node]
+    if isinstance(node, Step):
+        return [node.leaf]
     if isinstance(node, Layout):
         node = (node.shape, node.stride, node.offset)
     if isinstance(node, Call):
@@ -45,18 +57,25 @@ def leaves(node):
     return list(dict.fromkeys(found))
 
 
-def spell(node, leaf=lambda leaf: str(leaf.value)):
+def spell(node, leaf=lambda leaf: str(leaf.value), at="@"):
+    def part(inner):
+        return spell(inner, leaf, at)
+
     if isinstance(node, Leaf):
         return leaf(node)
+    if isinstance(node, Step):
+        value = leaf(node.leaf)
+        sign = node.sign if value.startswith("%") else node.sign.removeprefix("signed ")
+        return sign + value + (f"{at}{node.axis}" if node.axis is not None else "")
     if isinstance(node, tuple | list):
-        inside = ",".join(spell(part, leaf) for part in node)
+        inside = ",".join(map(part, node))
         return f"({inside})" if isinstance(node, tuple) else f"[{inside}]"
     if isinstance(node, Layout):
         prefix = f"{node.swizzle} o " if node.swizzle else ""
-        prefix += f"{leaf(node.offset)} + " if node.offset else ""
-        return f"{prefix}{spell(node.shape, leaf)}:{spell(node.stride, leaf)}"
+        prefix += f"{part(node.offset)} + " if node.offset else ""
+        return f"{prefix}{part(node.shape)}:{part(node.stride)}"
     if isinstance(node, Call):
-        return node.name + spell((*node.arguments, *["extend"] * node.extend), leaf)
+        return node.name + part((*node.arguments, *["extend"] * node.extend))
     return str(node)
 
 
@@ -91,7 +110,7 @@ class Body:
     def emit(self, node):
         if isinstance(node, Layout):
             if any(leaf in self.dynamic for leaf in leaves(node)):
-                return self.op(f"layout.make {spell(node, self.leaf)}")
+                return self.op(f"layout.make {spell(node, self.leaf, ' axis ')}")
             return self.op(f"layout.constant #layout.layout<{spell(node)}>")
         if not isinstance(node, Call):
             return spell(node, self.leaf)
@@ -99,7 +118,8 @@ class Body:
         if node.name in ("slice", "apply"):
             operands = [self.emit(first) + self.coordinate(rest[0])]
         elif node.name in ["compose", "local_tile", *DIVIDES, *PRODUCTS]:
-            operands = [self.emit(first), self.tiler(rest[0]), *map(self.coordinate, rest[1:])]
+            operands = [self.emit(first), self.tiler(rest[0]), *map(self.coordinate, rest[1:2])]
+            operands += map(spell, rest[2:])
         else:
             operands = map(self.emit, node.arguments)
         return self.op(f"layout.{node.name} {', '.join(operands)}" + " extend" * node.extend)
@@ -135,7 +155,8 @@ def execute(functions, calls, options="-O0"):
     main = "".join(f'{call}\nvector.print str "|"\n' for call in calls)
     text = "\n".join(functions) + f"\nfunc.func @main() {{\n{main}return\n}}"
     parts = run(f"layout-run {options}", text).split("|")[:-1]
-    return [[int(number) for number in part.split()] for part in parts]
+    # An index is printed as unsigned.
+    return [[(int(number) + 2**63) % 2**64 - 2**63 for number in part.split()] for part in parts]
 
 
 def call(name, values, tag):
@@ -149,24 +170,44 @@ class Function:
     """The definition of a layout's function, from its text."""
 
     def __init__(self, text):
-        swizzle, offset, shape, stride = re.fullmatch(
-            r"(?:S<(.*)> o )?(?:(\d+) \+ )?(.*):(.*)", text
+        swizzle, origin, shape, stride = re.fullmatch(
+            r"(?:S<(.*)> o )?(?:(.*) \+ )?(.*):(.*)", text
         ).groups()
         self.swizzle = [int(x) for x in (swizzle or "0,0,0").split(",")]
-        self.offset = int(offset or 0)
-        self.extents, self.strides = (
-            [int(x) for x in re.findall(r"\d+", side)] for side in (shape, stride)
-        )
+        self.origin = [int(x) for x in re.findall(r"-?\d+", origin or "")] + [0] * AXES
+        self.extents = [int(x) for x in re.findall(r"\d+", shape)]
+        steps = re.findall(r"(-?\d+)(?:@(\d+))?", stride)
+        self.strides = [int(value) for value, _ in steps]
+        self.axes = [int(axis or 0) for _, axis in steps]
         self.size = math.prod(self.extents)
 
-    def __call__(self, index):
-        offset = self.offset
-        for extent, stride in zip(self.extents, self.strides, strict=True):
+    def __call__(self, index, axis=0):
+        offset = self.origin[axis]
+        for extent, stride, own in zip(self.extents, self.strides, self.axes, strict=True):
             index, digit = divmod(index, extent)
-            offset += digit * stride
+            offset += digit * stride * (own == axis)
         bits, base, shift = self.swizzle
         source = offset & ((1 << bits) - 1) << (base + max(shift, 0))
         return offset ^ (source >> shift if shift > 0 else source << -shift)
+
+
+def direct(rng, layout, axes=0):
+    """Gives the strides and the base offset signs, and with `axes` makes them coordinates."""
+
+    def step(node, has_axis):
+        if isinstance(node, tuple):
+            return tuple(step(part, has_axis) for part in node)
+        sign = rng.choice(["", "", "-", "-", "signed "] + [""] * 6 * has_axis)
+        node.value *= rng.choice([1, -1]) if sign == "signed " else 1
+        return Step(node, sign, rng.randrange(axes) if has_axis else None)
+
+    layout.stride = step(layout.stride, axes > 0)
+    if axes:
+        origin = tuple(Leaf(rng.randrange(9)) for _ in range(axes))
+        layout.offset, layout.swizzle = rng.choice([None, step(origin, False)]), ""
+    elif rng.random() < 0.7:
+        layout.offset = step(Leaf(rng.randrange(99)), False)
+    return layout
 
 
 def random_layout(rng, rank=None, extents=EXTENTS, scale=1):
@@ -208,6 +249,16 @@ def random_step(rng, operand):
     def size():
         return Leaf(rng.choice([4, 8, 12, 24, 48, 96, 100]))
 
+    def small_size():
+        return Leaf(rng.choice([1, 2, 3, 4]))
+
+    def threads():
+        return random_layout(rng, 2, [2])
+
+    def by_axis():
+        steps = tuple(Step(Leaf(rng.randint(1, 2)), "", rng.randrange(2)) for _ in range(2))
+        return Layout((small_size(), small_size()), steps)
+
     extend = rng.random() < 0.35
     choices = [
         (4, lambda: Call("compose", [operand, random_tiler(rng)], extend)),
@@ -225,17 +276,37 @@ def random_step(rng, operand):
         (1, lambda: Call("permute", [operand, (1, 0)])),
         (1, lambda: Call("group", [operand, 0, 2])),
         (1, lambda: Call("local_tile", [operand, [Leaf(2), Leaf(2)], (small(), "_")], extend)),
-        (1, lambda: Call("local_partition", [operand, random_layout(rng, 2, [2]), 1], extend)),
+        (1, lambda: Call("local_partition", [operand, threads(), 1], extend)),
+        (1, lambda: Call("local_partition", [operand, threads(), 3, ("_", 1)], extend)),
+        (1, lambda: Call("local_tile", [operand, [Leaf(2)] * 2, (small(),) * 2, (1, "_")], extend)),
+        (1, lambda: Call("tile_to_shape", [operand, (size(), size()), (1, 0)], extend)),
+        (1, lambda: Call("left_inverse", [operand], extend=True)),
+        (1, lambda: Call("compose", [operand, by_axis()], extend)),
+        (1, lambda: Call("coalesce", [operand, (1, 1)])),
+        (1, lambda: Call("with_shape", [operand, (Leaf(2), small_size())], extend)),
+        (1, lambda: Call(rng.choice(["make_layout_like", "collapse_zeros"]), [operand])),
+        (1, lambda: Call(rng.choice(["append", "prepend"]), [operand, random_layout(rng, 1)])),
+        (1, lambda: Call("replace", [operand, rng.randrange(2), random_layout(rng, 1)])),
+        (
+            1,
+            lambda: Call(
+                *rng.choice([("select", [operand, (1, 0, 1)]), ("take", [operand, 0, 1])])
+            ),
+        ),
+        (1, lambda: Call("dice", [operand, ("_", 1)])),
     ]
     return rng.choices([make for _, make in choices], [weight for weight, _ in choices])[0]()
 
 
-def random_expression(rng, steps):
+def random_expression(rng, steps, axes=None):
+    """With `axes`, even 0, the first layout is directed."""
     node = random_layout(rng, scale=rng.choice([1, 1, 1, 1, 1, 2**31]))
     if rng.random() < 0.15:
         node.offset = Leaf(rng.randrange(70))
     if rng.random() < 0.1:
         node.swizzle = random_swizzle(rng)
+    if axes is not None:
+        direct(rng, node, axes)
     for _ in range(steps):
         node = random_step(rng, node)
     return node

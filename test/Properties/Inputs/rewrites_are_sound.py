@@ -13,8 +13,8 @@ RULES = [
         for op in ["coalesce", "flatten", "squeeze", "sort", "filter_zeros"]
     ],
     *[f"%x = {op} %a; %r = coalesce %x" for op in ["flatten", "squeeze", "complement"]],
-    "%x = coalesce %a; %r = compose %x, %b",
-    "%x = squeeze %a; %r = compose %x, %b",
+    "%x = coalesce %a; %r = compose %x, (2,2):(1,4)",
+    "%x = squeeze %a; %n = rank %b; %t = row_major (%n, 2); %r = compose %x, %t",
     "%x = coalesce %a; %r = logical_divide %x, %b",
     "%x = coalesce %a; %n = apply %x[1]; %r = make 2:%n",
     "%x = coalesce %a; %n = cosize %x; %r = make 2:%n",
@@ -41,6 +41,8 @@ RULES = [
 ]
 # Rewriting these as their neighbours above would be wrong.
 NON_RULES = [
+    "%x = coalesce %a; %r = compose %x, %b",
+    "%x = coalesce %a; %r = compose %x, #layout.layout<2:1@0>",
     "%x = coalesce %a; %r = compose %x, %b extend",
     "%x = coalesce %a; %r = compose %x, [2]",
     "%x = logical_divide %a, %b extend; %n = size %x; %r = make 2:%n",
