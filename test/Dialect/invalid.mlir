@@ -9,8 +9,8 @@
 
 // -----
 %a = layout.constant #layout.layout<(4,8):
-// expected-error @+1 {{cannot be negative}}
-  (1,-4)>
+// expected-error @+1 {{nested basis strides}}
+  (1,4@0@1)>
 
 // -----
 // expected-error @+1 {{the size of (4294967296,4294967296):(0,0) overflows 64 bits}}

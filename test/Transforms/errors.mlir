@@ -47,7 +47,7 @@ func.func @constants() {
   // expected-error @+1 {{the index 4 is outside a mode of size 4}}
   %x = layout.apply %a[4, 0]
   // expected-error @+1 {{the operand -3 is negative}}
-  %b = layout.make 4:%minus
+  %b = layout.make %minus:4
   // expected-error @+1 {{the op has 3 results, but needs one for each entry of (4,8)}}
   %y:3 = layout.shape %a
   %size = layout.size %a

@@ -2,6 +2,7 @@
 
 #include "Directed.h"
 #include "layout/Algebra/Access.h"
+#include "llvm/ADT/Sequence.h"
 #include <gtest/gtest.h>
 
 using namespace mlir::layout;

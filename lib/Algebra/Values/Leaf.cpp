@@ -172,6 +172,9 @@ static Leaf divideLeaves(Symbol::Kind kind, Leaf a, Leaf b) {
               round(x.max, y.min, up), 1};
   if (kind == Symbol::ExactQuotient && b.isStatic())
     facts.multiple = nonzero(x.multiple / std::gcd(x.multiple, y.multiple));
+  // The tiles of an empty tensor are an extent, which cannot be a constant 0.
+  if (kind == Symbol::ExactQuotient)
+    facts.max = nonzero(facts.max);
   return SymbolContext::derive(kind, {a, b}, facts);
 }
 

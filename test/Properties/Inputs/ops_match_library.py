@@ -85,7 +85,7 @@ for passes in ["--canonicalize", "--sccp"]:
     for (expression, _), value, text in zip(
         cases, wanted, transform(passes, functions), strict=True
     ):
-        result = re.search(r"return (%\w+)", text)[1]
+        result = re.search(r"return (%[\w-]+)", text)[1]
         constant = re.search(
             rf"{result} = \w+\.constant (?:#layout\.\w+<(.*)>$|(-?\w+))", text, re.MULTILINE
         )
