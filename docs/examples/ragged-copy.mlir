@@ -20,14 +20,14 @@ module attributes {gpu.container_module} {
       %threads = layout.row_major (4, 32)
       %tile = layout.local_tile %matrix, [32, 32], [%row, %column] extend
       %mine = layout.local_partition %tile, %threads, %thread
-      // The same partition of the places in a tile tells where each element is.
-      %all_places = layout.column_major (32, 32)
-      %places = layout.local_partition %all_places, %threads, %thread
+      // The same partition of the coordinates tells where each element is.
+      %all = layout.identity_layout (%m, %n)
+      %in_tile = layout.local_tile %all, [32, 32], [%row, %column] extend
+      %places = layout.local_partition %in_tile, %threads, %thread
 
       %count = layout.size %mine
       scf.for %k = %c0 to %count step %c1 {
-        %place = layout.apply %places[%k]
-        %exists = layout.in_bounds %matrix, [32, 32], [%place, (%row, %column)]
+        %exists = layout.inside %places[%k] < (%m, %n)
         %value = layout.load %source, %mine[%k] if %exists : !buffer
         layout.store %value, %target, %mine[%k] if %exists : !buffer
       }
