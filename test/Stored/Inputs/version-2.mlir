@@ -1,0 +1,40 @@
+// What version 2 adds. This file must never change.
+
+func.func @directions(%n: index, %view: memref<?xi8, strided<[?], offset: ?>>)
+    -> (!layout.layout, !layout.layout, !layout.layout) {
+  %a = layout.constant #layout.layout<S<1,0,1> o -3 + (4,2):(-2,1)>
+  %b = layout.constant #layout.layout<(64,-1,0) + (16,8):(1@1,-2@0)>
+  %c = layout.make %n + -31 + (%n, 30):(-%n, signed %n)
+  %d = layout.make (%n, -1) + (0, -%n) + (16, 8):(1 axis 0, -%n axis 1)
+  %e = layout.from_memref %view signed : memref<?xi8, strided<[?], offset: ?>>
+  %f = layout.identity_layout (4, (2, 3))
+  %x:2 = layout.apply_coord %f[%n]
+  %p = layout.inside %d[%n, _] < (%n, 8)
+  %pairs = layout.row_major (4, 2)
+  %v = layout.load %view, %pairs[%n, _] if %p : memref<?xi8, strided<[?], offset: ?>>, vector<2xi4>
+  return %a, %b, %f : !layout.layout, !layout.layout, !layout.layout
+}
+
+func.func @everyday(%n: index) -> (!layout.layout, !layout.layout) {
+  %a = layout.constant #layout.layout<(4,8):(10,1)>
+  %t = layout.constant #layout.layout<(2,2):(2,1)>
+  %0 = layout.tile_to_shape %a, (8, 12), (1, 0) extend
+  %1 = layout.local_tile %a, [2, 3, 4], [1, 0, 1], (1, _, 1) extend
+  %2 = layout.local_partition %a, %t, 0, (_, 1) extend
+  %3 = layout.left_inverse %a extend
+  %4 = layout.with_shape %a, (2, 16) extend
+  %5 = layout.select %a, (1, 1)
+  %6 = layout.take %a, 0, 1
+  %7 = layout.dice %a, (_, 1)
+  %8 = layout.append %a, %t
+  %9 = layout.prepend %a, %t
+  %10 = layout.replace %a, 0, %t
+  %11 = layout.collapse_zeros %a
+  %12 = layout.make_layout_like %a
+  %x = layout.max_common_vector %a, %t
+  %y:2 = layout.ceil_div (%n, 60), (32, %n)
+  %z:2 = layout.shape_div (4, 6), 8
+  %w:2 = layout.product_each (%n, (2, 3))
+  %all = layout.concat %0, %2, %3, %4, %5, %6, %7, %8, %9, %10, %11, %12
+  return %all, %1 : !layout.layout, !layout.layout
+}
