@@ -1,13 +1,13 @@
 #!/usr/bin/env bash
 # Builds our kernels and their CuTe twins, and prints tables of ratios.
-#   tools/benchmark.sh [evaluation] [kernels] [division] [compile-time] [option...]
+#   tools/benchmark.sh [evaluation] [kernels] [division] [compile-time] [agreement] [option...]
 set -euo pipefail
 cd "$(dirname "$0")/.."
 if ! command -v nvcc >/dev/null; then
   echo "error: the benchmark needs the CUDA toolkit's nvcc on PATH" >&2
   exit 1
 fi
-tools/build.sh --with-linters layout-opt >&2
+tools/build.sh --with-linters layout-opt layout-calc >&2
 
 # Only headers and programs are used, so the packages' dependencies are not.
 venv=build/benchmark/venv

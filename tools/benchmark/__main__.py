@@ -1,16 +1,18 @@
 import argparse
 
-from benchmark import compile_time, evaluation, kernels
+from benchmark import agreement, compile_time, evaluation, kernels
 from benchmark.toolchain import WORK, run
 
-SECTIONS = ["evaluation", "kernels", "division", "compile-time"]
+SECTIONS = ["evaluation", "kernels", "division", "compile-time", "agreement"]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="tools/benchmark.sh")
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)}")
     parser.add_argument("--chip", action="append", help="default: sm_80 and sm_90")
-    parser.add_argument("--seed", type=int, default=1, help="for the random layouts")
+    parser.add_argument(
+        "--seed", type=int, default=1, help="for the random layouts and expressions"
+    )
     options = parser.parse_args()
     if unknown := set(options.sections) - set(SECTIONS):
         parser.error(f"unknown section {unknown.pop()}")
@@ -28,6 +30,8 @@ def main() -> None:
             kernels.report_division(chip)
     if "compile-time" in sections:
         compile_time.report()
+    if "agreement" in sections:
+        agreement.report(options.seed)
 
 
 main()
