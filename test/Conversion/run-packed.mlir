@@ -63,11 +63,14 @@ func.func @main() {
   vector.print %word : i32
 
   // In a memref of i4, each element has a byte of its own.
-  // CHECK-NEXT: 2
+  // CHECK-NEXT: 5
   %loose = memref.view %bytes[%c0][] : memref<8xi8> to memref<8xi4>
   %line = layout.constant #layout.layout<8:1>
-  %one = layout.load %loose, %line[1] : memref<8xi4>
-  %number = arith.extui %one : i4 to i32
-  vector.print %number : i32
+  %five = arith.constant 5 : i4
+  layout.store %five, %loose, %line[1] : memref<8xi4>
+  %byte = memref.load %bytes[%c1] : memref<8xi8>
+  %low = arith.constant 15 : i8
+  %number = arith.andi %byte, %low : i8
+  vector.print %number : i8
   return
 }

@@ -126,7 +126,8 @@ static Expected<Layout> pickIndices(const Layout &layout) {
     before.push_back(previous = entry);
     previousStep = steps[k];
   }
-  inverse.push_back({previous.extent, previousStep});
+  inverse.push_back(
+      {before.empty() ? layout.size() : previous.extent, previousStep});
   return requireFits(Layout::get(coalesceEntries(inverse)));
 }
 
