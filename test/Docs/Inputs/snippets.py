@@ -39,7 +39,7 @@ def check_mlir(code):
     for name, op, value in re.findall(r"(%\w+) = layout\.(\w+).*  // (.*)", code):
         kind = "!layout.morphism" if "-->" in value else "!layout.layout"
         if ":" not in value and "-->" not in value:
-            kind = "i1" if op.startswith(("is_", "in_")) else "index"
+            kind = "i1" if op.startswith(("is_", "in_", "inside")) else "index"
         text = f"func.func @f({ARGUMENTS}) -> {kind} {{\n{code}\nreturn {name} : {kind}\n}}"
         folded = succeed("layout-opt --layout-fold", text)
         result = re.search(r"return (%\w+)", folded)[1]

@@ -9,8 +9,8 @@
 
 namespace mlir::layout {
 
-/// The map from one index for each mode to the offset. A swizzle becomes
-/// arithmetic on its bits.
+/// The map from one index for each mode to the offset, or to each axis. A
+/// swizzle becomes arithmetic on its bits.
 llvm::Expected<AffineMap> toAffineMap(const Layout &layout,
                                       MLIRContext *context);
 
