@@ -94,7 +94,7 @@ TEST(Builders, BuildOpsThatFold) {
 
   // The builders from before orders, projections and signs.
   Type type = matrix.getType();
-  Attribute parts = mlir::layout::detail::makeTilerAttr(&context, tiler);
+  Attribute parts = builder.getI64IntegerAttr(16);
   TupleAttr shape = TupleAttr::get(&context, Nested<int64_t>::flat({256, 64}));
   TupleAttr one = TupleAttr::get(&context, Nested<int64_t>(1));
   ValueRange none;
