@@ -99,9 +99,9 @@ llvm::Expected<Layout> leftInverse(const Layout &layout);
 /// for each offset x below its size, so that `layout(R(x)) == x`.
 llvm::Expected<Layout> leftInverse(const Layout &layout, Fit fit);
 
-/// How many offsets from 0 on the two layouts have at the same indices, which
-/// bounds the vectors of a copy. Base offsets are ignored, and swizzles that
-/// differ limit it to the runs that both keep whole.
+/// How many consecutive offsets, from their base offsets on, the two layouts
+/// have at the same indices. That bounds the vectors of a copy. Unless both
+/// swizzle alike, it ends with the first run that a swizzle keeps whole.
 llvm::Expected<Leaf> maxCommonVector(const Layout &first, const Layout &second);
 
 /// The same bytes, counted in elements of another width.

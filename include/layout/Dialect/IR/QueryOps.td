@@ -240,8 +240,9 @@ def Layout_MaxCommonVectorOp
     : Layout_BinaryOp<"max_common_vector", Layout_LayoutType> {
   let summary = "The longest vector of a copy between two layouts";
   let description = [{
-    It counts the offsets from 0 on that both have at the same indices. Base
-    offsets and alignment are not looked at.
+    It counts the consecutive offsets, from their base offsets on, that both have
+    at the same indices. Unless both swizzle alike, it ends with the first run
+    that a swizzle keeps whole. Alignment is not looked at.
 
     ```mlir
     %a = layout.constant #layout.layout<(8,4):(1,16)>

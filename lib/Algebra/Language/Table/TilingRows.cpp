@@ -87,7 +87,7 @@ Rows detail::getTilingRows() {
      {ON(rightInverse, Layout)}},
     {"left_inverse", "R with R(L(i)) = i", "left_inverse((4,8):(16,1))",
      {ON(leftInverse, Layout, Fit)}},
-    {"max_common_vector", "how many offsets from 0 on two layouts have at the same indices",
+    {"max_common_vector", "the longest run of elements that is consecutive in both layouts",
      "max_common_vector((8,4):(1,16), (4,8):(1,4))", {ON(maxCommonVector, Layout, Layout)}},
     {"recast", "the same bytes, from one element width in bits to another",
      "recast((8,64):(64,1), 16, 128)",

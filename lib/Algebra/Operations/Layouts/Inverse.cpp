@@ -205,9 +205,17 @@ Expected<Leaf> mlir::layout::maxCommonVector(const Layout &first,
                      ifEqual(a[k].extent, b[k].extent, a[k].extent * common,
                              minimum(a[k].extent, b[k].extent)),
                      1);
-  if (first.getSwizzle() != second.getSwizzle())
-    for (Swizzle swizzle : {first.getSwizzle(), second.getSwizzle()})
-      if (swizzle)
-        common = minimum(common, uint64_t(1) << swizzle.getBase());
+  if (first.getSwizzle() == second.getSwizzle() &&
+      first.getOrigin() == second.getOrigin())
+    return common;
+  for (const Layout *layout : {&first, &second}) {
+    if (!layout->getSwizzle())
+      continue;
+    Leaf run = uint64_t(1) << layout->getSwizzle().getBase();
+    auto [added, taken] = layout->getOrigin().getInteger();
+    Leaf start = remainder(
+        remainder(added, run) + minus(run, remainder(taken, run)), run);
+    common = minimum(common, minus(run, start));
+  }
   return common;
 }
