@@ -130,9 +130,12 @@ Error detail::requireOrdinaryStrides(const Layout &layout, StringRef role) {
 
 Error detail::inTheWay(Leaf leaf, const std::string &question,
                        const std::string &help) {
-  return withNote(fail(ErrorKind::Undecided, "cannot tell at compile time ",
-                       question, ": ", leaf, " is only known at run time"),
-                  help);
+  return withNote(
+      fail(ErrorKind::Undecided, "cannot tell at compile time ", question, ": ",
+           leaf, " is only known at run time"),
+      leaf.isStatic() || !leaf.getSymbol()->context->printsInFull
+          ? help
+          : "give it a value, or say what divides it, as in ?n{div=8}");
 }
 
 Error detail::requireStatic(const Layout &layout, StringRef question) {

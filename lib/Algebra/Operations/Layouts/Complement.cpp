@@ -91,13 +91,17 @@ detail::suggestingExtend(Fit fit, StringRef change,
   Expected<Layout> result = operation(fit);
   if (result)
     return result;
+  // A step inside the operation may have given a hint about its own result.
+  constexpr StringRef hint = "with `extend` the result is ";
+  AlgebraError failure = AlgebraError::take(result.takeError());
+  llvm::erase_if(failure.notes,
+                 [&](StringRef note) { return note.starts_with(hint); });
   std::optional<Layout> extended;
   if (fit == Fit::Strict)
     extended = ifDefined(operation(Fit::Extend));
-  if (!extended)
-    return result.takeError();
-  return withNote(result.takeError(), text("with `extend` the result is ",
-                                           *extended, ", but ", change));
+  if (extended)
+    failure.notes.push_back(text(hint, *extended, ", but ", change));
+  return llvm::make_error<AlgebraError>(std::move(failure));
 }
 
 Expected<Layout> mlir::layout::complement(const Layout &layout,

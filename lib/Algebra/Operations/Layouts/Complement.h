@@ -23,6 +23,10 @@ Expected<Tree> complementEntries(ArrayRef<Entry> entries,
                                  std::optional<Leaf> size, Fit fit,
                                  Padding padding);
 
+/// What `extend` changes in a composition or a division.
+inline constexpr StringRef pastTheEnd =
+    "some of its elements may then lie past the end of the layout";
+
 /// Runs `operation` with `fit`. If that is strict and fails where extending
 /// succeeds, the error says so, and what then changes.
 Expected<Layout>

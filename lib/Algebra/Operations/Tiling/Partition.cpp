@@ -1,6 +1,7 @@
 //===- Partition.cpp - One block's tile and one thread's elements ---------===//
 
 #include "Algebra/Operations/Tiling/Partition.h"
+#include "Algebra/Operations/Layouts/Complement.h"
 #include "Algebra/Operations/Steps/Dice.h"
 #include "Algebra/Operations/Steps/LooseRuns.h"
 #include "Algebra/Operations/Steps/Offsets.h"
@@ -21,15 +22,28 @@ static Coordinate fillOpen(const Tree &half, Coordinate leading = {}) {
   return leading;
 }
 
+/// Slices the zipped division at what `place` makes of its two halves.
+static Expected<Layout>
+sliceTiles(const Layout &layout, const Tiler &tiler, Fit fit,
+           llvm::function_ref<Coordinate(const Tree &, const Tree &)> place) {
+  return suggestingExtend(
+      fit, pastTheEnd, [&](Fit attempt) -> Expected<Layout> {
+        LAYOUT_TRY(zipped, divide(layout, tiler, Arrangement::Zipped, attempt));
+        std::vector<Tree> halves = zipped.getTree().modes();
+        return slice(zipped, place(halves[0], halves[1]));
+      });
+}
+
 Expected<Layout> mlir::layout::localTile(const Layout &layout,
                                          const Tiler &tiler,
                                          const Coordinate &coordinate,
                                          Fit fit) {
-  LAYOUT_TRY(zipped, divide(layout, tiler, Arrangement::Zipped, fit));
-  std::vector<Tree> halves = zipped.getTree().modes();
-  Coordinate inGrid =
-      coordinate.isEntry() ? coordinate : fillOpen(halves[1], coordinate);
-  return slice(zipped, Coordinate::tuple({fillOpen(halves[0]), inGrid}));
+  return sliceTiles(
+      layout, tiler, fit, [&](const Tree &tile, const Tree &grid) {
+        return Coordinate::tuple(
+            {fillOpen(tile),
+             coordinate.isEntry() ? coordinate : fillOpen(grid, coordinate)});
+      });
 }
 
 Expected<Layout> mlir::layout::localTile(const Layout &layout,
@@ -50,6 +64,8 @@ static Expected<Leaf> findPosition(const Layout &threads, Leaf thread) {
   LAYOUT_CHECK(require(equal(positions.size(), threads.size()),
                        "the thread layout ", threads,
                        " does not number its threads from 0 without gaps"));
+  if (!possible(below(thread, threads.size())))
+    return undefined("there is no thread ", thread, " in ", threads);
   return apply(positions, Tuple(thread));
 }
 
@@ -61,10 +77,9 @@ static Expected<Layout> partition(const Layout &layout, const Tree &threads,
   for (const Tree &mode : modes)
     sizes.push_back(sizeOf(mode.getEntries()));
   LAYOUT_TRY(tiler, Tiler::fromShape(toCoordinate(Tuple::flat(sizes))));
-  LAYOUT_TRY(zipped, divide(layout, tiler, Arrangement::Zipped, fit));
-  return slice(zipped,
-               Coordinate::tuple({Coordinate(position),
-                                  fillOpen(zipped.getTree().modes()[1])}));
+  return sliceTiles(layout, tiler, fit, [&](const Tree &, const Tree &grid) {
+    return Coordinate::tuple({Coordinate(position), fillOpen(grid)});
+  });
 }
 
 Expected<Layout> mlir::layout::localPartition(const Layout &layout,

@@ -220,8 +220,6 @@ struct Wording {
 };
 } // namespace
 
-static constexpr StringRef pastTheEnd =
-    "some of its elements may then lie past the end of the layout";
 static constexpr Wording composing{"composed with", pastTheEnd},
     dividing{"divided by", pastTheEnd},
     multiplying{"multiplied by", "its copies may then leave offsets unused, or "
