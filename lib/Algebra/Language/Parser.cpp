@@ -70,7 +70,7 @@ Expected<Leaf> Parser::parseUnknown() {
     }
     LAYOUT_CHECK(expect("}"));
   }
-  return at(start, environment->unknowns->get(name, facts));
+  return at(start, environment->unknowns->get(name, facts, source));
 }
 
 Error Parser::appendTuple(Items &items) {

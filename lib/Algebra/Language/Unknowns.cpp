@@ -14,7 +14,8 @@ Unknowns::Unknowns()
   context.printsInFull = true;
 }
 
-Expected<Leaf> Unknowns::get(StringRef name, std::optional<Facts> facts) {
+Expected<Leaf> Unknowns::get(StringRef name, std::optional<Facts> facts,
+                             StringRef line) {
   auto find = [&](StringRef wanted) {
     return llvm::find_if(inputs,
                          [&](auto &input) { return input.first == wanted; });
@@ -30,8 +31,10 @@ Expected<Leaf> Unknowns::get(StringRef name, std::optional<Facts> facts) {
     return fail(ErrorKind::Limit, "the unknowns pass the limit of ", most,
                 ", or of 32 letters in a name");
   std::string own = name.str();
-  for (unsigned number = 1; own.empty() || find(own) != inputs.end(); ++number)
-    own = text(number);
+  for (unsigned number = 1; own.empty(); ++number)
+    if (find(text(number)) == inputs.end() &&
+        (number > most || !line.contains(text('?', number))))
+      own = text(number);
   inputs.emplace_back(
       own, context.makeInput(facts.value_or(Facts{1, Leaf::max, 1})));
   return Leaf(1, inputs.back().second);

@@ -36,7 +36,9 @@ public:
   Unknowns();
 
   /// The unknown `?name`, or a new one with a number if there is no name.
-  Expected<Leaf> get(StringRef name, std::optional<Facts> facts);
+  /// That number does not occur in `line`.
+  Expected<Leaf> get(StringRef name, std::optional<Facts> facts,
+                     StringRef line);
   /// An index or an offset may be 0, unlike a size.
   static void admitZero(const Datum &value);
   /// Requires again what the value with this name did.

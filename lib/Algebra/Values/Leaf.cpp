@@ -280,8 +280,14 @@ static std::string spell(const Symbol &symbol, unsigned levels,
     if (symbol.operands.size() == 3)
       return spell(symbol.operands[0] * symbol.operands[2], levels - 1, budget);
     return text("apply(", side(1), ':', side(2), ", ", operand(0), ')');
-  case Symbol::Swizzled:
-    return text("swizzle(", operand(0), ')');
+  case Symbol::Swizzled: {
+    uint64_t source = symbol.operands[1].getValue(),
+             target = symbol.operands[2].getValue();
+    return text("S<", llvm::popcount(source), ',',
+                llvm::countr_zero(source | target), ',',
+                llvm::countr_zero(source) - llvm::countr_zero(target), ">(",
+                operand(0), ')');
+  }
   default:
     return infix(" * ");
   }

@@ -57,7 +57,7 @@ llvm::raw_ostream &mlir::layout::operator<<(llvm::raw_ostream &os,
                                             Stride stride) {
   Leaf isBackward = stride.direction.isBackward();
   if (!isBackward.isStatic())
-    os << "+-";
+    os << '(' << isBackward << " ? -1 : 1)*";
   else if (isBackward == 1 && stride.magnitude != 0)
     os << '-';
   os << stride.magnitude;
