@@ -109,14 +109,20 @@ void Session::report(const AlgebraError &failure, StringRef line, size_t column,
 
 Error Session::runStatement(StringRef &rest) {
   Unknowns::Line line(unknowns);
-  // C++ declares a name with one of these.
-  if (StringRef declared = rest;
-      (acceptWord(declared, "auto") || acceptWord(declared, "using")) &&
-      !peekWord(declared).empty())
-    rest = declared;
+  // C++ declares a name with some of these.
+  for (StringRef word;
+       llvm::is_contained({"auto", "const", "constexpr", "int", "Layout",
+                           "static", "Tensor", "using"},
+                          word = peekWord(rest)) &&
+       !peekWord(skipBlanks(rest.drop_front(word.size()))).empty() &&
+       rest.contains('=');)
+    acceptWord(rest, word);
   StringRef name = peekWord(rest);
   StringRef afterName = skipBlanks(rest.drop_front(name.size()));
-  if (!name.empty() && afterName.consume_front("=")) {
+  // A label before a printout, as in `tCsA : ...`, names it too.
+  bool isLabel = afterName.starts_with(":") && !afterName.starts_with("::") &&
+                 !environment.names.contains(name);
+  if (!name.empty() && afterName.consume_front(isLabel ? ":" : "=")) {
     if (llvm::is_contained(commands, name) || name == "extend")
       return malformed('\'', name, "' is a keyword, so it cannot be a name");
     rest = afterName;

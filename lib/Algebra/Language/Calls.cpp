@@ -257,6 +257,11 @@ Expected<Datum> Parser::parseName() {
   StringRef name = peekName();
   size_t start = position();
   rest = rest.drop_front(name.size());
+  // Ours follows the paper.
+  if (StringRef before = source.take_front(start);
+      name == "filter_zeros" &&
+      (before.ends_with("cute.") || before.ends_with("cute::")))
+    name = "collapse_zeros";
   auto named = environment->names.find(name);
   bool isNamed = named != environment->names.end();
   if (!findMaker(name).empty() && accept("<"))
@@ -266,8 +271,10 @@ Expected<Datum> Parser::parseName() {
       llvm::is_contained({"layout", "upcast", "downcast"}, name) && !isNamed;
   if (isNamed && environment->unknowns && (!function || peek() != '('))
     environment->unknowns->recall(name);
-  if (isNamed && peek() != '(' && (!function || peek() != '<'))
+  if (isNamed && peek() != '(' && (!function || peek() != '<')) {
+    accept("{}");
     return named->second;
+  }
   if (!isNamed && llvm::is_contained({"None", "X", "Underscore"}, name)) {
     accept("{}");
     return Coordinate(std::nullopt);

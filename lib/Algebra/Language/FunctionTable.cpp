@@ -23,6 +23,7 @@ ArrayRef<Function> detail::getFunctions() {
 ArrayRef<std::pair<StringRef, StringRef>> detail::getAliases() {
   static const std::pair<StringRef, StringRef> aliases[] = {
       {"composition", "compose"},
+      {"make_composed_layout", "compose"},
       {"get", "mode"},
       {"group_modes", "group"},
       {"make_ordered_layout", "ordered"},

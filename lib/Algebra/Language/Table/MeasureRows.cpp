@@ -88,12 +88,6 @@ static Result makeSwizzle(const Offset &bits, const Offset &base,
                       shift.getInteger().getValue());
 }
 
-static Result makeComposed(Swizzle swizzle, const Offset &offset,
-                           const Layout &layout) {
-  LAYOUT_TRY(moved, addOffset(layout, offset));
-  return applySwizzle(moved, swizzle);
-}
-
 static Result makeTile(const Arguments &given) {
   Nested<std::optional<Layout>> parts;
   for (const Datum &value : given.values) {
@@ -157,8 +151,6 @@ Rows detail::getMeasureRows() {
      {ON(applySwizzle, Layout, Swizzle)}},
     {"make_swizzle", "a swizzle from its bits, base and shift", "make_swizzle(3, 3, 3)",
      {ON(makeSwizzle, Offset, Offset, Offset)}},
-    {"make_composed_layout", "a swizzle after a base offset and a layout",
-     "make_composed_layout(S<3,3,3>, 0, (8,64):(64,1))", {ON(makeComposed, Swizzle, Offset, Layout)}},
     {"identity_layout", "the layout that gives each coordinate back", "identity_layout((4,8))",
      {ON(identityLayout, Tuple)}},
     {"make_layout_like", "the compact layout with the same shape and order of strides",

@@ -3,6 +3,7 @@
 #include "Algebra/Language/Table/Rows.h"
 #include "Algebra/Operations/Layouts/Bounds.h"
 #include "Algebra/Operations/Tiling/Partition.h"
+#include "Algebra/Values/Preconditions.h"
 #include "layout/Algebra/Operations.h"
 
 using namespace mlir::layout;
@@ -28,6 +29,12 @@ static Result swizzleAfter(Swizzle swizzle, const Layout &layout) {
   return applySwizzle(layout, swizzle);
 }
 
+static Result swizzleMoved(Swizzle swizzle, const Offset &offset,
+                           const Layout &layout) {
+  LAYOUT_TRY(moved, addOffset(layout, offset));
+  return applySwizzle(moved, swizzle);
+}
+
 static Result testCoordinate(const Offset &coordinate, const Tuple &shape) {
   LAYOUT_TRY(point, Layout::getWithOrigin({}, coordinate));
   return testInside(point, Coordinate(), shape);
@@ -46,7 +53,8 @@ Rows detail::getTilingRows() {
      "complement((2,2):(1,4), 32)",
      {ON(leastComplement, Layout, Fit), ON(complement, Layout, Leaf, Fit), ON(complement, Morphism)}},
     {"compose", "the first after the second", "compose((8,64):(64,1), ((4,4),4):((16,1),4))",
-     {ON_TILER(compose), ON(compose, Morphism, Morphism), ON(swizzleAfter, Swizzle, Layout)}},
+     {ON_TILER(compose), ON(compose, Morphism, Morphism), ON(swizzleAfter, Swizzle, Layout),
+      ON(swizzleMoved, Swizzle, Offset, Layout)}},
     {"logical_divide", "a tile and the grid of tiles, mode by mode",
      "logical_divide((4,8):(1,4), (2,2):(1,4))",
      {ON_TILER(divideAs<A::Logical>), ON(logicalDivide, Morphism, Morphism)}},
