@@ -1,6 +1,7 @@
 //===- DirectedTest.cpp - Negative and basis strides by brute force -------===//
 
 #include "Directed.h"
+#include "Algebra/Operations/Layouts/OffsetToCoord.h"
 #include "layout/Algebra/Access.h"
 #include "llvm/ADT/Sequence.h"
 #include <gtest/gtest.h>
@@ -195,14 +196,13 @@ TEST(Directed, QuestionsAboutOffsets) {
     ASSERT_TRUE(keeps(width) && !keeps(2 * width)) << layout;
 
     uint64_t offset = table[random.below(table.size())] + random.below(2);
-    if (int64_t(offset) >= 0) {
-      std::optional<Tuple> found = ifDefined(offsetToCoord(layout, offset));
-      ASSERT_EQ(found.has_value(),
-                !hasRepeats(table) && llvm::is_contained(table, offset))
-          << layout;
-      ASSERT_TRUE(!found || must(apply(layout, *found)) == offset) << layout;
-      located += found.has_value();
-    }
+    Offset wanted(SignedLeaf::get(offset));
+    std::optional<Tuple> found = ifDefined(locateOffset(layout, wanted));
+    ASSERT_EQ(found.has_value(),
+              !hasRepeats(table) && llvm::is_contained(table, offset))
+        << layout;
+    ASSERT_TRUE(!found || must(offsetOf(layout, *found)) == wanted) << layout;
+    located += found.has_value();
     if (std::optional<Layout> halves = ifDefined(recast(layout, 16, 8))) {
       Table bytes;
       for (uint64_t element : table)

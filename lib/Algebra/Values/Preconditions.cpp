@@ -31,7 +31,9 @@ Expected<Layout> detail::requireFits(Expected<Layout> layout) {
     if (!layout->isOrdinary() && layout->getSwizzle())
       span = span + layout->getSwizzle().getPeriod();
     LAYOUT_CHECK(
-        require(fits(span), "the cosize of ", *layout, " overflows 64 bits"));
+        require(fits(span), "the cosize of ", *layout,
+                layout->isOrdinary() ? "" : ", with all signs positive,",
+                " overflows 64 bits"));
   }
   // The cosize covers the other strides. In a run, an extent 1 has none.
   for (const Entry &entry : layout->getEntries())
@@ -43,8 +45,10 @@ Expected<Layout> detail::requireFits(Expected<Layout> layout) {
 
 Error detail::requireInputs(Leaf leaf, uint64_t least, StringRef role) {
   for (const Symbol *factor : factorsOf(leaf))
-    LAYOUT_CHECK(require(fits({1, factor}, least), "the ", role, ' ', leaf,
-                         least ? " is not positive" : " is negative"));
+    LAYOUT_CHECK(require(
+        fits({1, factor}, least), "the ", role, ' ', leaf,
+        least ? " is not positive" : " is negative",
+        role == "extent" ? "" : "; the op needs `signed` to allow that"));
   return Error::success();
 }
 

@@ -97,6 +97,11 @@ static Expected<Datum> readArgument(Attribute pattern,
                                     ArrayRef<Datum> &operands) {
   if (!pattern || isa<TypeAttr>(pattern))
     return operands.consume_front();
+  // An integer that may be negative is no tuple.
+  if (auto tuple = dyn_cast<TupleAttr>(pattern);
+      tuple && tuple.getValue().isEntry() &&
+      tuple.getValue()[0] == TupleAttr::dynamic)
+    return operands.consume_front();
   if (auto tuple = dyn_cast<TupleAttr>(pattern))
     return readTuple(tuple, operands);
   if (auto swizzle = dyn_cast<DenseI64ArrayAttr>(pattern))
@@ -181,9 +186,20 @@ static Expected<Datum> evaluateCall(AlgebraOpInterface op,
   return call(function, {arguments, fit});
 }
 
+bool takesSignedOffset(Operation *op, ArrayRef<Datum> operands) {
+  return isa<OffsetToCoordOp>(op) && operands.size() == 2 &&
+         !std::get<Layout>(operands.front()).isOrdinary();
+}
+
 Expected<SmallVector<Datum, 1>> evaluate(Operation *op,
                                          ArrayRef<Datum> operands) {
   auto make = dyn_cast<MakeOp>(op);
+  if (takesSignedOffset(op, operands) && operands.back().asLeaf()) {
+    Leaf offset = *operands.back().asLeaf();
+    if (offset.isStatic() && offset.getValue() > Leaf::max)
+      return evaluate(
+          op, {operands.front(), Offset(SignedLeaf::get(offset.getValue()))});
+  }
   for (const Datum &operand : make ? ArrayRef<Datum>() : operands)
     LAYOUT_CHECK(checkSign(operand));
   LAYOUT_TRY(value, make

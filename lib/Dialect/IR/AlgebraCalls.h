@@ -25,6 +25,9 @@ Strides readStrides(TupleAttr tuple, ArrayRef<Datum> &operands);
 TupleAttr toTupleAttr(MLIRContext *context, const Strides &strides,
                       function_ref<void(Stride)> addOperand);
 
+/// Whether the last operand is an offset that may be negative.
+bool takesSignedOffset(Operation *op, ArrayRef<Datum> operands);
+
 /// One value for each result of a `make` or an op of the algebra.
 Expected<SmallVector<Datum, 1>> evaluate(Operation *op,
                                          ArrayRef<Datum> operands);

@@ -1,6 +1,7 @@
 //===- Directions.cpp - Where signs and axes come from --------------------===//
 
 #include "Dialect/IR/Directions.h"
+#include "mlir/Dialect/Affine/IR/AffineOps.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/IR/Matchers.h"
@@ -10,6 +11,17 @@ using namespace mlir;
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
 
+/// Whether every term has a negative constant.
+static bool isNegated(AffineExpr expression) {
+  if (auto constant = dyn_cast<AffineConstantExpr>(expression))
+    return constant.getValue() < 0;
+  auto binary = dyn_cast<AffineBinaryOpExpr>(expression);
+  if (expression.getKind() == AffineExprKind::Add)
+    return isNegated(binary.getLHS()) && isNegated(binary.getRHS());
+  return expression.getKind() == AffineExprKind::Mul &&
+         isNegated(binary.getLHS()) != isNegated(binary.getRHS());
+}
+
 bool mlir::layout::detail::isVisiblyNegative(Value integer, unsigned depth) {
   constexpr unsigned deepest = 4;
   if (APInt constant; matchPattern(integer, m_ConstantInt(&constant)))
@@ -17,7 +29,10 @@ bool mlir::layout::detail::isVisiblyNegative(Value integer, unsigned depth) {
   Operation *op = integer.getDefiningOp();
   StringRef name = op ? op->getName().getStringRef() : "";
   if (name == "arith.subi" || name == "index.sub")
-    return matchPattern(op->getOperand(0), m_Zero());
+    return matchPattern(op->getOperand(0), m_Zero()) ||
+           (depth < deepest && isVisiblyNegative(op->getOperand(0), depth + 1));
+  if (auto apply = dyn_cast_if_present<affine::AffineApplyOp>(op))
+    return isNegated(apply.getAffineMap().getResult(0));
   return depth < deepest &&
          llvm::is_contained({"arith.muli", "index.mul", "arith.select"},
                             name) &&

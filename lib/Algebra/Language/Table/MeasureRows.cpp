@@ -1,6 +1,7 @@
 //===- MeasureRows.cpp - Measuring, applying and making layouts -----------===//
 
 #include "Algebra/Language/Table/Rows.h"
+#include "Algebra/Operations/Layouts/OffsetToCoord.h"
 #include "Algebra/Operations/Steps/LooseRuns.h"
 #include "Algebra/Values/Preconditions.h"
 #include "layout/Algebra/Operations.h"
@@ -127,7 +128,7 @@ Rows detail::getMeasureRows() {
      {ON(indexToCoord, Tuple, Leaf), ON(indexToCoordIn, Layout, Leaf)}},
     {"offset_to_coord", "the coordinate of an offset in an injective layout",
      "offset_to_coord((4,8):(8,1), 17)",
-     {ON(offsetToCoord, Layout, Leaf)}},
+     {ON(offsetToCoord, Layout, Leaf), ON(locateOffset, Layout, Offset)}},
     {"idx2crd", "index_to_coord, in CuTe's order", "idx2crd(6, (4,8))",
      {ON(idx2crd, Leaf, Tuple)}},
     {"crd2idx", "the offset of a coordinate in a shape, a shape and stride, or a layout",

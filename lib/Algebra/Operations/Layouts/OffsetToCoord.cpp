@@ -1,5 +1,6 @@
 //===- OffsetToCoord.cpp - From an offset to its coordinate ---------------===//
 
+#include "Algebra/Operations/Layouts/OffsetToCoord.h"
 #include "Algebra/Operations/Steps/LooseRuns.h"
 #include "Algebra/Operations/Steps/Offsets.h"
 #include "Algebra/Operations/Steps/StrideOrder.h"
@@ -99,11 +100,16 @@ static Expected<Tuple> findCoordinate(const Layout &layout, Leaf offset) {
 }
 
 /// A backward entry counts from the other end of its forward twin.
-static Expected<Tuple> findSignedCoordinate(const Layout &loose, Leaf offset) {
+static Expected<Tuple> findSignedCoordinate(const Layout &loose,
+                                            SignedLeaf offset) {
   LAYOUT_CHECK(requireOffsets(loose, "the layout"));
   LAYOUT_TRY(tree, settleNesting(loose.getTree()));
   LAYOUT_TRY(forward, turnForward(loose));
-  LAYOUT_TRY(digits, findCoordinate(forward.layout, offset + forward.shift));
+  Leaf added = offset.plus + forward.shift;
+  LAYOUT_CHECK(
+      expect(atMost(offset.minus, added), "no coordinate has the offset"));
+  LAYOUT_TRY(digits,
+             findCoordinate(forward.layout, minus(added, offset.minus)));
   for (auto [digit, entry] :
        llvm::zip_equal(digits.getEntries(), tree.getEntries()))
     if (Leaf isBackward = entry.direction.isBackward(); isBackward != 0)
@@ -112,12 +118,20 @@ static Expected<Tuple> findSignedCoordinate(const Layout &loose, Leaf offset) {
   return std::move(digits);
 }
 
-Expected<Tuple> mlir::layout::offsetToCoord(const Layout &layout, Leaf offset) {
-  Expected<Tuple> coordinate = layout.isOrdinary()
-                                   ? findCoordinate(layout, offset)
-                                   : findSignedCoordinate(layout, offset);
+Expected<Tuple> detail::locateOffset(const Layout &layout,
+                                     const Offset &offset) {
+  if (offset.isCoordinate())
+    return malformed("an offset is one integer, not ", offset);
+  SignedLeaf integer = offset.getInteger();
+  Expected<Tuple> coordinate = layout.isOrdinary() && integer.minus == 0
+                                   ? findCoordinate(layout, integer.plus)
+                                   : findSignedCoordinate(layout, integer);
   if (!coordinate)
     return withSubject(coordinate.takeError(),
                        text("cannot locate offset ", offset, " in ", layout));
   return coordinate;
+}
+
+Expected<Tuple> mlir::layout::offsetToCoord(const Layout &layout, Leaf offset) {
+  return locateOffset(layout, Offset({offset}));
 }

@@ -276,6 +276,11 @@ Error Evaluation::evaluateOp(Operation *op) {
       return Error::success();
     if (auto make = dyn_cast<MakeOp>(op))
       LAYOUT_CHECK(readSigns(make, *operands));
+    if (takesSignedOffset(op, *operands)) {
+      OpOperand &use = op->getOpOperands().back();
+      operands->back() = Offset(toSigned(integers.readSigned(
+          *operands->back().asLeaf(), use.get(), 0, !doubts.contains(&use))));
+    }
     LAYOUT_CHECK(admitExtents(op, *operands));
     LAYOUT_TRY(results, evaluateMaybeEmpty(op, *operands));
     for (auto [result, datum] : llvm::zip_equal(op->getResults(), results)) {
