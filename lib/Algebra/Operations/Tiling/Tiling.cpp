@@ -126,6 +126,21 @@ static Expected<Tree> interleave(const Tree &block, const Tree &pattern,
 // By mode
 //===----------------------------------------------------------------------===//
 
+/// Coalescing gives an extent of 1 the stride 0. Going on from there, up to
+/// `reach`, would give padding the coordinates of elements that exist.
+static Error requireDirection(const Tree &mode, Leaf reach) {
+  Entry last = mode.length() ? mode.getEntries().back() : Entry{1, 0};
+  Leaf stride = last.run == Run::None ? last.stride : 0;
+  Leaf bound =
+      ifEqual(last.extent, 1,
+              ifEqual(stride, 0, sizeOf(mode.getEntries()), reach), reach);
+  if (Error error = require(atMost(reach, bound), "the coordinates ", mode,
+                            " end in 1:0, which has no axis to extend along"))
+    return withNote(std::move(error), "extend the whole layout by the largest "
+                                      "tile first, and then divide that");
+  return Error::success();
+}
+
 namespace {
 using Parts = Nested<std::optional<Layout>>;
 using WholeOperation = llvm::function_ref<Expected<Tree>(
@@ -137,6 +152,7 @@ struct ByMode {
   bool isComposition;
   Fit fit;
   Trace *trace;
+  bool givesCoordinates = false;
 
   Expected<Tree> apply(const Tree &tree, const Parts &tiler) const {
     if (tiler.isEntry()) {
@@ -146,7 +162,12 @@ struct ByMode {
       auto *check = isComposition && part->givesCoordinates() ? requireBare
                                                               : requirePlain;
       LAYOUT_CHECK(check(*part, "the second operand"));
-      return operation(tree, part->getTree(), fit, trace);
+      LAYOUT_TRY(result, operation(tree, part->getTree(), fit, trace));
+      if (givesCoordinates && fit == Fit::Extend && part->isOrdinary())
+        LAYOUT_CHECK(requireDirection(tree, isComposition
+                                                ? reachOf(part->getEntries())
+                                                : sizeOf(result.getEntries())));
+      return std::move(result);
     }
     LAYOUT_TRY(modes, openModes(tree));
     std::vector<Parts> parts = tiler.modes();
@@ -253,7 +274,8 @@ Expected<Layout> mlir::layout::compose(const Layout &outer, const Tiler &inner,
                                        Fit fit, Trace *trace) {
   return run(outer, composing, inner, fit, trace,
              [&](Fit fit, Trace *trace) -> Expected<Layout> {
-               ByMode byMode{composeWhole, /*isComposition=*/true, fit, trace};
+               ByMode byMode{composeWhole, /*isComposition=*/true, fit, trace,
+                             outer.givesCoordinates()};
                LAYOUT_TRY(tree, byMode.apply(outer.getTree(), inner));
                return finish(outer, std::move(tree), fit);
              });
@@ -264,7 +286,8 @@ Expected<Layout> mlir::layout::divide(const Layout &layout, const Tiler &tiler,
                                       Trace *trace) {
   return run(layout, dividing, tiler, fit, trace,
              [&](Fit fit, Trace *trace) -> Expected<Layout> {
-               ByMode byMode{divideWhole, /*isComposition=*/false, fit, trace};
+               ByMode byMode{divideWhole, /*isComposition=*/false, fit, trace,
+                             layout.givesCoordinates()};
                LAYOUT_TRY(logical, byMode.apply(layout.getTree(), tiler));
                LAYOUT_TRY(tree, arrange(logical, tiler, arrangement));
                return finish(layout, std::move(tree), fit);
