@@ -43,3 +43,18 @@ func.func @f(%buffer: memref<64xi4>) {
   %x = layout.load %buffer, %a[_] : memref<64xi4>, vector<4xi4>
   return
 }
+
+// -----
+
+!view = memref<4xi8, strided<[1], offset: 4>>
+func.func @f(%view: !view) {
+  %bytes = layout.from_memref %view : !view
+  // expected-warning @below {{convert the layout with layout.recast}}
+  %x = layout.load %view, %bytes[_] : !view, vector<4xi4>
+  %folded = layout.constant #layout.layout<4 + 4:1>
+  // expected-warning @below {{layout.recast it to the packed elements}}
+  %y = layout.load %view, %folded[_] : !view, vector<4xi4>
+  %nibbles = layout.recast %bytes, 8, 4
+  %z = layout.load %view, %nibbles[_] : !view, vector<8xi4>
+  return
+}

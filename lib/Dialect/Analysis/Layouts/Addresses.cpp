@@ -262,6 +262,6 @@ Error Evaluation::evaluateAccess(Operation *op, OpOperand &memref,
     if ((bits & -bits) > bytes)
       addresses[op].alignment = llvm::Align(bits & -bits);
   }
-  checkOffsetIsKept(memref, layoutValue);
+  checkOffsetIsKept(memref, layoutValue, packed);
   return checkBuffer(memref, layout, first, count, packed);
 }

@@ -153,7 +153,7 @@ private:
   uint64_t findAlignment(Value memref, SignedLeaf offset, uint64_t bytes);
 
   // In MemRefOffsets.cpp.
-  void checkOffsetIsKept(OpOperand &memref, Value layout);
+  void checkOffsetIsKept(OpOperand &memref, Value layout, uint64_t packed = 1);
 
   // In Choices.cpp.
   Error evaluateSelect(Operation *op);

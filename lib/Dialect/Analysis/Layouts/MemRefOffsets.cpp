@@ -49,7 +49,8 @@ static bool dependsOnOffset(Value value, Value owner) {
   return false;
 }
 
-void Evaluation::checkOffsetIsKept(OpOperand &memref, Value layout) {
+void Evaluation::checkOffsetIsKept(OpOperand &memref, Value layout,
+                                   uint64_t packed) {
   Leaf offset = readMemRef(memref).offset;
   if (offset == 0)
     return;
@@ -58,8 +59,20 @@ void Evaluation::checkOffsetIsKept(OpOperand &memref, Value layout) {
   for (Operation *op;
        isa_and_present<AlgebraOpInterface>(op = layout.getDefiningOp()) &&
        op->getNumOperands() > 0 &&
-       isa<LayoutType>(op->getOperand(0).getType());)
+       isa<LayoutType>(op->getOperand(0).getType());) {
     layout = op->getOperand(0);
+    packed = isa<RecastOp>(op) ? 1 : packed;
+  }
+  auto warn = [&](const auto &...parts) {
+    warnings.try_emplace(memref.getOwner(), ErrorKind::Undefined,
+                         text(parts...));
+  };
+  if (packed > 1 && layout.getDefiningOp<FromMemRefOp>())
+    return warn("layout.from_memref counts whole elements of ",
+                memref.get().getType(),
+                ", but this access counts packed ones; convert the layout with "
+                "layout.recast");
+  offset = offset * packed;
   Layout source = std::get<Layout>(*lookup(layout));
   // A signed offset is split into parts, in which it no longer shows.
   if (!source.isOrdinary() &&
@@ -83,9 +96,8 @@ void Evaluation::checkOffsetIsKept(OpOperand &memref, Value layout) {
   if (llvm::any_of(parts, hasOffset) ||
       (constant >= ownConstant && llvm::all_of(ownParts, isPart)))
     return;
-  AlgebraError warning(ErrorKind::Undefined,
-                       text("the offset of ", memref.get().getType(),
-                            " is not added to this access; take the layout "
-                            "from layout.from_memref, which includes it"));
-  warnings.try_emplace(memref.getOwner(), std::move(warning));
+  warn("the offset of ", memref.get().getType(),
+       " is not added to this access; take the layout from layout.from_memref, "
+       "which includes it",
+       packed > 1 ? ", and layout.recast it to the packed elements" : "");
 }
