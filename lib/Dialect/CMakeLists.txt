@@ -13,6 +13,7 @@ layout_add_library(Dialect
     Analysis/Layouts/Evaluation.cpp
     Analysis/Layouts/Failures.cpp
     Analysis/Layouts/MemRefOffsets.cpp
+    Analysis/Memory/MemoryAccess.cpp
     Emission/Division.cpp
     Emission/DynamicLayouts.cpp
     Emission/LeafEmitter.cpp

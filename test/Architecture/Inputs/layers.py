@@ -17,8 +17,10 @@ Algebra/Gpu
 Algebra/Language Render
 Dialect/IR
 Dialect/Analysis/Integers
+Dialect/Analysis/Memory
 Dialect/Analysis/Layouts
 Dialect/Emission Dialect/Inlining
+Dialect/Views
 Dialect/Transforms Conversion
 Pipelines
 CAPI
