@@ -13,7 +13,9 @@ layout_add_library(Dialect
     Analysis/Layouts/Evaluation.cpp
     Analysis/Layouts/Failures.cpp
     Analysis/Layouts/MemRefOffsets.cpp
+    Analysis/Memory/IndexForms.cpp
     Analysis/Memory/MemoryAccess.cpp
+    Analysis/Memory/Polynomial.cpp
     Emission/Division.cpp
     Emission/DynamicLayouts.cpp
     Emission/LeafEmitter.cpp

@@ -103,7 +103,7 @@ IntegerFacts IntegerAnalysis::compute(Value value, unsigned field) {
 // Arithmetic
 //===----------------------------------------------------------------------===//
 
-static std::optional<Binary> classify(Operation *op) {
+std::optional<Binary> mlir::layout::detail::classify(Operation *op) {
   using namespace arith;
   auto is = [](Binary kind) { return [=](auto) { return kind; }; };
   return TypeSwitch<Operation *, std::optional<Binary>>(op)

@@ -22,6 +22,9 @@
 
 namespace mlir::layout::detail {
 
+/// What an op of `arith` or `index` computes.
+std::optional<Binary> classify(Operation *op);
+
 /// The facts hold wherever the value is defined. They are cached, so the
 /// program must not change between questions.
 class IntegerAnalysis {
