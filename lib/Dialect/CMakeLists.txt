@@ -42,6 +42,7 @@ layout_add_library(Dialect
     Inlining/InlinedScopes.cpp
     Transforms/Fold.cpp
     Transforms/ReportAccesses.cpp
+    Views/FormEmitter.cpp
   LINKS LayoutAlgebra MLIR)
 add_dependencies(LayoutDialect LayoutGeneratedHeaders)
 target_include_directories(LayoutDialect SYSTEM PUBLIC

@@ -46,6 +46,14 @@ Form IndexForms::refuse(StringRef why) {
   return {Polynomial::invalid()};
 }
 
+unsigned IndexForms::findDepth(const Polynomial &sum) const {
+  unsigned depth = 0;
+  for (const Term &term : sum.getTerms())
+    for (unsigned number : term.factors)
+      depth = std::max(depth, factors[number].depth);
+  return depth;
+}
+
 unsigned IndexForms::makeDividend(const Form &form) {
   auto [found, isNew] = dividendNumbers.try_emplace(form.sum, dividends.size());
   if (isNew)
@@ -70,7 +78,8 @@ Polynomial IndexForms::makeQuotient(unsigned dividend, const Term &divisor) {
                        {},
                        0,
                        dividend,
-                       divisor});
+                       divisor,
+                       1 + std::max(findDepth(whole.sum), findDepth(divisor))});
   return Polynomial::factor(found->second);
 }
 
@@ -79,6 +88,10 @@ Form IndexForms::divide(const Form &a, const Form &b) {
   auto isCount = [&](unsigned number) { return factors[number].min >= 0; };
   if (!a.sum.isValid() || !b.sum.isValid())
     return {Polynomial::invalid()};
+  // Each use emits all levels anew, so their number needs a bound.
+  constexpr unsigned deepest = 4;
+  if (std::max(findDepth(a.sum), findDepth(b.sum)) >= deepest)
+    return refuse("its divisions nest too deeply");
   if (a.min < 0)
     return refuse("its dividend may be negative");
   if (b.min < 0 || b.max == 0)
@@ -86,6 +99,8 @@ Form IndexForms::divide(const Form &a, const Form &b) {
   if (!divisor || divisor->coefficient < 0 ||
       !llvm::all_of(divisor->factors, isCount))
     divisor = makeQuotient(makeDividend(b), {}).asTerm();
+  if (!divisor)
+    return {Polynomial::invalid()};
   int64_t max = a.max / std::max<int64_t>(b.min, 1);
   if (max == 0)
     return Form::constant(0);

@@ -51,6 +51,8 @@ struct Factor {
   unsigned field = 0;
   unsigned dividend = 0;
   Term divisor = {};
+  /// How deeply quotients nest in it.
+  unsigned depth = 0;
 };
 
 /// Where the elements of a memref lie in the buffer of `root`.
@@ -98,6 +100,7 @@ private:
   Form divide(const Form &a, const Form &b);
   Form remainder(const Form &a, const Form &b);
   Form refuse(StringRef why);
+  unsigned findDepth(const Polynomial &sum) const;
 
   IntegerAnalysis analysis;
   std::deque<Factor> factors;
