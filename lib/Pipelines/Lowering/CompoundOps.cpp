@@ -6,6 +6,7 @@
 #include "mlir/Conversion/MathToLibm/MathToLibm.h"
 #include "mlir/Dialect/Affine/IR/AffineOps.h"
 #include "mlir/Dialect/Arith/Transforms/Passes.h"
+#include "mlir/Dialect/Arith/Utils/Utils.h"
 #include "mlir/Dialect/Complex/IR/Complex.h"
 #include "mlir/Dialect/Func/IR/FuncOps.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
@@ -55,6 +56,63 @@ static LogicalResult copyInLoops(memref::CopyOp op, PatternRewriter &rewriter) {
   return success();
 }
 
+/// What the type fixes, or else the value.
+static OpFoldResult pickField(int64_t fixed, Value value) {
+  return ShapedType::isStatic(fixed)
+             ? OpFoldResult(Builder(value.getContext()).getIndexAttr(fixed))
+             : value;
+}
+
+/// Vector ops fold away a cast that tells them of a unit stride, and then do
+/// not verify.
+static void keepUnitStride(memref::CastOp op) {
+  auto source = dyn_cast<MemRefType>(op.getSource().getType()),
+       type = dyn_cast<MemRefType>(op.getType());
+  if (!source || !type || !source.isStrided() || source.isLastDimUnitStride() ||
+      !type.isLastDimUnitStride())
+    return;
+  IRRewriter rewriter(op);
+  auto fields = memref::ExtractStridedMetadataOp::create(rewriter, op.getLoc(),
+                                                         op.getSource());
+  auto [fixedStrides, fixedOffset] = type.getStridesAndOffset();
+  SmallVector<OpFoldResult> sizes, strides;
+  for (auto [k, fixed] : llvm::enumerate(fixedStrides)) {
+    sizes.push_back(pickField(type.getDimSize(k), fields.getSizes()[k]));
+    strides.push_back(pickField(fixed, fields.getStrides()[k]));
+  }
+  rewriter.replaceOpWithNewOp<memref::ReinterpretCastOp>(
+      op, type, fields.getBaseBuffer(),
+      pickField(fixedOffset, fields.getOffset()), sizes, strides);
+}
+
+/// `--expand-strided-metadata` crashes if a dimension has several dynamic
+/// parts.
+static LogicalResult expandByStrides(memref::ExpandShapeOp op,
+                                     PatternRewriter &rewriter) {
+  MemRefType type = op.getResultType();
+  if (type.getNumDynamicDims() < 2)
+    return failure();
+  auto fields = memref::ExtractStridedMetadataOp::create(rewriter, op.getLoc(),
+                                                         op.getSrc());
+  SmallVector<OpFoldResult> sizes = op.getMixedOutputShape(),
+                            strides(sizes.size());
+  auto [fixedStrides, fixedOffset] = type.getStridesAndOffset();
+  for (auto [group, innermost] :
+       llvm::zip_equal(op.getReassociationIndices(), fields.getStrides())) {
+    Value stride = innermost;
+    for (int64_t k : llvm::reverse(group)) {
+      strides[k] = pickField(fixedStrides[k], stride);
+      stride = arith::MulIOp::create(
+          rewriter, op.getLoc(), stride,
+          getValueOrCreateConstantIndexOp(rewriter, op.getLoc(), sizes[k]));
+    }
+  }
+  rewriter.replaceOpWithNewOp<memref::ReinterpretCastOp>(
+      op, type, fields.getBaseBuffer(),
+      pickField(fixedOffset, fields.getOffset()), sizes, strides);
+  return success();
+}
+
 static LogicalResult splitSincos(math::SincosOp op, PatternRewriter &rewriter) {
   if (!isa<VectorType>(op.getOperand().getType()))
     return failure();
@@ -92,6 +150,7 @@ struct LowerCompoundOpsPass
   void runOnOperation() override {
     if (failed(lowerComplexAndLibm(getOperation())))
       return signalPassFailure();
+    getOperation().walk(keepUnitStride);
     GreedyRewriteConfig config;
     config.setRegionSimplificationLevel(GreedySimplifyRegionLevel::Disabled);
     // Masks come off first, and become comparisons last, since the patterns
@@ -110,6 +169,7 @@ struct LowerCompoundOpsPass
       memref::populateExpandOpsPatterns(patterns);
       memref::populateExpandReallocPatterns(patterns);
       math::populateExpansionPatterns(patterns, {"clampf"});
+      patterns.add(expandByStrides);
       patterns.add(splitSincos);
       patterns.add(copyInLoops);
       (void)applyPatternsGreedily(getOperation(), std::move(patterns), config);
