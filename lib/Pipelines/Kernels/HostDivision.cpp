@@ -19,19 +19,20 @@ using namespace mlir::layout::detail;
 llvm::SetVector<Operation *>
 layout::detail::findUniformOps(gpu::GPUFuncOp kernel) {
   llvm::SetVector<Operation *> uniform;
-  for (Operation &op : kernel.front()) {
-    // A division is only moved from the top, where every thread would run it.
-    if (!isa_and_present<arith::ArithDialect>(op.getDialect()) &&
+  kernel.walk<WalkOrder::PreOrder>([&](Operation *op) {
+    if (!isa_and_present<arith::ArithDialect>(op->getDialect()) &&
         !isa<memref::ExtractStridedMetadataOp, memref::AssumeAlignmentOp,
              memref::DimOp>(op))
-      continue;
-    if (llvm::all_of(op.getOperands(), [&](Value operand) {
+      return;
+    if (llvm::all_of(op->getOperands(), [&](Value operand) {
           auto argument = dyn_cast<BlockArgument>(operand);
-          return argument ? argument.getArgNumber() < kernel.getNumArguments()
-                          : uniform.contains(operand.getDefiningOp());
+          return argument
+                     ? argument.getOwner() == &kernel.front() &&
+                           argument.getArgNumber() < kernel.getNumArguments()
+                     : uniform.contains(operand.getDefiningOp());
         }))
-      uniform.insert(&op);
-  }
+      uniform.insert(op);
+  });
   return uniform;
 }
 
@@ -66,7 +67,7 @@ static void moveDivisionsToHost(gpu::GPUFuncOp kernel,
                                 ArrayRef<gpu::LaunchFuncOp> launches,
                                 SymbolTable &symbols) {
   llvm::SetVector<Operation *> needed;
-  SmallVector<Value> quotients;
+  SmallVector<Value> computed;
   llvm::SetVector<Operation *> uniform = findUniformOps(kernel);
   DenseSet<Operation *> mayTrap;
   for (Operation *op : uniform) {
@@ -79,8 +80,28 @@ static void moveDivisionsToHost(gpu::GPUFuncOp kernel,
   }
   if (needed.empty())
     return;
+  // With a copy to be made anyway, all that is costly and uniform goes along.
+  DenseSet<Operation *> costly;
+  auto moves = [&](Operation *op) {
+    return uniform.contains(op) && !mayTrap.contains(op);
+  };
+  for (Operation *op : uniform)
+    if (moves(op) && (needed.contains(op) || isa<arith::MulIOp>(op) ||
+                      llvm::any_of(op->getOperands(), [&](Value operand) {
+                        return costly.contains(operand.getDefiningOp());
+                      })))
+      costly.insert(op);
+  auto isArgument = [&](Operation *op) {
+    return costly.contains(op) && op->getNumResults() == 1 &&
+           op->getResult(0).getType().isIntOrIndex() &&
+           !op->getResult(0).getType().isInteger(1);
+  };
+  needed.clear();
+  for (Operation *op : uniform)
+    if (isArgument(op) && !llvm::all_of(op->getUsers(), isArgument))
+      needed.insert(op);
   for (Operation *op : needed)
-    quotients.push_back(op->getResult(0));
+    computed.push_back(op->getResult(0));
   for (size_t k = 0; k < needed.size(); ++k)
     for (Value operand : needed[k]->getOperands())
       if (Operation *source = operand.getDefiningOp())
@@ -90,14 +111,17 @@ static void moveDivisionsToHost(gpu::GPUFuncOp kernel,
   auto copy = cast<gpu::GPUFuncOp>(kernel->clone(copies));
   copy.setName((kernel.getName() + "_launched").str());
   StringAttr name = symbols.insert(copy);
-  for (Value quotient : quotients) {
+  for (Value value : computed) {
     unsigned position = copy.getNumArguments();
-    if (failed(copy.insertArgument(position, quotient.getType(), {},
-                                   quotient.getLoc())))
+    if (failed(
+            copy.insertArgument(position, value.getType(), {}, value.getLoc())))
       return symbols.erase(copy);
-    copies.lookup(quotient).replaceAllUsesWith(copy.getArgument(position));
-    copies.lookup(quotient).getDefiningOp()->erase();
+    copies.lookup(value).replaceAllUsesWith(copy.getArgument(position));
   }
+  for (Operation *op : llvm::reverse(uniform))
+    if (Operation *twin = copies.lookup(op);
+        costly.contains(op) && twin->use_empty())
+      twin->erase();
 
   for (gpu::LaunchFuncOp launch : launches) {
     OpBuilder builder(launch);
@@ -112,8 +136,8 @@ static void moveDivisionsToHost(gpu::GPUFuncOp kernel,
       else if (needed.contains(op))
         builder.clone(*op, onHost);
     }
-    for (Value quotient : quotients)
-      launch.getKernelOperandsMutable().append(onHost.lookup(quotient));
+    for (Value value : computed)
+      launch.getKernelOperandsMutable().append(onHost.lookup(value));
     launch.setKernelAttr(SymbolRefAttr::get(launch.getKernelModuleName(),
                                             FlatSymbolRefAttr::get(name)));
   }

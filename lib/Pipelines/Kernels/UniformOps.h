@@ -8,7 +8,7 @@
 
 namespace mlir::layout::detail {
 
-/// The ops at the top of `kernel` that only depend on its arguments.
+/// The ops in `kernel` that only depend on its arguments.
 llvm::SetVector<Operation *> findUniformOps(gpu::GPUFuncOp kernel);
 
 } // namespace mlir::layout::detail
