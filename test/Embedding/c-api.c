@@ -66,8 +66,10 @@ static void testAlgebra(MlirContext context) {
   MlirAttribute none = show(mlirLayoutCompose(t, a, false, print, NULL));
   // CHECK-NEXT: an argument is null (null)
   show(mlirLayoutCoalesce(none, print, NULL));
-  // CHECK-NEXT: the operand -4 is negative
+  // CHECK-NEXT: #layout.layout<(4,8):(1,-4)>
   show(mlirLayoutAttrGet(context, 2, extents, negative, print, NULL));
+  // CHECK-NEXT: -4
+  show(mlirLayoutAttrGet(context, 2, negative, extents, print, NULL));
   // CHECK-NEXT: passes the limit of 4096 entries
   show(mlirLayoutAttrGet(context, 5000, NULL, NULL, print, NULL));
 

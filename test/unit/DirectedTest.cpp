@@ -20,6 +20,11 @@ TEST(Directed, ComposeAndDivideAreExact) {
          ++retry)
       inner = random.layout(40);
     Fit fit = random.oneIn(2) ? Fit::Strict : Fit::Extend;
+    // Coordinates that end in 1:0 cannot be extended.
+    if (Entry last = outer.getEntries().empty() ? Entry{1, 0}
+                                                : outer.getEntries().back();
+        outer.givesCoordinates() && last.extent == 1 && last.stride == 0)
+      fit = Fit::Strict;
     std::optional<Layout> wanted = defineSignedCompose(outer, inner, fit);
     ASSERT_EQ(ifDefined(compose(outer, inner, fit)), wanted)
         << outer << ", " << inner;
@@ -197,7 +202,8 @@ TEST(Directed, QuestionsAboutOffsets) {
 
     uint64_t offset = table[random.below(table.size())] + random.below(2);
     Offset wanted(SignedLeaf::get(offset));
-    std::optional<Tuple> found = ifDefined(locateOffset(layout, wanted));
+    std::optional<Tuple> found =
+        ifDefined(mlir::layout::detail::locateOffset(layout, wanted));
     ASSERT_EQ(found.has_value(),
               !hasRepeats(table) && llvm::is_contained(table, offset))
         << layout;
