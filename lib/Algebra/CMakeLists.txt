@@ -2,6 +2,7 @@ layout_add_library(Algebra
   SOURCES
     Gpu/IndexPlan.cpp
     Gpu/PlanSearch.cpp
+    Gpu/SwizzleChoice.cpp
     Gpu/WarpAccess.cpp
     Language/Calls.cpp
     Language/Datum.cpp
