@@ -49,6 +49,8 @@ bool mlir::layout::detail::isVisiblyReversed(Value memref) {
   };
   for (unsigned depth = 0; depth < limits::depth; ++depth) {
     auto type = dyn_cast<MemRefType>(memref.getType());
+    if (auto own = type ? dyn_cast<LayoutAttr>(type.getLayout()) : nullptr)
+      return !own.getValue().isOrdinary();
     if (!type || !type.isStrided() || type.getLayout().isIdentity())
       return false;
     auto [strides, offset] = type.getStridesAndOffset();

@@ -2,9 +2,12 @@
 
 #include "layout/Dialect/IR/Interop.h"
 #include "Algebra/Operations/Steps/Merging.h"
+#include "Algebra/Operations/Steps/Offsets.h"
 #include "Algebra/Values/Preconditions.h"
+#include "layout/Dialect/IR/LayoutDialect.h"
 #include "mlir/IR/AffineExpr.h"
 #include "mlir/IR/BuiltinAttributes.h"
+#include "mlir/IR/Diagnostics.h"
 
 using namespace mlir;
 using namespace mlir::layout;
@@ -75,6 +78,8 @@ Expected<MemRefType> mlir::layout::toMemRefType(const Layout &layout,
 }
 
 Expected<Layout> mlir::layout::fromMemRefType(MemRefType type) {
+  if (auto own = dyn_cast<LayoutAttr>(type.getLayout()))
+    return own.getValue();
   SmallVector<int64_t> strides;
   int64_t offset = 0;
   if (failed(type.getStridesAndOffset(strides, offset)))
@@ -88,4 +93,46 @@ Expected<Layout> mlir::layout::fromMemRefType(MemRefType type) {
     entries.push_back(Entry::get(size, Stride::get(stride)));
   return Layout::getWithOrigin(Tree::flat(entries),
                                Offset(SignedLeaf::get(offset)));
+}
+
+//===----------------------------------------------------------------------===//
+// As the layout of a memref
+//===----------------------------------------------------------------------===//
+
+AffineMap LayoutAttr::getAffineMap() const {
+  return llvm::cantFail(toAffineMap(getValue(), getContext()));
+}
+
+/// Upstream would drop an identity, and the type would no longer read back.
+bool LayoutAttr::isIdentity() const { return false; }
+
+LogicalResult
+LayoutAttr::verifyLayout(ArrayRef<int64_t> shape,
+                         function_ref<InFlightDiagnostic()> emitError) const {
+  const Layout &layout = getValue();
+  if (Error error = requireOffsets(layout, "the layout of a memref"))
+    return emitError() << llvm::toString(std::move(error));
+  if (SignedLeaf least = findExtremes(layout).first.getInteger();
+      least.minus != 0)
+    return emitError() << text(layout, " reaches the offset ", least,
+                               ", before the start of its buffer");
+  if (Error error = cosize(layout).takeError())
+    return emitError() << llvm::toString(std::move(error));
+  SmallVector<int64_t> sizes;
+  for (const Tree &mode : layout.getTree().modes())
+    sizes.push_back(toInt(sizeOf(mode.getEntries())));
+  if (shape == ArrayRef(sizes))
+    return success();
+  InFlightDiagnostic error = emitError() << text("a memref with the layout ",
+                                                 layout, " needs the shape [");
+  llvm::interleaveComma(sizes, error);
+  return error << "], with one dimension for each mode";
+}
+
+LogicalResult LayoutAttr::getStridesAndOffset(ArrayRef<int64_t>,
+                                              SmallVectorImpl<int64_t> &strides,
+                                              int64_t &offset) const {
+  std::optional<MemRefType> strided =
+      ifDefined(toMemRefType(getValue(), IndexType::get(getContext())));
+  return strided ? strided->getStridesAndOffset(strides, offset) : failure();
 }

@@ -261,3 +261,14 @@ LogicalResult LoadOp::verify() {
 LogicalResult StoreOp::verify() {
   return verifyAccess(*this, getValue().getType());
 }
+
+LogicalResult ViewOp::verify() {
+  MemRefType source = getMemref().getType(), result = getType();
+  if (source.getElementType() != result.getElementType() ||
+      source.getMemorySpace() != result.getMemorySpace())
+    return emitOpError()
+           << "needs the element type and memory space of its buffer";
+  if (!result.getLayout().isIdentity())
+    return emitOpError() << "needs a result type with no layout of its own";
+  return success();
+}

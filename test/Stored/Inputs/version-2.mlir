@@ -38,3 +38,10 @@ func.func @everyday(%n: index) -> (!layout.layout, !layout.layout) {
   %all = layout.concat %0, %2, %3, %4, %5, %6, %7, %8, %9, %10, %11, %12
   return %all, %1 : !layout.layout, !layout.layout
 }
+
+func.func @views(%buffer: memref<4x8xf32, #layout.layout<(4,8):(1,4)>>, %i: index) -> f32 {
+  %a = layout.constant #layout.layout<S<1,0,3> o (4,8):(8,1)>
+  %view = layout.view %buffer, %a : memref<4x8xf32, #layout.layout<(4,8):(1,4)>> to memref<4x8xf32>
+  %x = memref.load %view[%i, %i] : memref<4x8xf32>
+  return %x : f32
+}

@@ -18,7 +18,8 @@ llvm::Expected<AffineMap> toAffineMap(const Layout &layout,
 /// one entry, and there must be no swizzle.
 llvm::Expected<MemRefType> toMemRefType(const Layout &layout, Type elementType);
 
-/// The layout of a memref with static sizes, strides and offset.
+/// The layout of a memref with static sizes, strides and offset, or the one in
+/// its type.
 llvm::Expected<Layout> fromMemRefType(MemRefType type);
 
 } // namespace mlir::layout

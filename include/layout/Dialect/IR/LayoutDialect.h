@@ -4,6 +4,7 @@
 #define LAYOUT_DIALECT_IR_LAYOUTDIALECT_H
 
 #include "layout/Algebra/Morphism.h"
+#include "mlir/IR/BuiltinAttributeInterfaces.h"
 #include "mlir/IR/Dialect.h"
 #include "mlir/IR/OpDefinition.h"
 

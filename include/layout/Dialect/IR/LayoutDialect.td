@@ -4,6 +4,7 @@
 #define LAYOUT_DIALECT_TD
 
 include "mlir/IR/AttrTypeBase.td"
+include "mlir/IR/BuiltinAttributeInterfaces.td"
 include "mlir/IR/OpBase.td"
 
 def Layout_Dialect : Dialect {
@@ -69,22 +70,26 @@ class Layout_Parameter<string type> : AttrOrTypeParameter<type, "the value"> {
 
 // The dialect parses these itself, so they always print with their full name.
 // They are not typed attributes, which would print their type too.
-class Layout_ValueAttr<string name, string lowerName>
-    : AttrDef<Layout_Dialect, name> {
+class Layout_ValueAttr<string name, string lowerName, list<Trait> traits = []>
+    : AttrDef<Layout_Dialect, name, traits> {
   let attrName = "layout." # lowerName;
   let parameters = (ins Layout_Parameter<"::mlir::layout::" # name>:$value);
   let summary = "a constant " # lowerName;
 }
 
-def Layout_LayoutAttr : Layout_ValueAttr<"Layout", "layout"> {
+def Layout_LayoutAttr : Layout_ValueAttr<"Layout", "layout", [
+    DeclareAttrInterfaceMethods<MemRefLayoutAttrInterface,
+        ["isIdentity", "verifyLayout", "getStridesAndOffset"]>]> {
   let description = [{
-    `shape:stride`, optionally after a swizzle and a base offset.
+    `shape:stride`, optionally after a swizzle and a base offset. As the layout of
+    a memref type, it has one mode for each dimension, of that size.
 
     ```mlir
     %a = layout.constant #layout.layout<(4,(2,4)):(2,(1,8))>
     %b = layout.constant #layout.layout<S<3,3,3> o 64 + (8,8):(8,1)>
     %reversed = layout.constant #layout.layout<7 + 8:-1>
     %coordinates = layout.constant #layout.layout<(64,0) + (16,8):(1@1,1@0)>
+    %columns = memref.alloc() : memref<4x8xf32, #layout.layout<(4,8):(1,4)>>
     ```
   }];
 }

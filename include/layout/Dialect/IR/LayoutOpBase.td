@@ -13,6 +13,11 @@ include "mlir/Interfaces/SideEffectInterfaces.td"
 def Layout_Count : ConfinedAttr<I64Attr, [IntNonNegative]>;
 def Layout_SwizzleAttr : ConfinedAttr<DenseI64ArrayAttr, [DenseArrayCount<3>]>;
 
+def Layout_Buffer : ConfinedType<AnyMemRef, [Or<[HasStridesPred, CPred<[{
+    ::llvm::isa<::mlir::layout::LayoutAttr>(
+        ::llvm::cast<::mlir::MemRefType>($_self).getLayout())}]>]>],
+    "strided memref, or one with a #layout.layout", "::mlir::MemRefType">;
+
 defvar Layout_NamesResults =
     DeclareOpInterfaceMethods<OpAsmOpInterface, ["getAsmResultNames"]>;
 // A layout operand has no range, which the plain method would wait for.

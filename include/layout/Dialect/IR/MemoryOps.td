@@ -4,6 +4,7 @@
 #define LAYOUT_MEMORY_OPS_TD
 
 include "layout/Dialect/IR/LayoutOpBase.td"
+include "mlir/Interfaces/ViewLikeInterface.td"
 
 def Layout_LoadOp : Layout_Op<"load", [AttrSizedOperandSegments]> {
   let summary = "Reads memory at a coordinate of a layout";
@@ -32,7 +33,7 @@ def Layout_LoadOp : Layout_Op<"load", [AttrSizedOperandSegments]> {
     %weights = layout.load %bytes, %a[%i, _] : memref<16xi8>, vector<8xi4>
     ```
   }];
-  let arguments = (ins Arg<AnyStridedMemRef, "the buffer", [MemRead]>:$memref,
+  let arguments = (ins Arg<Layout_Buffer, "the buffer", [MemRead]>:$memref,
                        Layout_LayoutType:$layout, Layout_TupleAttr:$coordinate,
                        Variadic<Index>:$indices, Optional<I1>:$predicate);
   let results = (outs AnyType:$result);
@@ -62,7 +63,7 @@ def Layout_StoreOp : Layout_Op<"store", [AttrSizedOperandSegments]> {
     ```
   }];
   let arguments = (ins AnyType:$value,
-                       Arg<AnyStridedMemRef, "the buffer", [MemWrite]>:$memref,
+                       Arg<Layout_Buffer, "the buffer", [MemWrite]>:$memref,
                        Layout_LayoutType:$layout, Layout_TupleAttr:$coordinate,
                        Variadic<Index>:$indices, Optional<I1>:$predicate);
   let assemblyFormat = [{
@@ -76,6 +77,40 @@ def Layout_StoreOp : Layout_Op<"store", [AttrSizedOperandSegments]> {
                    "::mlir::Value":$layout,
                    "::llvm::ArrayRef<::mlir::OpFoldResult>":$coordinate)>,
   ];
+}
+
+def Layout_ViewOp : Layout_Op<"view", [
+    Layout_StaysGuarded, Layout_NamesResults, ViewLikeOpInterface]> {
+  let summary = "A buffer under any layout, as a memref for upstream's ops";
+  let description = [{
+    Dimension k of the result is mode k of the layout, and has its size. A
+    result of rank 1 takes all modes as one. Offsets count as for `layout.load`.
+
+    The result has an ordinary type, so that upstream's views, loads, stores,
+    vector ops and linalg ops take it. The lowering traces each access back to
+    the view, and splits a vector wherever its elements may not be adjacent. A
+    use that it cannot trace, such as a call, is an error.
+
+    ```mlir
+    %buffer = memref.alloc() : memref<512xf16>
+    %a = layout.constant #layout.layout<S<3,3,3> o (8,64):(64,1)>
+    %tile = layout.view %buffer, %a : memref<512xf16> to memref<8x64xf16>
+    %row = vector.load %tile[%i, %j] : memref<8x64xf16>, vector<8xf16>
+    ```
+  }];
+  let arguments = (ins Layout_Buffer:$memref, Layout_LayoutType:$layout);
+  let results = (outs AnyMemRef:$result);
+  let assemblyFormat =
+      "$memref `,` $layout attr-dict `:` type($memref) `to` type($result)";
+  let hasVerifier = 1;
+  let extraClassDeclaration = [{
+    ::mlir::Value getViewSource() { return getMemref(); }
+  }];
+  let extraClassDefinition = [{
+    void $cppClass::getAsmResultNames(::mlir::OpAsmSetValueNameFn setName) {
+      setName(getResult(), "view");
+    }
+  }];
 }
 
 #endif // LAYOUT_MEMORY_OPS_TD

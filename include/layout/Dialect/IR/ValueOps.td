@@ -82,7 +82,7 @@ def Layout_FromMemRefOp
   let description = [{
     It has one mode for each dimension, and the offset of the memref as its base
     offset. So `layout.load` with it reads what `memref.load` reads at the same
-    coordinate.
+    coordinate. A memref whose type has a `#layout.layout` gives that.
 
     A run-time stride is checked not to be negative, unless the op is `signed`,
     or the memref is visibly a reversed view: by its type, or by a negative step
@@ -93,7 +93,7 @@ def Layout_FromMemRefOp
     %a = layout.from_memref %buffer : memref<?x64xf32>
     ```
   }];
-  let arguments = (ins AnyStridedMemRef:$memref, UnitAttr:$any_sign);
+  let arguments = (ins Layout_Buffer:$memref, UnitAttr:$any_sign);
   let results = (outs Layout_LayoutType:$result);
   let assemblyFormat =
       "$memref (`signed` $any_sign^)? attr-dict `:` type($memref)";

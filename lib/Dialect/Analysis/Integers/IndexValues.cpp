@@ -1,6 +1,7 @@
 //===- IndexValues.cpp - SSA integers as leaves ---------------------------===//
 
 #include "Dialect/Analysis/Integers/IndexValues.h"
+#include "layout/Dialect/IR/LayoutDialect.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/Index/IR/IndexDialect.h"
 #include "mlir/Dialect/Index/IR/IndexOps.h"
@@ -202,6 +203,12 @@ MemRefLeaves IndexValues::readMemRef(Value memref, bool onlyFromType) {
   if (auto aligned = memref.getDefiningOp<memref::AssumeAlignmentOp>())
     memref = aligned.getMemref();
   auto type = cast<MemRefType>(memref.getType());
+  // Under any other layout, it is as good as a flat buffer.
+  if (!type.isStrided())
+    return {
+        0,
+        {llvm::cantFail(cosize(cast<LayoutAttr>(type.getLayout()).getValue()))},
+        {1}};
   MemRefLeaves leaves;
   auto readMixed = [&](OpFoldResult field) {
     auto value = dyn_cast<Value>(field);

@@ -1,16 +1,17 @@
 //===- Addresses.cpp - Where loads and stores go --------------------------===//
 
 #include "Algebra/Operations/Steps/Emptiness.h"
+#include "Algebra/Operations/Steps/LooseRuns.h"
 #include "Algebra/Operations/Steps/Merging.h"
 #include "Algebra/Operations/Steps/Offsets.h"
 #include "Algebra/Values/Preconditions.h"
 #include "Dialect/Analysis/Integers/DeadCode.h"
 #include "Dialect/Analysis/Layouts/Evaluation.h"
+#include "Dialect/Analysis/Memory/MemoryAccess.h"
 #include "Dialect/IR/Accesses.h"
 #include "Dialect/IR/Directions.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/IR/TypeUtilities.h"
-#include "mlir/Interfaces/DataLayoutInterfaces.h"
 
 using namespace mlir;
 using namespace mlir::layout;
@@ -254,14 +255,66 @@ Error Evaluation::evaluateAccess(Operation *op, OpOperand &memref,
                                     : divideOffset(*part, packed));
     *part = divided;
   }
-  addresses[op] = {address, std::nullopt};
-  if (count > packed) {
-    uint64_t bytes = DataLayout::closest(op).getTypeSize(element);
-    uint64_t bits =
-        findAlignment(memref.get(), address, bytes) | count / packed * bytes;
-    if ((bits & -bits) > bytes)
-      addresses[op].alignment = llvm::Align(bits & -bits);
-  }
+  addresses[op] = {address, alignVector(memref, address, count / packed)};
   checkOffsetIsKept(memref, layoutValue, packed);
   return checkBuffer(memref, layout, first, count, packed);
+}
+
+void Evaluation::noteVectorAccess(Operation *op) {
+  for (const MemoryAccess &access : describeAccesses(op)) {
+    if (!isFlat(access.getType()) || !access.isRow() ||
+        !hasWholeBytes(access.getType()))
+      continue;
+    Value index = OperandRange(access.indices).front();
+    std::optional<Offset> known = lookup(index).value_or(Datum()).asOffset();
+    SignedLeaf offset = isKnown(index) && known
+                            ? known->getInteger()
+                            : SignedLeaf{integers.read(index)};
+    addresses[op] = {offset,
+                     alignVector(*access.memref, offset, access.getLength())};
+  }
+}
+
+std::vector<Tree> mlir::layout::detail::findViewModes(const Layout &layout,
+                                                      int64_t rank) {
+  if (rank == 0 && layout.size() == 1)
+    return {};
+  return rank == 1 ? std::vector{layout.getTree()} : layout.getTree().modes();
+}
+
+Error Evaluation::evaluateView(ViewOp op) {
+  std::optional<Datum> datum = lookup(op.getLayout());
+  if (!datum)
+    return Error::success();
+  const auto &layout = std::get<Layout>(*datum);
+  MemRefType type = op.getType();
+  LAYOUT_CHECK(requireOffsets(layout, "the layout of a view"));
+  if (type.getRank() > 1)
+    LAYOUT_CHECK(openModes(layout.getTree()).takeError());
+  std::vector<Tree> modes = findViewModes(layout, type.getRank());
+  if (int64_t(modes.size()) != type.getRank())
+    return undefined(layout, " has ", modes.size(), " modes, but ", type,
+                     " has ", type.getRank(), " dimensions");
+  for (auto [k, mode] : llvm::enumerate(modes))
+    if (Leaf size = sizeOf(mode.getEntries()); !type.isDynamicDim(k))
+      LAYOUT_CHECK(require(equal(size, type.getDimSize(k)), "mode ", k, " of ",
+                           layout, " has the size ", size,
+                           ", but that dimension of ", type, " has ",
+                           type.getDimSize(k)));
+  checkOffsetIsKept(op.getMemrefMutable(), op.getLayout());
+
+  // A view that moves may hang over the edge, where its accesses are masked.
+  if (!layout.isStatic())
+    return Error::success();
+  if (SignedLeaf least = findExtremes(layout).first.getInteger();
+      least.minus != 0)
+    return undefined(layout, " reaches the offset ", least,
+                     ", before the start of its buffer");
+  Leaf room = findRoom(op.getMemref(), doubts.contains(&op.getMemrefMutable()),
+                       /*anySign=*/true);
+  LAYOUT_TRY(needed, cosize(layout));
+  if (room.isStatic() && room.getValue() < needed.getValue())
+    return undefined(layout, " needs ", needed, " elements, but ",
+                     op.getMemref().getType(), " has ", room);
+  return Error::success();
 }

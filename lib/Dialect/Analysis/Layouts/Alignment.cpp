@@ -2,6 +2,8 @@
 
 #include "Dialect/Analysis/Layouts/Evaluation.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
+#include "mlir/IR/TypeUtilities.h"
+#include "mlir/Interfaces/DataLayoutInterfaces.h"
 
 using namespace mlir;
 using namespace mlir::layout;
@@ -65,4 +67,15 @@ uint64_t Evaluation::findAlignment(Value memref, SignedLeaf offset,
     memref = op->getOperand(0);
   }
   return best;
+}
+
+llvm::MaybeAlign Evaluation::alignVector(OpOperand &memref, SignedLeaf offset,
+                                         uint64_t count) {
+  if (count == 1)
+    return std::nullopt;
+  uint64_t bytes = DataLayout::closest(memref.getOwner())
+                       .getTypeSize(getElementTypeOrSelf(memref.get()));
+  uint64_t best =
+      lowBit(findAlignment(memref.get(), offset, bytes) | count * bytes);
+  return best > bytes ? llvm::MaybeAlign(best) : std::nullopt;
 }

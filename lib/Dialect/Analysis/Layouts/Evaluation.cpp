@@ -5,6 +5,7 @@
 #include "Dialect/IR/Directions.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
+#include "mlir/Dialect/Vector/IR/VectorOps.h"
 #include "mlir/IR/BuiltinOps.h"
 #include "mlir/IR/Matchers.h"
 #include "mlir/IR/PatternMatch.h"
@@ -302,6 +303,11 @@ Error Evaluation::evaluateOp(Operation *op) {
   if (auto store = dyn_cast<StoreOp>(op))
     return access(store, store.getValue().getType());
 
+  if (auto view = dyn_cast<ViewOp>(op))
+    return evaluateView(view);
+
+  if (options.lowersOffsets && isa<vector::LoadOp, vector::StoreOp>(op))
+    noteVectorAccess(op);
   if (auto loop = dyn_cast<scf::ForOp>(op))
     noteCounter(loop);
   if (llvm::any_of(op->getResultTypes(), isAlgebraType)) {
@@ -379,6 +385,10 @@ Error Evaluation::readSigns(MakeOp op, MutableArrayRef<Datum> operands) {
 
 Error Evaluation::evaluateFromMemRef(FromMemRefOp op) {
   Value memref = op.getMemref();
+  if (auto own = dyn_cast<LayoutAttr>(op.getMemref().getType().getLayout())) {
+    define(op, own.getValue());
+    return Error::success();
+  }
   auto [offset, sizes, strides] = readMemRef(op.getMemrefMutable());
   bool anySign = op.getAnySign() || isVisiblyReversed(memref);
   for (Leaf leaf : llvm::concat<Leaf>(strides, MutableArrayRef(offset)))

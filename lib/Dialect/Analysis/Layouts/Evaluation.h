@@ -51,6 +51,10 @@ void visitInOrder(Region &region, Owner &owner,
   }
 }
 
+/// One for each dimension of a view of this rank, unless the layout has
+/// another.
+std::vector<Tree> findViewModes(const Layout &layout, int64_t rank);
+
 /// Where a load or store begins.
 struct Address {
   /// In elements of the memref.
@@ -140,6 +144,9 @@ private:
   Error evaluateAccess(Operation *op, OpOperand &memref, Value layout,
                        TupleAttr coordinate, MutableArrayRef<OpOperand> indices,
                        Type type);
+  Error evaluateView(ViewOp op);
+  /// Finds how well an upstream load or store on a flat buffer is aligned.
+  void noteVectorAccess(Operation *op);
   /// The elements that the buffer under `memref` is known to have.
   Leaf findRoom(Value memref, bool onlyFromType, bool anySign,
                 unsigned depth = 0);
@@ -151,6 +158,9 @@ private:
   /// A power of two that divides the address of the element at `offset` in the
   /// buffer under `memref`, if an element has `bytes` bytes.
   uint64_t findAlignment(Value memref, SignedLeaf offset, uint64_t bytes);
+  /// That of `count` elements, where it is more than one element has.
+  llvm::MaybeAlign alignVector(OpOperand &memref, SignedLeaf offset,
+                               uint64_t count);
 
   // In MemRefOffsets.cpp.
   void checkOffsetIsKept(OpOperand &memref, Value layout, uint64_t packed = 1);

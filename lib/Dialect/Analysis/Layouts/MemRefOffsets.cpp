@@ -52,7 +52,9 @@ static bool dependsOnOffset(Value value, Value owner) {
 void Evaluation::checkOffsetIsKept(OpOperand &memref, Value layout,
                                    uint64_t packed) {
   Leaf offset = readMemRef(memref).offset;
-  if (offset == 0)
+  // A memref with a layout stands for its whole buffer.
+  if (offset == 0 ||
+      isa<LayoutAttr>(cast<MemRefType>(memref.get().getType()).getLayout()))
     return;
   Value owner = findOffsetOwner(memref.get());
   // A slice has an offset of its own, which is not the one that is wanted.

@@ -15,6 +15,7 @@ static int64_t saturate(__int128 value) {
   return int64_t(std::clamp<__int128>(value, INT64_MIN, INT64_MAX));
 }
 
+namespace mlir::layout::detail {
 /// A bound that saturates stands for none, so it must stay saturated.
 static Form operator+(const Form &a, const Form &b) {
   return {a.sum + b.sum,
@@ -36,6 +37,7 @@ static Form operator*(const Form &a, const Form &b) {
 static Form operator-(const Form &a, const Form &b) {
   return a + b * Form::constant(-1);
 }
+} // namespace mlir::layout::detail
 
 //===----------------------------------------------------------------------===//
 // Division
@@ -363,7 +365,11 @@ SmallVector<Form> IndexForms::readIndices(const MemoryAccess &access) {
 
 Placement IndexForms::placeView(Operation *op, Placement source,
                                 unsigned depth) {
-  Placement view{source.root, source.offset, {}, {}};
+  Placement view{source.root,
+                 source.offset,
+                 {},
+                 {},
+                 source.isReinterpreted || isa<memref::ReinterpretCastOp>(op)};
   auto mixed = [&](OpFoldResult integer) { return readMixed(integer, depth); };
   if (auto part = dyn_cast<memref::SubViewOp>(op)) {
     llvm::SmallBitVector dropped = part.getDroppedDims();

@@ -61,6 +61,8 @@ struct Placement {
   Polynomial offset;
   SmallVector<Form> sizes;
   SmallVector<Polynomial> strides;
+  /// Whether it may reach past the elements of `root`.
+  bool isReinterpreted = false;
 };
 
 /// Results are cached, and hold no reference to an op that was looked into. So

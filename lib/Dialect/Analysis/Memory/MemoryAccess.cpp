@@ -7,6 +7,7 @@
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/Dialect/NVGPU/IR/NVGPUDialect.h"
 #include "mlir/Dialect/Vector/IR/VectorOps.h"
+#include "llvm/ADT/SetVector.h"
 #include "llvm/ADT/TypeSwitch.h"
 
 using namespace mlir;
@@ -129,11 +130,13 @@ Accesses mlir::layout::detail::describeAccesses(Operation *operation) {
                         op.getPermutationMap());
       })
       .Case([](nvgpu::LdMatrixOp op) -> Accesses {
-        // Each lane names one row of 128 bits.
-        return {ofRun(
+        // Eight lanes name the rows of each tile, of 128 bits.
+        MemoryAccess access = ofRun(
             op.getSrcMemrefMutable(), op.getIndicesMutable(), false,
             128 / std::max(op.getSrcMemref().getType().getElementTypeBitWidth(),
-                           1U))};
+                           1U));
+        access.lanes = 8 * op.getNumTiles();
+        return {access};
       })
       .Case([](nvgpu::DeviceAsyncCopyOp op) -> Accesses {
         uint64_t run = op.getDstElements().getZExtValue();
@@ -156,6 +159,12 @@ mlir::layout::detail::describeAccess(OpOperand &memref) {
   return std::nullopt;
 }
 
+bool mlir::layout::detail::hasWholeBytes(MemRefType type) {
+  return !type.getElementType().isIntOrFloat() ||
+         (type.getElementTypeBitWidth() >= 8 &&
+          llvm::isPowerOf2_32(type.getElementTypeBitWidth()));
+}
+
 bool mlir::layout::detail::isUpstreamView(Operation *op) {
   auto isStrided = [](Value value) {
     auto type = dyn_cast<MemRefType>(value.getType());
@@ -168,13 +177,34 @@ bool mlir::layout::detail::isUpstreamView(Operation *op) {
          isStrided(op->getOperand(0)) && isStrided(op->getResult(0));
 }
 
+bool mlir::layout::detail::passesBufferOn(Value result) {
+  auto fields = result.getDefiningOp<memref::ExtractStridedMetadataOp>();
+  return fields ? result == fields.getBaseBuffer()
+                : isUpstreamView(result.getDefiningOp());
+}
+
 Value mlir::layout::detail::findViewSource(Value memref) {
   // Only a graph region can have a cycle.
-  for (unsigned depth = 0;
-       depth < limits::entries && isUpstreamView(memref.getDefiningOp());
+  for (unsigned depth = 0; depth < limits::entries && passesBufferOn(memref);
        ++depth)
     memref = memref.getDefiningOp()->getOperand(0);
   return memref;
+}
+
+SmallVector<OpOperand *> mlir::layout::detail::findBufferUses(Value memref) {
+  SmallVector<OpOperand *> uses;
+  llvm::SmallSetVector<Value, 8> views;
+  views.insert(memref);
+  for (size_t k = 0; k < views.size(); ++k) {
+    for (OpOperand &use : views[k].getUses()) {
+      Operation *user = use.getOwner();
+      if (user->getNumResults() > 0 && passesBufferOn(user->getResult(0)))
+        views.insert(user->getResult(0));
+      else if (!isa<memref::DimOp, memref::RankOp>(user))
+        uses.push_back(&use);
+    }
+  }
+  return uses;
 }
 
 bool mlir::layout::detail::isLoopNest(Operation *op) {

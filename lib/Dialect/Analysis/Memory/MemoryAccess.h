@@ -36,6 +36,8 @@ struct MemoryAccess {
   /// What is written, if the op does no more than that.
   Value stored = {};
   uint64_t run = 1;
+  /// The lanes of a warp whose indices count.
+  unsigned lanes = 32;
 
   VectorType vector = {};
   /// The dimension of the memref that each one of the vector runs along, or
@@ -71,10 +73,21 @@ struct MemoryAccess {
 SmallVector<MemoryAccess, 1> describeAccesses(Operation *op);
 std::optional<MemoryAccess> describeAccess(OpOperand &memref);
 
+inline bool isFlat(MemRefType type) {
+  return type.getRank() == 1 && type.getLayout().isIdentity();
+}
+/// Whether a vector has its elements as far apart as this memref has.
+bool hasWholeBytes(MemRefType type);
+
 /// Whether the result of `op` is its first operand under other indices.
 bool isUpstreamView(Operation *op);
-/// The memref at the far end of such views.
+/// Whether `result` is such a view, or the base buffer of a memref.
+bool passesBufferOn(Value result);
+/// The memref at the far end of those.
 Value findViewSource(Value memref);
+/// The uses of `memref` and of its views that need its buffer, and are no
+/// views.
+SmallVector<OpOperand *> findBufferUses(Value memref);
 /// Whether `op` is a loop nest over whole memrefs, such as a linalg op.
 bool isLoopNest(Operation *op);
 
