@@ -1,11 +1,13 @@
 //===- LayoutToArith.cpp - The pass --convert-layout-to-arith -------------===//
 
 #include "Conversion/Escapes.h"
+#include "Dialect/Analysis/Memory/MemoryAccess.h"
 #include "Dialect/Emission/IndexEmitter.h"
 #include "Dialect/Emission/Rewriter.h"
 #include "Dialect/IR/Accesses.h"
 #include "Dialect/IR/Directions.h"
 #include "Dialect/Inlining/InlineCalls.h"
+#include "Dialect/Views/ViewLowering.h"
 #include "layout/Conversion/Passes.h"
 #include "layout/Dialect/IR/Interop.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
@@ -33,6 +35,8 @@ private:
     llvm_unreachable("refuseEscapes lets no use of a layout stay");
   }
   void narrowCounter(scf::ForOp loop);
+  void lowerView(ViewOp op);
+  void improveAccess(MemoryAccess access);
   Value flattenBuffer(Value memref, bool anySign);
   /// Loads if `stored` is null.
   void lowerAccess(Operation *op, Address place, Value memref, Value predicate,
@@ -46,12 +50,13 @@ struct ConvertLayoutToArithPass
   using Base::Base;
 
   void getDependentDialects(DialectRegistry &registry) const override {
-    insertRewriterDialects(registry);
+    insertViewDialects(registry);
   }
 
   void runOnOperation() override {
     Operation *root = getOperation();
-    if (failed(inlineLayoutCalls(root, /*eraseUncalled=*/true)))
+    if (failed(inlineLayoutCalls(root, /*eraseUncalled=*/true)) ||
+        failed(lowerMemRefLayouts(root)) || failed(resolveViews(root)))
       return signalPassFailure();
     std::unique_ptr<Evaluation> evaluation =
         evaluateProgram(root, {debugChecks, /*lowersOffsets=*/true});
@@ -172,16 +177,64 @@ void Lowering::narrowCounter(scf::ForOp loop) {
   arith.adopt(widened);
 }
 
+/// Its accesses are gone, but upstream's ops may still ask for its sizes.
+void Lowering::lowerView(ViewOp op) {
+  if (op->use_empty())
+    return replace(op, {});
+  OpBuilder builder(op);
+  MemRefType type = op.getType();
+  SmallVector<Leaf> sizes;
+  for (const Tree &mode :
+       findViewModes(std::get<Layout>(*evaluation.lookup(op.getLayout())),
+                     type.getRank()))
+    sizes.push_back(sizeOf(mode.getEntries()));
+  auto emitFields = [&](ArrayRef<int64_t> fixed, ArrayRef<Leaf> leaves) {
+    SmallVector<OpFoldResult> fields;
+    for (auto [value, leaf] : llvm::zip_equal(fixed, leaves))
+      fields.push_back(ShapedType::isStatic(value)
+                           ? OpFoldResult(builder.getIndexAttr(value))
+                           : indices.emitIndex(leaf));
+    return fields;
+  };
+  SmallVector<OpFoldResult> shape = emitFields(type.getShape(), sizes);
+  SmallVector<OpFoldResult> strides =
+      emitFields(type.getStridesAndOffset().first, findCompactStrides(sizes));
+  replace(op, memref::ReinterpretCastOp::create(
+                  builder, op.getLoc(), type, op.getMemref(),
+                  builder.getIndexAttr(0), shape, strides)
+                  .getResult());
+}
+
+/// An upstream access at an offset of a layout gets the code of `layout.load`.
+void Lowering::improveAccess(MemoryAccess access) {
+  if (access.kind == MemoryAccess::ByLayout || access.map ||
+      !isFlat(access.getType()))
+    return;
+  OpOperand &index = *access.indices.begin();
+  if (std::optional<Datum> known = evaluation.lookup(index.get());
+      known && index.get().getDefiningOp<ApplyOp>())
+    index.set(indices.emitAddress(known->asOffset()->getInteger()));
+  Operation *op = access.getOp();
+  std::optional<Address> place = evaluation.findAddress(op);
+  auto stated = op->getAttrOfType<IntegerAttr>("alignment");
+  if (place && place->alignment &&
+      (!stated || uint64_t(stated.getInt()) < place->alignment->value()))
+    op->setAttr("alignment", Builder(op).getI64IntegerAttr(
+                                 int64_t(place->alignment->value())));
+}
+
 bool Lowering::rewriteSpecially(Operation *op) {
   if (evaluation.countsNarrowly(op))
     narrowCounter(cast<scf::ForOp>(op));
-  std::optional<Address> place = evaluation.findAddress(op);
-  if (!place)
-    return false;
-  if (auto load = dyn_cast<LoadOp>(op))
-    lowerAccess(op, *place, load.getMemref(), load.getPredicate(), nullptr);
+  for (const MemoryAccess &access : describeAccesses(op))
+    improveAccess(access);
+  if (auto view = dyn_cast<ViewOp>(op))
+    lowerView(view);
+  else if (auto load = dyn_cast<LoadOp>(op))
+    lowerAccess(op, *evaluation.findAddress(op), load.getMemref(),
+                load.getPredicate(), nullptr);
   else if (auto store = dyn_cast<StoreOp>(op))
-    lowerAccess(op, *place, store.getMemref(), store.getPredicate(),
-                store.getValue());
-  return true;
+    lowerAccess(op, *evaluation.findAddress(op), store.getMemref(),
+                store.getPredicate(), store.getValue());
+  return isa<ViewOp, LoadOp, StoreOp>(op);
 }

@@ -10,8 +10,10 @@ def ConvertLayoutToArithPass : Layout_EvaluatingPass<"convert-layout-to-arith"> 
   let description = [{
     Evaluates the algebra as `--layout-fold` does, and leaves only upstream
     dialects: `arith`, with `memref`, `vector` and `scf` for loads and stores
-    and `cf` for checks. A layout whose origin it cannot see is an error. It
-    suits any target whose `index` has 64 bits.
+    and `cf` for checks. A memref whose type has a layout becomes its flat
+    buffer, and so does a `layout.view` in each access. A layout whose origin
+    it cannot see is an error. It suits any target whose `index` has 64
+    bits.
   }];
 }
 

@@ -291,7 +291,8 @@ Value FormEmitter::emitFactor(unsigned number) {
 Value FormEmitter::emitPlainly(const Polynomial &sum) {
   Value total;
   // The constant is the first term, and is best added last.
-  for (const Term &term : llvm::reverse(sum.getTerms())) {
+  SmallVector<Term> terms = sum.getTerms();
+  for (const Term &term : llvm::reverse(terms)) {
     Value product;
     for (unsigned number : term.factors) {
       Value factor = emitFactor(number);

@@ -130,7 +130,7 @@ def run(command, text, check=True):
     assert done.returncode in (0, 1) and not (check and done.returncode), (
         command,
         done.returncode,
-        done.stderr[-3000:],
+        done.stderr[:3000],
     )
     return done.stdout
 

@@ -1,0 +1,185 @@
+//===- MemRefLayouts.cpp - Memrefs whose types have layouts ---------------===//
+
+#include "Algebra/Values/Entries.h"
+#include "Dialect/Views/AccessRewrites.h"
+#include "Dialect/Views/ViewLowering.h"
+#include "layout/Dialect/IR/Interop.h"
+#include "layout/Dialect/IR/LayoutOps.h"
+#include "mlir/Dialect/Arith/IR/Arith.h"
+#include "mlir/Dialect/GPU/IR/GPUDialect.h"
+#include "mlir/Dialect/MemRef/IR/MemRef.h"
+#include "mlir/Dialect/Vector/IR/VectorOps.h"
+#include "mlir/Interfaces/ControlFlowInterfaces.h"
+
+using namespace mlir;
+using namespace mlir::layout;
+using namespace mlir::layout::detail;
+
+static LayoutAttr findLayout(Type type) {
+  auto memref = dyn_cast<MemRefType>(type);
+  return memref ? dyn_cast<LayoutAttr>(memref.getLayout()) : nullptr;
+}
+
+static Type toFlatType(Type type) {
+  LayoutAttr layout = findLayout(type);
+  if (!layout)
+    return type;
+  auto memref = cast<MemRefType>(type);
+  return MemRefType::get(
+      {int64_t(llvm::cantFail(cosize(layout.getValue())).getValue())},
+      memref.getElementType(), AffineMap(), memref.getMemorySpace());
+}
+
+/// The same type in upstream's terms, which `type` must have.
+static MemRefType withStrides(MemRefType type) {
+  auto [strides, offset] = type.getStridesAndOffset();
+  return MemRefType::Builder(type).setLayout(
+      StridedLayoutAttr::get(type.getContext(), offset, strides));
+}
+
+/// Whether `op` hands a memref on, or treats it as a whole, with no regard for
+/// its indices.
+static bool ignoresIndices(Operation *op) {
+  if (isa<gpu::MemcpyOp, memref::MemorySpaceCastOp, memref::CastOp>(op)) {
+    auto layouts = llvm::map_to_vector(
+        llvm::concat<Value>(op->getOperands(), op->getResults()),
+        [](Value value) {
+          return isa<BaseMemRefType>(value.getType())
+                     ? std::optional(findLayout(value.getType()))
+                     : std::nullopt;
+        });
+    llvm::erase(layouts, std::nullopt);
+    return llvm::all_equal(layouts);
+  }
+  return isa<CallOpInterface, BranchOpInterface, RegionBranchOpInterface,
+             RegionBranchTerminatorOpInterface, arith::SelectOp,
+             gpu::LaunchFuncOp, gpu::AllocOp, gpu::DeallocOp, gpu::MemsetOp,
+             gpu::ReturnOp, memref::AllocOp, memref::AllocaOp,
+             memref::DeallocOp, memref::GetGlobalOp, memref::AssumeAlignmentOp,
+             memref::ExtractAlignedPointerAsIndexOp, LoadOp, StoreOp, ViewOp>(
+             op) ||
+         op->hasTrait<OpTrait::ReturnLike>();
+}
+
+/// What stands for `flat`, which had `type`, in an op that uses its indices.
+static Value createView(OpBuilder &builder, Location loc, Value flat,
+                        MemRefType type) {
+  if (type.isStrided()) {
+    auto [strides, offset] = type.getStridesAndOffset();
+    return memref::ReinterpretCastOp::create(builder, loc, withStrides(type),
+                                             flat, offset, type.getShape(),
+                                             strides);
+  }
+  return ViewOp::create(
+      builder, loc, MemRefType(MemRefType::Builder(type).setLayout({})), flat,
+      ConstantOp::create(builder, loc, findLayout(type)));
+}
+
+static LogicalResult lowerValue(Value value,
+                                const DenseSet<Operation *> &passing) {
+  auto type = cast<MemRefType>(value.getType());
+  Operation *source = value.getDefiningOp();
+  SmallVector<OpOperand *> uses(llvm::make_pointer_range(value.getUses()));
+  OpBuilder builder(value.getContext());
+  Value flat = value;
+  if (!source || passing.contains(source)) {
+    value.setType(toFlatType(type));
+  } else if (type.isStrided() && isa<ViewLikeOpInterface>(source)) {
+    value.setType(withStrides(type));
+    builder.setInsertionPointAfter(source);
+    flat = createFlatBuffer(builder, source->getLoc(), value);
+  } else {
+    return emitError(source->getLoc())
+           << "'" << source->getName()
+           << "' cannot give a memref with a layout; let it give "
+           << toFlatType(type) << ", and take a layout.view of that";
+  }
+  for (OpOperand *use : uses) {
+    Operation *user = use->getOwner();
+    builder.setInsertionPoint(
+        isa<vector::MaskOp>(user->getParentOp()) ? user->getParentOp() : user);
+    if (isa<FromMemRefOp>(user)) {
+      user->replaceAllUsesWith(
+          ConstantOp::create(builder, user->getLoc(), findLayout(type)));
+      user->erase();
+    } else {
+      use->set(passing.contains(user)
+                   ? flat
+                   : createView(builder, user->getLoc(), flat, type));
+    }
+  }
+  return success();
+}
+
+/// An initial value lists the elements by their indices, the last one fastest.
+static LogicalResult lowerGlobal(memref::GlobalOp global) {
+  MemRefType type = global.getType();
+  auto flat = cast<MemRefType>(toFlatType(type));
+  global.setType(flat);
+  if (global.isExternal() || global.isUninitialized())
+    return success();
+  auto tensor = RankedTensorType::get(flat.getShape(), flat.getElementType());
+  auto given = dyn_cast<DenseElementsAttr>(global.getInitialValueAttr());
+  if (given && given.isSplat()) {
+    global.setInitialValueAttr(given.resizeSplat(tensor));
+    return success();
+  }
+  constexpr int64_t mostPadding = 1 << 24;
+  if (!given || flat.getNumElements() - type.getNumElements() > mostPadding)
+    return emitError(global.getLoc())
+           << "a global with a layout needs a dense initial value, and at most "
+           << mostPadding << " elements of padding";
+  const Layout &layout = findLayout(type).getValue();
+  std::vector<Tree> modes = layout.getTree().modes();
+  std::reverse(modes.begin(), modes.end());
+  Layout byRows = llvm::cantFail(rebuild(layout, Tree::tuple(modes)));
+  SmallVector<Attribute> elements(flat.getNumElements());
+  for (auto [index, element] : llvm::enumerate(given.getValues<Attribute>())) {
+    Attribute &place =
+        elements[offsetIn(byRows, index).getInteger().getValue()];
+    if (place && place != element)
+      return emitError(global.getLoc())
+             << "the initial value has " << place << " and " << element
+             << " where the layout has one element";
+    place = element;
+  }
+  llvm::replace(elements, Attribute(), given.getValues<Attribute>()[0]);
+  global.setInitialValueAttr(DenseElementsAttr::get(tensor, elements));
+  return success();
+}
+
+LogicalResult mlir::layout::detail::lowerMemRefLayouts(Operation *root) {
+  SmallVector<Value> values;
+  SmallVector<memref::GlobalOp> globals;
+  // This has to be asked while all types are as they were.
+  DenseSet<Operation *> passing;
+  root->walk([&](Operation *op) {
+    auto note = [&](ValueRange own) {
+      llvm::copy_if(own, std::back_inserter(values),
+                    [](Value value) { return findLayout(value.getType()); });
+    };
+    note(op->getResults());
+    for (Region &region : op->getRegions())
+      for (Block &block : region)
+        note(block.getArguments());
+    if ((llvm::any_of(op->getOperandTypes(), findLayout) ||
+         llvm::any_of(op->getResultTypes(), findLayout)) &&
+        ignoresIndices(op))
+      passing.insert(op);
+    if (auto global = dyn_cast<memref::GlobalOp>(op);
+        global && findLayout(global.getType()))
+      globals.push_back(global);
+    if (auto function = dyn_cast<FunctionOpInterface>(op);
+        function && isa<FunctionType>(function.getFunctionType()))
+      function.setType(function.cloneTypeWith(
+          llvm::map_to_vector(function.getArgumentTypes(), toFlatType),
+          llvm::map_to_vector(function.getResultTypes(), toFlatType)));
+  });
+  return success(llvm::all_of(globals,
+                              [](memref::GlobalOp global) {
+                                return succeeded(lowerGlobal(global));
+                              }) &&
+                 llvm::all_of(values, [&](Value value) {
+                   return succeeded(lowerValue(value, passing));
+                 }));
+}
