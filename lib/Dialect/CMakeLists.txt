@@ -40,9 +40,20 @@ layout_add_library(Dialect
     IR/Verifiers.cpp
     Inlining/InlineCalls.cpp
     Inlining/InlinedScopes.cpp
+    Transforms/AssignSwizzles.cpp
     Transforms/Fold.cpp
+    Transforms/Raise.cpp
     Transforms/ReportAccesses.cpp
+    Views/AccessRewrites.cpp
     Views/FormEmitter.cpp
+    Views/MemRefLayouts.cpp
+    Views/Raising.cpp
+    Views/ViewLowering.cpp
+    Views/ViewTracing.cpp
+    Warps/SharedAlignment.cpp
+    Warps/SharedBuffers.cpp
+    Warps/Survey.cpp
+    Warps/Thread.cpp
   LINKS LayoutAlgebra MLIR)
 add_dependencies(LayoutDialect LayoutGeneratedHeaders)
 target_include_directories(LayoutDialect SYSTEM PUBLIC

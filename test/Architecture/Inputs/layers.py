@@ -21,6 +21,7 @@ Dialect/Analysis/Memory
 Dialect/Analysis/Layouts
 Dialect/Emission Dialect/Inlining
 Dialect/Views
+Dialect/Warps
 Dialect/Transforms Conversion
 Pipelines
 CAPI

@@ -18,11 +18,45 @@ def LayoutFoldPass : Layout_EvaluatingPass<"layout-fold"> {
   }];
 }
 
+def LayoutRaisePass : Pass<"layout-raise"> {
+  let summary = "Turn upstream's index arithmetic and views into layouts";
+  let description = [{
+    Sends each load, store, atomic, vector access, `nvgpu.ldmatrix` and async
+    copy to its flat buffer, at an offset that `layout.apply` gives. It sees
+    through affine ops, `arith` and `index` arithmetic, and the views of
+    `memref`. Divisions that other ops need become layouts too.
+
+    It leaves what it cannot prove, and adds no check. Its time is linear in the
+    program. `--convert-layout-to-arith` then gives the cheap code.
+  }];
+  let options = [
+    Option<"remarks", "remarks", "bool", "false",
+           "Say why an access is left as it is">,
+  ];
+}
+
+def LayoutAssignSwizzlesPass : Pass<"layout-assign-swizzles"> {
+  let summary = "Give each shared buffer the swizzle with the fewest conflicts";
+  let description = [{
+    It counts conflicts as `--layout-report-accesses` does, over all accesses to
+    a buffer, and only takes a swizzle that keeps their vectors whole and
+    aligned. Layouts on the buffer get the swizzle, and upstream's ops get a
+    `layout.view`. Functions that take or return layouts are inlined.
+
+    A buffer is left alone if it escapes, has a swizzle already, or has an access
+    whose addresses are not known.
+  }];
+  let options = [
+    Option<"remarks", "remarks", "bool", "false",
+           "Say which swizzle each buffer gets, or why it gets none">,
+  ];
+}
+
 def LayoutReportAccessesPass : Pass<"layout-report-accesses"> {
   let summary = "Report bank conflicts and scattered accesses in kernels";
   let description = [{
-    Computes the addresses that warps of the first block use in each
-    `layout.load` and `layout.store`, over the first iterations of loops. It
+    Computes the addresses that warps of the first block use in each access,
+    ours or upstream's, as it will be lowered, over the first iterations of loops. It
     emits a remark for a bank conflict in shared memory, with a swizzle that
     cures all accesses to that buffer, and for a global access that touches more
     sectors than its bytes need. It changes nothing.

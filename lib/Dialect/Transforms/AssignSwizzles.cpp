@@ -1,0 +1,112 @@
+//===- AssignSwizzles.cpp - The pass --layout-assign-swizzles -------------===//
+
+#include "Algebra/Values/Failure.h"
+#include "Dialect/Analysis/Memory/MemoryAccess.h"
+#include "Dialect/IR/Accesses.h"
+#include "Dialect/Inlining/InlineCalls.h"
+#include "Dialect/Views/ViewLowering.h"
+#include "Dialect/Warps/Survey.h"
+#include "layout/Dialect/IR/Interop.h"
+#include "layout/Dialect/Transforms/Passes.h"
+#include "mlir/IR/IRMapping.h"
+#include "mlir/IR/TypeUtilities.h"
+
+namespace mlir::layout {
+#define GEN_PASS_DEF_LAYOUTASSIGNSWIZZLESPASS
+#include "layout/Dialect/Transforms/Passes.h.inc"
+} // namespace mlir::layout
+
+using namespace mlir;
+using namespace mlir::layout;
+using namespace mlir::layout::detail;
+
+static void swizzleOperand(OpOperand &layout, Swizzle swizzle,
+                           uint64_t packed) {
+  OpBuilder builder(layout.getOwner());
+  layout.set(builder.createOrFold<SwizzleOp>(
+      layout.getOwner()->getLoc(), layout.get(),
+      builder.getDenseI64ArrayAttr({swizzle.getBits(),
+                                    swizzle.getBase() + llvm::Log2_64(packed),
+                                    swizzle.getShift()})));
+}
+
+/// The same chain of upstream's views as `memref`, but from what `copies` has
+/// for its source. The first chain stays for the ops that have layouts.
+static Value copyChain(Value memref, IRMapping &copies) {
+  SmallVector<Operation *> chain;
+  for (Value view = memref; !copies.contains(view);
+       view = chain.back()->getOperand(0))
+    chain.push_back(view.getDefiningOp());
+  for (Operation *op : llvm::reverse(chain))
+    OpBuilder(op).clone(*op, copies);
+  return copies.lookup(memref);
+}
+
+static void swizzleBuffer(Value root, Swizzle swizzle) {
+  auto type = cast<MemRefType>(root.getType());
+  IRMapping copies;
+  for (OpOperand *use : findBufferUses(root)) {
+    Operation *op = use->getOwner();
+    if (auto view = dyn_cast<ViewOp>(op)) {
+      swizzleOperand(view.getLayoutMutable(), swizzle, 1);
+    } else if (auto load = dyn_cast<LoadOp>(op)) {
+      swizzleOperand(load.getLayoutMutable(), swizzle,
+                     countPacked(type.getElementType(), load.getType()));
+    } else if (auto store = dyn_cast<StoreOp>(op)) {
+      swizzleOperand(
+          store.getLayoutMutable(), swizzle,
+          countPacked(type.getElementType(), store.getValue().getType()));
+    } else if (isLoopNest(op) || describeAccess(*use)) {
+      if (!copies.contains(root)) {
+        OpBuilder builder(root.getContext());
+        builder.setInsertionPointAfterValue(root);
+        Layout layout = llvm::cantFail(Layout::get(
+            llvm::cantFail(fromMemRefType(type)).getTree(), 0, swizzle));
+        copies.map(root, ViewOp::create(builder, root.getLoc(), type, root,
+                                        ConstantOp::create(
+                                            builder, root.getLoc(), layout)));
+      }
+      use->set(copyChain(use->get(), copies));
+    }
+  }
+}
+
+namespace {
+struct LayoutAssignSwizzlesPass
+    : layout::impl::LayoutAssignSwizzlesPassBase<LayoutAssignSwizzlesPass> {
+  using Base::Base;
+
+  void getDependentDialects(DialectRegistry &registry) const override {
+    insertViewDialects(registry);
+  }
+
+  void runOnOperation() override {
+    if (failed(inlineLayoutCalls(getOperation(), /*eraseUncalled=*/false)))
+      return signalPassFailure();
+    FailureOr<Survey> survey = surveyAccesses(getOperation());
+    if (failed(survey))
+      return signalPassFailure();
+    for (const SampledBuffer &buffer : survey->shared) {
+      if (buffer.roots.empty())
+        continue;
+      std::string obstacle =
+          buffer.isSwizzled ? "it has a swizzle" : buffer.obstacle;
+      SwizzleChoice choice =
+          obstacle.empty() ? buffer.chooseSwizzle() : SwizzleChoice{{}, 0};
+      if (obstacle.empty() && !choice.swizzle)
+        obstacle = choice.conflicts == 0 ? "it has no bank conflict"
+                                         : "no swizzle lessens its conflicts";
+      if (remarks)
+        emitRemark(
+            buffer.roots.front().getLoc(),
+            obstacle.empty()
+                ? text("swizzled with ", choice.swizzle,
+                       choice.conflicts ? ", which leaves some conflicts" : "")
+                : "not swizzled, since " + obstacle);
+      if (choice.swizzle)
+        for (Value root : buffer.roots)
+          swizzleBuffer(root, choice.swizzle);
+    }
+  }
+};
+} // namespace
