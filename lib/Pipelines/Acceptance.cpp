@@ -1,12 +1,14 @@
 //===- Acceptance.cpp - What the pipeline takes, and what it leaves -------===//
 
+#include "Dialect/Views/AccessRewrites.h"
+#include "Dialect/Views/ViewLowering.h"
 #include "Pipelines/Passes.h"
 #include "layout/Dialect/IR/LayoutDialect.h"
 #include "mlir/Conversion/ConvertToLLVM/ToLLVMInterface.h"
 #include "mlir/Dialect/Affine/IR/AffineOps.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/LLVMIR/LLVMDialect.h"
-#include "mlir/Dialect/Linalg/Transforms/Transforms.h"
+#include "mlir/Dialect/Linalg/IR/LinalgInterfaces.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/Dialect/NVGPU/IR/NVGPUDialect.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
@@ -14,6 +16,7 @@
 #include "llvm/ADT/TypeSwitch.h"
 
 namespace mlir::layout::detail {
+#define GEN_PASS_DEF_LOWERMEMREFLAYOUTSPASS
 #define GEN_PASS_DEF_ACCEPTINPUTPASS
 #define GEN_PASS_DEF_REFUSELEFTOVERSPASS
 #include "Pipelines/Passes.h.inc"
@@ -176,14 +179,6 @@ static WalkResult checkOp(Operation *op) {
   return WalkResult::advance();
 }
 
-static WalkResult lowerLinalg(linalg::LinalgOp op) {
-  IRRewriter rewriter(op);
-  if (failed(linalg::linalgOpToLoops(rewriter, op)))
-    return refuse(op, "cannot be lowered to loops");
-  rewriter.eraseOp(op);
-  return WalkResult::advance();
-}
-
 //===----------------------------------------------------------------------===//
 // After
 //===----------------------------------------------------------------------===//
@@ -216,6 +211,14 @@ static void refuseLeftover(Operation *op) {
 }
 
 namespace {
+struct LowerMemRefLayoutsPass
+    : layout::detail::impl::LowerMemRefLayoutsPassBase<LowerMemRefLayoutsPass> {
+  void runOnOperation() override {
+    if (failed(lowerMemRefLayouts(getOperation())))
+      signalPassFailure();
+  }
+};
+
 struct AcceptInputPass
     : layout::detail::impl::AcceptInputPassBase<AcceptInputPass> {
   void runOnOperation() override {
@@ -228,7 +231,11 @@ struct AcceptInputPass
       return WalkResult::skip();
     });
     if (module.walk<WalkOrder::PreOrder>(checkOp).wasInterrupted() ||
-        module.walk(lowerLinalg).wasInterrupted())
+        module
+            .walk([](linalg::LinalgOp op) {
+              return WalkResult(lowerLoopNest(op));
+            })
+            .wasInterrupted())
       signalPassFailure();
   }
 };

@@ -25,8 +25,13 @@ using namespace mlir::layout::detail;
 
 void mlir::layout::buildNVVMPipeline(OpPassManager &pm,
                                      const NVVMPipelineOptions &options) {
+  pm.addPass(createLowerMemRefLayoutsPass());
   pm.addPass(createAcceptInputPass());
+  if (options.swizzle)
+    pm.addPass(createLayoutAssignSwizzlesPass());
   pm.addPass(createAlignSharedMemoryPass());
+  if (options.raise)
+    pm.addPass(createLayoutRaisePass());
   // No canonicalization follows: it would fold away the casts that tell LLVM
   // which values are 32 bits wide.
   pm.addPass(

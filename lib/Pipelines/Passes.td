@@ -7,6 +7,15 @@ include "mlir/Pass/PassBase.td"
 
 class Layout_Step<string name> : Pass<"layout-" # name, "::mlir::ModuleOp">;
 
+def LowerMemRefLayoutsPass : Layout_Step<"lower-memref-layouts"> {
+  let summary = "Turn memrefs whose types have layouts into flat buffers";
+  let description = [{
+    An op that uses indices gets a `memref.reinterpret_cast` if the layout is
+    strided, and otherwise a `layout.view`.
+  }];
+  let dependentDialects = ["arith::ArithDialect", "memref::MemRefDialect"];
+}
+
 def AcceptInputPass : Layout_Step<"accept-input"> {
   let summary = "Refuse what the pipeline cannot lower, and lower linalg";
   let description = [{
@@ -57,7 +66,7 @@ def DivideOnHostPass : Layout_Step<"divide-on-host"> {
   let summary = "Compute the reciprocals of kernel arguments at the launch";
   let description = [{
     The launch goes to a copy of the kernel, `NAME_launched`, with more
-    arguments. Nothing that can trap is moved.
+    arguments: the reciprocals, and products of arguments. Nothing that can trap is moved.
   }];
 }
 

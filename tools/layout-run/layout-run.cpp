@@ -118,6 +118,11 @@ int main(int argc, char **argv) {
       "debug-checks",
       cl::desc("Also check coordinates, buffer sizes and layout.assume"),
       cl::cat(category));
+  static cl::opt<bool> raise("raise", cl::desc("Run --layout-raise first"),
+                             cl::init(true), cl::cat(category));
+  static cl::opt<bool> swizzle("swizzle",
+                               cl::desc("Run --layout-assign-swizzles first"),
+                               cl::cat(category));
   static cl::opt<unsigned> level(
       "O", cl::Prefix, cl::desc("The host's optimization level, 0 to 3"),
       cl::init(1), cl::cat(category));
@@ -146,6 +151,8 @@ int main(int argc, char **argv) {
   options.format = "nvvm";
   options.checks = checks.getValue();
   options.debugChecks = debugChecks.getValue();
+  options.raise = raise.getValue();
+  options.swizzle = swizzle.getValue();
   PassManager pm(&context);
   buildNVVMPipeline(pm, options);
   if (!module || failed(pm.run(*module)))

@@ -36,6 +36,11 @@ struct NVVMPipelineOptions : PassPipelineOptions<NVVMPipelineOptions> {
       *this, "ptx-version",
       llvm::cl::desc("Such as 8.3; by default the newest that the chip and the "
                      "toolkit allow")};
+  Option<bool> raise{*this, "raise", llvm::cl::desc("Run --layout-raise first"),
+                     llvm::cl::init(true)};
+  Option<bool> swizzle{*this, "swizzle",
+                       llvm::cl::desc("Run --layout-assign-swizzles first"),
+                       llvm::cl::init(false)};
 };
 
 /// Adds `--layout-to-nvvm-pipeline`, which lowers the kernels of a module, and

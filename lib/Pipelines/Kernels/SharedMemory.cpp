@@ -1,6 +1,7 @@
 //===- SharedMemory.cpp - Shared memory, from memrefs to PTX --------------===//
 
 #include "Dialect/IR/Accesses.h"
+#include "Dialect/Warps/SharedAlignment.h"
 #include "Pipelines/Passes.h"
 #include "mlir/Dialect/Bufferization/Transforms/BufferViewFlowAnalysis.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
@@ -19,54 +20,13 @@ namespace mlir::layout::detail {
 using namespace mlir;
 using namespace mlir::layout::detail;
 
-/// Enough for a 128-bit access.
-static constexpr int sharedAlignment = 16;
-
-static IntegerAttr raise(Attribute stated, MLIRContext *context) {
-  auto bytes = dyn_cast_if_present<IntegerAttr>(stated);
-  return Builder(context).getI64IntegerAttr(
-      std::max<int64_t>(bytes ? bytes.getInt() : 0, sharedAlignment));
-}
-
-static bool allocatesShared(Operation *op) {
-  return isa<memref::AllocOp, memref::AllocaOp>(op) &&
-         isShared(op->getResult(0).getType());
-}
-
-//===----------------------------------------------------------------------===//
-// Alignment
-//===----------------------------------------------------------------------===//
-
-/// For a buffer that has no place for an alignment until later.
-static void promiseAlignment(Value buffer) {
-  if (!cast<MemRefType>(buffer.getType()).getLayout().isIdentity())
-    return;
-  OpBuilder builder(buffer.getContext());
-  builder.setInsertionPointAfterValue(buffer);
-  auto aligned = memref::AssumeAlignmentOp::create(builder, buffer.getLoc(),
-                                                   buffer, sharedAlignment);
-  buffer.replaceAllUsesExcept(aligned, aligned);
-}
-
-static void align(Operation *op) {
-  auto global = dyn_cast<memref::GlobalOp>(op);
-  if (allocatesShared(op) || (global && isShared(global.getType())))
-    op->setAttr("alignment", raise(op->getAttr("alignment"), op->getContext()));
-  else if (auto kernel = dyn_cast<gpu::GPUFuncOp>(op))
-    llvm::for_each(kernel.getWorkgroupAttributions(), promiseAlignment);
-  else if (auto launch = dyn_cast<gpu::LaunchOp>(op))
-    llvm::for_each(launch.getWorkgroupAttributions(), promiseAlignment);
-  else if (isa<gpu::DynamicSharedMemoryOp>(op))
-    promiseAlignment(op->getResult(0));
-}
-
 static void alignAttributions(gpu::GPUFuncOp kernel) {
   auto name = StringAttr::get(kernel.getContext(), "llvm.align");
   for (unsigned k = 0; k < kernel.getNumWorkgroupAttributions(); ++k)
     kernel.setWorkgroupAttributionAttr(
         k, name,
-        raise(kernel.getWorkgroupAttributionAttr(k, name),
-              kernel.getContext()));
+        raiseAlignment(kernel.getWorkgroupAttributionAttr(k, name),
+                       kernel.getContext()));
 }
 
 //===----------------------------------------------------------------------===//
@@ -170,7 +130,7 @@ static LogicalResult makeShared(AllocationOp op, SymbolTable &symbols) {
   auto global = memref::GlobalOp::create(
       builder, op.getLoc(), "shared_buffer", builder.getStringAttr("private"),
       flat, builder.getUnitAttr(), /*constant=*/false,
-      raise(op.getAlignmentAttr(), op.getContext()));
+      raiseAlignment(op.getAlignmentAttr(), op.getContext()));
   StringAttr name = symbols.insert(global);
   builder.setInsertionPoint(op);
   if (repeats && needsBarrier(op))
@@ -243,7 +203,7 @@ static void declare(LLVM::GlobalOp global, bool mayBeTile) {
   }
   global.setLinkage(LLVM::Linkage::External);
   global.setAlignmentAttr(
-      raise(global.getAlignmentAttr(), global.getContext()));
+      raiseAlignment(global.getAlignmentAttr(), global.getContext()));
   global.removeValueAttr();
   global.getInitializerRegion().dropAllReferences();
   global.getInitializerRegion().getBlocks().clear();
@@ -252,7 +212,7 @@ static void declare(LLVM::GlobalOp global, bool mayBeTile) {
 namespace {
 struct AlignSharedMemoryPass
     : layout::detail::impl::AlignSharedMemoryPassBase<AlignSharedMemoryPass> {
-  void runOnOperation() override { getOperation().walk(align); }
+  void runOnOperation() override { alignSharedMemory(getOperation()); }
 };
 
 struct PlaceSharedMemoryPass
