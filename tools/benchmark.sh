@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Builds our kernels and their CuTe twins, and prints tables of ratios.
-#   tools/benchmark.sh [evaluation] [kernels] [division] [compile-time] [agreement] [option...]
+#   tools/benchmark.sh [section...] [option...]; --help lists them
 set -euo pipefail
 cd "$(dirname "$0")/.."
 if ! command -v nvcc >/dev/null; then

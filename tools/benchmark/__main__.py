@@ -1,9 +1,17 @@
 import argparse
 
-from benchmark import agreement, compile_time, evaluation, kernels
+from benchmark import agreement, compile_time, evaluation, kernels, swizzles, upstream
 from benchmark.toolchain import WORK, run
 
-SECTIONS = ["evaluation", "kernels", "division", "compile-time", "agreement"]
+SECTIONS = [
+    "evaluation",
+    "kernels",
+    "division",
+    "upstream",
+    "swizzles",
+    "compile-time",
+    "agreement",
+]
 
 
 def main() -> None:
@@ -28,6 +36,10 @@ def main() -> None:
             kernels.report(chip)
         if "division" in sections:
             kernels.report_division(chip)
+        if "upstream" in sections:
+            upstream.report(chip, options.seed)
+    if "swizzles" in sections:
+        swizzles.report()
     if "compile-time" in sections:
         compile_time.report()
     if "agreement" in sections:

@@ -15,7 +15,7 @@ from benchmark.toolchain import (
     layout_command,
     nvcc_command,
     print_table,
-    run,
+    stock_opt,
 )
 
 Command = Sequence[str | Path]
@@ -111,10 +111,44 @@ def report_scaling() -> None:
     print_table("Guarded loads and stores to NVVM", header, rows)
 
 
+def write_accesses(count: int) -> Path:
+    """Each index comes from the one before, and each view from one buffer."""
+    whole, part = "memref<64x96x80xf32>", "memref<96x80xf32, strided<[80, 1], offset: ?>>"
+    lines = [f"func.func @f(%buffer: {whole}, %x: f32) {{", "affine.for %i0 = 0 to 491520 {"]
+    for k in range(count):
+        lines.append(
+            f"%d{k}:3 = affine.delinearize_index %i{k} into (80, 64, 96) : index, index, index"
+        )
+        lines.append(
+            f"%v{k} = memref.subview %buffer[%d{k}#1, 0, 0] [1, 96, 80] [1, 1, 1] : {whole} to {part}"
+        )
+        lines.append(f"memref.store %x, %v{k}[%d{k}#2, %d{k}#0] : {part}")
+        lines.append(
+            f"%i{k + 1} = affine.apply affine_map<(i) -> ((i + {k + 1}) mod 491520)>(%i{k})"
+        )
+    path = WORK / f"accesses-{count}.mlir"
+    path.write_text("\n".join([*lines, "}", "return", "}"]))
+    return path
+
+
+def report_raising() -> None:
+    counts = [1_000, 10_000, 40_000]
+    results = measure(
+        [[LAYOUT_OPT, "--layout-raise", write_accesses(count)] for count in counts], rounds=2
+    )
+    first = results[0][0] / counts[0]
+    rows = [
+        [count, seconds, seconds / count / first]
+        for count, (seconds, _) in zip(counts, results, strict=True)
+    ]
+    print_table("--layout-raise", ["accesses", "s", "time per access, to the first"], rows)
+
+
 def report() -> None:
     report_cubins()
     report_scaling()
-    stock = Path(run("llvm-config-22", "--bindir").decode().strip()) / "mlir-opt"
+    report_raising()
+    stock = stock_opt()
     rows: list[list[object]] = []
     for count in (10_000, 100_000):
         compositions = write_program("compositions", count)

@@ -65,6 +65,10 @@ def run(*command: str | Path, stdin: bytes | None = None) -> bytes:
     return done.stdout
 
 
+def stock_opt() -> Path:
+    return Path(run("llvm-config-22", "--bindir").decode().strip()) / "mlir-opt"
+
+
 def read_cubin(path: Path) -> dict[str, Kernel]:
     kernels = {}
     listing = run(READERS / "cuobjdump", "-sass", path).decode()
