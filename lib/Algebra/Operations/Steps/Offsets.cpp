@@ -17,18 +17,21 @@ Leaf detail::applyEntries(ArrayRef<Entry> entries, Leaf index) {
       (merged.size() == 1 || proved(below(index, merged.front().extent))))
     return index * merged.front().stride;
   SmallVector<Leaf> operands{index};
-  uint64_t multiple = 0;
+  // Of a product that may have wrapped, only the low zero bits are certain.
+  Facts facts = factsOf(index);
+  uint64_t step = facts.max <= Leaf::max ? facts.multiple
+                                         : facts.multiple & -facts.multiple,
+           multiple = 0;
   for (const Entry &entry : merged) {
     operands.append({entry.extent, entry.stride});
-    multiple = std::gcd(multiple, factsOf(entry.stride).multiple);
-  }
-  if (merged.size() == 1) {
-    // Of a product that may have wrapped, only the low zero bits are certain.
-    Facts facts = factsOf(index);
-    uint64_t step = facts.max <= Leaf::max ? facts.multiple
-                                           : facts.multiple & -facts.multiple;
-    if ((Leaf(multiple) * step).getValue() <= Leaf::max)
-      multiple *= step;
+    // What divides both the index and the first extent divides the first digit.
+    if (&entry != &merged.back())
+      step = std::gcd(step, factsOf(entry.extent).multiple);
+    uint64_t own = factsOf(entry.stride).multiple;
+    multiple =
+        std::gcd(multiple,
+                 (Leaf(own) * step).getValue() <= Leaf::max ? own * step : own);
+    step = 1;
   }
   uint64_t max = std::min(factsOf(reachOf(merged)).max, Leaf::max) - 1;
   return SymbolContext::derive(Symbol::Apply, operands, {0, max, multiple});
