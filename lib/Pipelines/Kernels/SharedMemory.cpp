@@ -152,6 +152,11 @@ static LogicalResult place(Operation *op, SymbolTableCollection &symbols) {
            << "a kernel cannot get shared memory from the host; allocate it in "
               "the kernel";
   auto module = op->getParentOfType<gpu::GPUModuleOp>();
+  // Outlining has copied such a global into the modules that use it.
+  if (auto global = dyn_cast<memref::GlobalOp>(op);
+      !module && global && isShared(global.getType()) &&
+      SymbolTable::symbolKnownUseEmpty(op, op->getParentOp()))
+    op->erase();
   if (!module)
     return success();
   if (auto global = dyn_cast<memref::GlobalOp>(op);
