@@ -99,8 +99,26 @@ Expected<Layout> mlir::layout::fromMemRefType(MemRefType type) {
 // As the layout of a memref
 //===----------------------------------------------------------------------===//
 
+/// Upstream's analyses exhaust memory on the sums and remainders of a swizzle,
+/// but give up at once on a product. So here the XOR of two bits is `a + b -
+/// 2ab`.
 AffineMap LayoutAttr::getAffineMap() const {
-  return llvm::cantFail(toAffineMap(getValue(), getContext()));
+  const Layout &layout = getValue();
+  AffineMap map =
+      llvm::cantFail(toAffineMap(llvm::cantFail(Layout::getWithOrigin(
+                                     layout.getTree(), layout.getOrigin())),
+                                 getContext()));
+  uint64_t source = layout.getSwizzle().getSourceMask(),
+           target = layout.getSwizzle().getTargetMask();
+  if (!source)
+    return map;
+  AffineExpr offset = map.getResult(0), result = offset;
+  for (; source; source &= source - 1, target &= target - 1) {
+    AffineExpr from = offset.floorDiv(source & -source) % 2,
+               to = offset.floorDiv(target & -target) % 2;
+    result = result + (from - from * to * 2) * int64_t(target & -target);
+  }
+  return AffineMap::get(map.getNumDims(), 0, result);
 }
 
 /// Upstream would drop an identity, and the type would no longer read back.
