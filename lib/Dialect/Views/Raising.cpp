@@ -29,6 +29,8 @@ private:
     const Placement *placement = nullptr;
     Polynomial offset;
     Bounds bounds;
+    /// Whether an index has a division, which may have cancelled in the offset.
+    bool hadDivision = false;
   };
 
   /// Why the access is left as it is, if it is.
@@ -79,6 +81,7 @@ StringRef Raiser::findAddress(const MemoryAccess &access, Address &address) {
   for (auto [index, size, stride] : llvm::zip_equal(
            forms.readIndices(access), placement.sizes, placement.strides)) {
     address.offset = address.offset + index.sum * stride;
+    address.hadDivision |= forms.hasDivision(index.sum);
     if (isInside && (index.max < 0 || index.min >= size.max))
       return "it is always outside its memref";
     if (isInside)
@@ -129,6 +132,12 @@ void Raiser::explain(Operation *op, StringRef why, const Polynomial &offset) {
     emitRemark(op->getLoc()) << "not raised: " << why;
 }
 
+/// What pieces of the access would lose.
+static bool hasHints(Operation *op) {
+  auto streams = op->getAttrOfType<BoolAttr>("nontemporal");
+  return op->hasAttr("alignment") || (streams && streams.getValue());
+}
+
 void Raiser::splitVectors() {
   // More would be more code than the loops that upstream makes of them.
   constexpr int64_t mostPieces = 64;
@@ -143,6 +152,7 @@ void Raiser::splitVectors() {
                      access.getType().isLastDimUnitStride();
       uint64_t width = isDense ? access.getLength() : 1;
       if ((access.isRow() && isDense) ||
+          (!options.flattensAll && hasHints(op)) ||
           access.vector.getNumElements() / int64_t(width) >
               (options.flattensAll ? limits::entries : mostPieces))
         continue;
@@ -161,16 +171,19 @@ void Raiser::raiseAccess(MemoryAccess access) {
   if (why.empty() &&
       (!access.isRow() ||
        (access.getLength() > 1 && !access.getType().isLastDimUnitStride())))
-    why = access.mask ? "it is a masked transfer"
-                      : "its vector has too many pieces";
+    why = access.mask    ? "it is a masked transfer"
+          : hasHints(op) ? "its rows would lose their alignment or hint"
+                         : "its vector has too many pieces";
   if (!why.empty())
     return explain(op, why, address.offset);
 
   FormEmitter emitter(forms, op, address.bounds);
   Value index = emitter.emit(address.offset);
-  if (!options.flattensAll &&
-      !(emitter.hasLayout() &&
-        (emitter.isWhole() || forms.hasDivision(address.offset)))) {
+  bool gains =
+      forms.hasDivision(address.offset)
+          ? emitter.hasLayout()
+          : address.hadDivision || (emitter.hasLayout() && emitter.isWhole());
+  if (!options.flattensAll && !gains) {
     emitter.undo();
     return explain(
         op, "an index or a stride in it may be negative, or has no bound",

@@ -12,6 +12,21 @@ func.func @transposed(%a: memref<12x8xf32>, %x: f32) {
   return
 }
 
+// CHECK-LABEL: @cancelled
+// CHECK: scf.for %[[K:.*]] =
+// CHECK-NOT: {{div|rem}}ui
+// CHECK: memref.store %{{.*}}[%[[K]]] : memref<?xf32>
+func.func @cancelled(%a: memref<?x?xf32>, %x: f32, %end: index) {
+  %c1 = arith.constant 1 : index
+  %n = memref.dim %a, %c1 : memref<?x?xf32>
+  scf.for %k = %c1 to %end step %c1 {
+    %i = arith.divui %k, %n : index
+    %j = arith.remui %k, %n : index
+    memref.store %x, %a[%i, %j] : memref<?x?xf32>
+  }
+  return
+}
+
 // CHECK-LABEL: @instructions
 // CHECK: nvgpu.device_async_copy %{{.*}}[%offset{{[_0-9]*}}], %{{.*}}[%offset{{[_0-9]*}}], 8
 // CHECK: nvgpu.ldmatrix %{{.*}}[%offset{{[_0-9]*}}]
