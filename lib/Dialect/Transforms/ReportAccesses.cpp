@@ -28,7 +28,7 @@ static std::string advise(const SampledBuffer &buffer) {
   if (!swizzle)
     return "without the swizzle, this buffer has none";
   if (!buffer.hasOnlyLayouts)
-    return text("not all accesses to this buffer have a layout, but ",
+    return text("upstream's ops access this buffer, and ",
                 buffer.isSwizzled ? "one layout.view of it with "
                                   : "--layout-assign-swizzles with ",
                 swizzle, " cures all");

@@ -12,6 +12,7 @@
 #include "mlir/Dialect/UB/IR/UBOps.h"
 #include "mlir/Dialect/Utils/IndexingUtils.h"
 #include "mlir/Dialect/Vector/IR/VectorOps.h"
+#include "mlir/IR/Matchers.h"
 
 using namespace mlir;
 using namespace mlir::layout;
@@ -42,14 +43,14 @@ static Value emitIsOn(ImplicitLocOpBuilder &builder, const MemoryAccess &access,
         inOrder[*dimension] = place;
     auto place = llvm::to_vector(llvm::make_second_range(inOrder));
     place.resize(cast<VectorType>(access.mask.getType()).getRank());
-    isOn = vector::ExtractOp::create(builder, access.mask, place);
+    isOn = builder.createOrFold<vector::ExtractOp>(access.mask, place);
   }
   for (unsigned k : access.overhangs) {
     Value size = builder.createOrFold<memref::DimOp>(access.memref->get(),
                                                      *access.along[k]);
-    Value inside = arith::CmpIOp::create(builder, arith::CmpIPredicate::slt,
-                                         indices[*access.along[k]], size);
-    isOn = isOn ? arith::AndIOp::create(builder, isOn, inside) : inside;
+    Value inside = builder.createOrFold<arith::CmpIOp>(
+        arith::CmpIPredicate::slt, indices[*access.along[k]], size);
+    isOn = isOn ? builder.createOrFold<arith::AndIOp>(isOn, inside) : inside;
   }
   return isOn;
 }
@@ -72,9 +73,8 @@ mlir::layout::detail::splitVector(const MemoryAccess &access, uint64_t width) {
     SmallVector<Value> indices = first;
     for (auto [dimension, place] : llvm::zip_equal(access.along, position))
       if (dimension && place != 0)
-        indices[*dimension] = arith::AddIOp::create(
-            builder, first[*dimension],
-            arith::ConstantIndexOp::create(builder, place),
+        indices[*dimension] = builder.createOrFold<arith::AddIOp>(
+            first[*dimension], arith::ConstantIndexOp::create(builder, place),
             arith::IntegerOverflowFlags::nsw);
     if (width > 1 && access.writes) {
       Value row = access.stored;
@@ -104,9 +104,6 @@ mlir::layout::detail::splitVector(const MemoryAccess &access, uint64_t width) {
       return pieces.emplace_back(
           memref::LoadOp::create(inner, loc, memref, indices));
     };
-    auto then = [&](OpBuilder &inner, Location loc) {
-      scf::YieldOp::create(inner, loc, move(inner, loc)->getResults());
-    };
     auto otherwise = [&](OpBuilder &inner, Location loc) {
       Value fill = access.fill;
       if (fill && fill.getType() != element)
@@ -114,6 +111,12 @@ mlir::layout::detail::splitVector(const MemoryAccess &access, uint64_t width) {
       scf::YieldOp::create(inner, loc, fill ? ValueRange(fill) : ValueRange());
     };
     Value isOn = emitIsOn(builder, access, position, indices);
+    // An element that is never moved may have an index that is an error.
+    auto then = [&](OpBuilder &inner, Location loc) {
+      if (matchPattern(isOn, m_Zero()))
+        return otherwise(inner, loc);
+      scf::YieldOp::create(inner, loc, move(inner, loc)->getResults());
+    };
     Operation *moved =
         isOn ? scf::IfOp::create(builder, op->getLoc(), isOn, then, otherwise)
                    .getOperation()

@@ -82,10 +82,13 @@ static LogicalResult checkUse(OpOperand &use) {
   return success();
 }
 
-static void sendToBuffer(MemoryAccess access, ViewOp view, Value flat) {
+static void sendToBuffer(MemoryAccess access, ViewOp view, Value flat,
+                         bool mayWrap = false) {
   ImplicitLocOpBuilder builder(access.getOp()->getLoc(), access.getOp());
-  auto coordinate = llvm::to_vector_of<OpFoldResult>(traceIndices(
-      builder, access.memref->get(), computeIndices(builder, access), view));
+  SmallVector<Value> indices = computeIndices(builder, access);
+  auto coordinate = llvm::to_vector_of<OpFoldResult>(
+      mayWrap ? traceByPosition(builder, access.memref->get(), indices, view)
+              : traceIndices(builder, access.memref->get(), indices, view));
   if (coordinate.empty())
     coordinate.push_back(builder.getIndexAttr(0));
   Value offset =
@@ -94,9 +97,9 @@ static void sendToBuffer(MemoryAccess access, ViewOp view, Value flat) {
     old->erase();
 }
 
-/// The width of the pieces of each vector or run, by its op and whether it
+/// The pieces of each vector or run, by its op and whether it
 /// writes.
-using Widths = std::map<std::pair<Operation *, bool>, uint64_t>;
+using Widths = std::map<std::pair<Operation *, bool>, Pieces>;
 
 static Widths findWidths(Operation *root, ArrayRef<ViewOp> views) {
   Evaluation evaluation(root, {}, {});
@@ -114,7 +117,7 @@ static Widths findWidths(Operation *root, ArrayRef<ViewOp> views) {
         evaluation.run();
       if (std::optional<Datum> layout = evaluation.lookup(view.getLayout()))
         widths[{use->getOwner(), access.writes}] =
-            findPieceWidth(access, std::get<Layout>(*layout), analysis);
+            findPieces(access, std::get<Layout>(*layout), analysis);
     }
   }
   return widths;
@@ -133,7 +136,7 @@ static LogicalResult resolve(ViewOp view, Widths &widths) {
       if (findViewSource(access.memref->get()) != view)
         continue;
       auto known = widths.extract({user, access.writes});
-      uint64_t width = known ? known.mapped() : access.run;
+      auto [width, mayWrap] = known ? known.mapped() : Pieces{access.run};
       if (width < access.run)
         return refuse(*access.memref,
                       text("moves ", access.run,
@@ -144,8 +147,9 @@ static LogicalResult resolve(ViewOp view, Widths &widths) {
         sendToBuffer(access, view, flat);
         continue;
       }
-      for (Operation *piece : splitVector(access, width))
-        sendToBuffer(describeAccesses(piece).front(), view, flat);
+      for (auto [number, piece] : llvm::enumerate(splitVector(access, width)))
+        sendToBuffer(describeAccesses(piece).front(), view, flat,
+                     mayWrap && number > 0);
       user->erase();
     }
   }

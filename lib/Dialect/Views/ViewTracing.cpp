@@ -3,6 +3,7 @@
 #include "Dialect/Views/ViewTracing.h"
 #include "Algebra/Operations/Steps/Merging.h"
 #include "Dialect/Analysis/Layouts/Evaluation.h"
+#include "mlir/Dialect/Affine/IR/AffineOps.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/Arith/Utils/Utils.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
@@ -103,6 +104,28 @@ mlir::layout::detail::traceIndices(ImplicitLocOpBuilder &builder, Value view,
       llvm::to_vector(llvm::seq(cast<MemRefType>(source.getType()).getRank())));
 }
 
+SmallVector<Value>
+mlir::layout::detail::traceByPosition(ImplicitLocOpBuilder &builder, Value view,
+                                      ArrayRef<Value> indices, Value source) {
+  auto [strides, offset] =
+      cast<MemRefType>(view.getType()).getStridesAndOffset();
+  memref::ExtractStridedMetadataOp fields;
+  auto read = [&](int64_t fixed, size_t result) -> OpFoldResult {
+    if (ShapedType::isStatic(fixed))
+      return builder.getIndexAttr(fixed);
+    fields = fields ? fields
+                    : memref::ExtractStridedMetadataOp::create(builder, view);
+    return fields->getResult(result);
+  };
+  OpFoldResult position = read(offset, 1);
+  for (auto [k, index] : llvm::enumerate(indices))
+    position = multiplyAdd(builder, index,
+                           read(strides[k], 2 + indices.size() + k), position);
+  return split(
+      builder, cast<Value>(position), source,
+      llvm::to_vector(llvm::seq(cast<MemRefType>(source.getType()).getRank())));
+}
+
 //===----------------------------------------------------------------------===//
 // Widths
 //===----------------------------------------------------------------------===//
@@ -178,6 +201,14 @@ static Row traceRow(Row row, Operation *op, Value source,
   return row;
 }
 
+static IntegerFacts findStart(const MemoryAccess &access,
+                              IntegerAnalysis &analysis) {
+  OperandRange indices = access.indices;
+  return access.map ? analysis.get(access.map.getResults().back(), indices,
+                                   access.map.getNumDims())
+                    : analysis.get(indices.back());
+}
+
 uint64_t mlir::layout::detail::findPieceWidth(const MemoryAccess &access,
                                               const Layout &layout,
                                               IntegerAnalysis &analysis) {
@@ -185,13 +216,8 @@ uint64_t mlir::layout::detail::findPieceWidth(const MemoryAccess &access,
       !hasWholeBytes(access.getType()) || access.getType().getRank() == 0 ||
       !access.getType().isLastDimUnitStride())
     return 1;
-  OperandRange indices = access.indices;
-  IntegerFacts start = access.map
-                           ? analysis.get(access.map.getResults().back(),
-                                          indices, access.map.getNumDims())
-                           : analysis.get(indices.back());
   Row row{access.getType().getRank() - 1, access.getLength(),
-          start.getMultiple()};
+          findStart(access, analysis).getMultiple()};
   Value source = findViewSource(access.memref->get());
   for (Value view = access.memref->get(); view != source && row.width > 1;) {
     Operation *op = view.getDefiningOp();
@@ -222,4 +248,39 @@ uint64_t mlir::layout::detail::findPieceWidth(const MemoryAccess &access,
       row.breakEvery(factsOf(entry.stride).multiple);
   }
   return row.width;
+}
+
+Pieces mlir::layout::detail::findPieces(const MemoryAccess &access,
+                                        const Layout &layout,
+                                        IntegerAnalysis &analysis) {
+  Pieces pieces{findPieceWidth(access, layout, analysis)};
+  Value memref = access.memref->get(), source = findViewSource(memref);
+  int64_t rank = access.getType().getRank(),
+          sourceRank = cast<MemRefType>(source.getType()).getRank();
+  if (!access.runsAlongRows() || !access.overhangs.empty() ||
+      !access.getType().isLastDimUnitStride() || sourceRank < 2)
+    return pieces;
+  auto length = int64_t(access.getLength());
+  IntegerFacts start = findStart(access, analysis),
+               size = analysis.get(memref, rank);
+  if (start.getMax() <= size.getMin() - length ||
+      std::gcd(start.getMultiple(), size.getMultiple()) % length == 0)
+    return pieces;
+  bool showsWrapping =
+      !access.getType().isDynamicDim(rank - 1)
+          ? start.getMax() < size.getMax() ||
+                start.getMin() > size.getMax() - length
+          : !access.map &&
+                OperandRange(access.indices)
+                    .back()
+                    .getDefiningOp<affine::AffineDelinearizeIndexOp>();
+  if (!showsWrapping && int64_t(pieces.width) == length)
+    return pieces;
+  uint64_t width = std::gcd(pieces.width, start.getMultiple());
+  for (uint64_t multiple : {analysis.get(memref, 0).getMultiple(),
+                            analysis.get(source, sourceRank).getMultiple()})
+    width = std::gcd(width, multiple);
+  for (int64_t k = 0; k + 1 < rank; ++k)
+    width = std::gcd(width, analysis.get(memref, 1 + rank + k).getMultiple());
+  return {width, /*mayWrap=*/true};
 }

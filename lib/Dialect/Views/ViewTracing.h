@@ -26,11 +26,27 @@ namespace mlir::layout::detail {
 SmallVector<Value> traceIndices(ImplicitLocOpBuilder &builder, Value view,
                                 SmallVector<Value> indices, Value source);
 
+/// The same by way of the position that upstream's strides give the element, so
+/// that an index past the end of a row goes on in the next.
+SmallVector<Value> traceByPosition(ImplicitLocOpBuilder &builder, Value view,
+                                   ArrayRef<Value> indices, Value source);
+
 /// The longest pieces, of equal length, into which a row of `access` falls such
 /// that each is consecutive in memory, if the source of its memref had
 /// `layout`.
 uint64_t findPieceWidth(const MemoryAccess &access, const Layout &layout,
                         IntegerAnalysis &analysis);
+
+struct Pieces {
+  uint64_t width = 1;
+  /// Whether they have to be traced by position.
+  bool mayWrap = false;
+};
+/// Upstream leaves open what a vector does past the end of its row, but its own
+/// passes count on the next row. So do these pieces, unless the row of the view
+/// is contiguous and nothing shows that the vector passes it.
+Pieces findPieces(const MemoryAccess &access, const Layout &layout,
+                  IntegerAnalysis &analysis);
 
 } // namespace mlir::layout::detail
 
