@@ -1,0 +1,44 @@
+//===- Allocations.h - The global memory that exists ------------*- C++ -*-===//
+
+#ifndef LAYOUT_LIB_PTX_MACHINE_ALLOCATIONS_H
+#define LAYOUT_LIB_PTX_MACHINE_ALLOCATIONS_H
+
+#include <cstdint>
+#include <iterator>
+#include <map>
+
+namespace mlir::layout::ptx {
+
+class Allocations {
+public:
+  /// It takes the place of any that it overlaps, as on a stack.
+  void add(const void *start, uint64_t bytes) {
+    auto first = reinterpret_cast<uintptr_t>(start);
+    auto from = sizes.lower_bound(first);
+    if (from != sizes.begin() &&
+        first - std::prev(from)->first < std::prev(from)->second)
+      --from;
+    sizes.erase(from, sizes.lower_bound(first + bytes));
+    sizes[first] = bytes;
+  }
+  void remove(const void *start) {
+    sizes.erase(reinterpret_cast<uintptr_t>(start));
+  }
+
+  bool contains(uint64_t address, uint64_t bytes) const {
+    auto after = sizes.upper_bound(address);
+    if (after == sizes.begin())
+      return false;
+    auto [start, size] = *std::prev(after);
+    return bytes <= size && address - start <= size - bytes;
+  }
+  /// By their addresses.
+  const std::map<uint64_t, uint64_t> &getSizes() const { return sizes; }
+
+private:
+  std::map<uint64_t, uint64_t> sizes;
+};
+
+} // namespace mlir::layout::ptx
+
+#endif // LAYOUT_LIB_PTX_MACHINE_ALLOCATIONS_H

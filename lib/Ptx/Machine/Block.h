@@ -1,0 +1,73 @@
+//===- Block.h - One block of a launch --------------------------*- C++ -*-===//
+
+#ifndef LAYOUT_LIB_PTX_MACHINE_BLOCK_H
+#define LAYOUT_LIB_PTX_MACHINE_BLOCK_H
+
+#include "Ptx/Machine/Allocations.h"
+#include "Ptx/Machine/Profile.h"
+#include "Ptx/Machine/Warp.h"
+
+namespace mlir::layout::ptx {
+
+struct Launch {
+  Dim3 grid, block;
+  uint64_t dynamicSharedBytes = 0;
+  /// A pointer to each argument.
+  ArrayRef<void *> arguments = {};
+  /// With these, the launch is sanitized.
+  Allocations *allocations = nullptr;
+  Profile *profile = nullptr;
+};
+
+/// Blocks run in turn, in one object.
+class Block {
+public:
+  Block(const Program &program, const Launch &launch);
+  Error runAll();
+
+  /// The thread that is running, for a fault that the host has caught.
+  static std::string describeRunningThread();
+
+  Dim3 getThreadId(unsigned thread) const;
+  void fail(const Twine &message);
+  bool hasFailed() const { return failure.has_value(); }
+
+  // In Barriers.cpp.
+  /// All live lanes of a warp come to a barrier for `threads`, or with 0 for
+  /// all.
+  void arrive(Warp &warp, unsigned name, unsigned threads, bool waits,
+              unsigned votes);
+  /// Opens those that need no more threads.
+  void openBarriers();
+
+  const Program &program;
+  const Launch &launch;
+  Dim3 id = {};
+  unsigned threads;
+  std::deque<Warp> warps;
+  std::vector<uint8_t> shared, parameters;
+  std::optional<Sanitizer> sanitizer;
+  llvm::DenseMap<const Statement *, Costs> costs;
+
+private:
+  struct Barrier {
+    unsigned arrived = 0, expected = 0, votes = 0, voters = 0;
+    std::vector<Warp *> waiting;
+    Clock clock;
+  };
+
+  void run();
+  void open(Barrier &barrier);
+  void checkNoneIsMissing(Warp &waiting);
+  void reportDeadlock();
+
+  std::array<Barrier, 16> barriers;
+  std::optional<std::string> failure;
+  Warp *running = nullptr;
+};
+
+std::string spell(Dim3 dimensions);
+
+} // namespace mlir::layout::ptx
+
+#endif // LAYOUT_LIB_PTX_MACHINE_BLOCK_H
