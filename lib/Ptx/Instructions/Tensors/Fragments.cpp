@@ -1,0 +1,85 @@
+//===- Fragments.cpp - Matrices in the registers of a warp ----------------===//
+
+#include "Ptx/Instructions/Tensors/Fragments.h"
+#include "llvm/ADT/STLExtras.h"
+
+namespace mlir::layout::ptx {
+
+void Matrix::addProduct(Matrix &a, Matrix &b, double scale) {
+  for (unsigned row = 0; row < rows; ++row) {
+    for (unsigned column = 0; column < columns; ++column) {
+      double sum = 0;
+      for (unsigned k = 0; k < a.columns; ++k)
+        sum += a.at(row, k) * b.at(column, k);
+      at(row, column) += scale * sum;
+    }
+  }
+}
+
+Shape takeShape(Decoder &it) {
+  Shape shape;
+  StringRef text = it.takeStarting("m");
+  bool isRead = !text.consumeInteger(10, shape.m) && text.consume_front("n") &&
+                !text.consumeInteger(10, shape.n) &&
+                (text.empty() ||
+                 (text.consume_front("k") && !text.getAsInteger(10, shape.k)));
+  it.require(isRead && std::max({shape.m, shape.n, shape.k}) <= 256);
+  return shape;
+}
+
+double toReal(Type type, uint64_t bits) {
+  return type.isFloat() ? type.decode(type.extend(bits))
+                        : double(int64_t(type.extend(bits)));
+}
+
+/// Calls `visit(register, shift, element)`. A lane has `run` elements side by
+/// side.
+template <typename Visit>
+static void forEachElement(Warp &warp, ArrayRef<Register> registers, Type type,
+                           Matrix &matrix, unsigned run, Visit visit) {
+  unsigned inRegister = std::max(32U / type.bits, 1U), bands = matrix.rows / 8;
+  for (unsigned k = 0; k < registers.size() * inRegister; ++k) {
+    unsigned tile = k / run;
+    uint64_t *values = warp[registers[k / inRegister]];
+    for (unsigned lane = 0; lane < warpSize; ++lane)
+      visit(values[lane], k % inRegister * type.bits,
+            matrix.at(tile % bands * 8 + lane / 4,
+                      (tile / bands * 4 + lane % 4) * run + k % run));
+  }
+}
+
+static Matrix read(Warp &warp, ArrayRef<Register> registers, Type type,
+                   Matrix matrix, unsigned run) {
+  forEachElement(warp, registers, type, matrix, run,
+                 [&](uint64_t bits, unsigned shift, double &element) {
+                   element = toReal(type, bits >> shift);
+                 });
+  return matrix;
+}
+
+Matrix readFactor(Warp &warp, ArrayRef<Register> registers, Type type,
+                  unsigned rows, unsigned k) {
+  return read(warp, registers, type, {rows, k}, std::max(32U / type.bits, 1U));
+}
+
+Matrix readSums(Warp &warp, ArrayRef<Register> registers, Type type,
+                unsigned rows, unsigned columns) {
+  return read(warp, registers, type, {rows, columns}, 2);
+}
+
+void writeSums(Warp &warp, ArrayRef<Register> registers, Type type,
+               Matrix &sums, bool saturates) {
+  forEachElement(warp, registers, type, sums, 2,
+                 [&](uint64_t &bits, unsigned shift, double element) {
+                   uint64_t own =
+                       type.isFloat()
+                           ? type.encode(element)
+                           : uint64_t(int64_t(
+                                 saturates ? std::clamp<double>(
+                                                 element, INT32_MIN, INT32_MAX)
+                                           : element));
+                   bits = (shift ? bits : 0) | own << shift;
+                 });
+}
+
+} // namespace mlir::layout::ptx

@@ -1,0 +1,57 @@
+//===- Fragments.h - Matrices in the registers of a warp --------*- C++ -*-===//
+//
+// The positions follow the figures of the PTX ISA, on purpose without the
+// layout algebra, whose kernels this is there to check. Four neighbouring lanes
+// share a row, so a warp covers eight rows with each register. Further
+// registers go down by eight rows first, and then to the right.
+//
+//===----------------------------------------------------------------------===//
+
+#ifndef LAYOUT_LIB_PTX_INSTRUCTIONS_TENSORS_FRAGMENTS_H
+#define LAYOUT_LIB_PTX_INSTRUCTIONS_TENSORS_FRAGMENTS_H
+
+#include "Ptx/Instructions/Decoder.h"
+
+namespace mlir::layout::ptx {
+
+/// Exact for every type that a tensor core takes.
+class Matrix {
+public:
+  Matrix(unsigned rows, unsigned columns)
+      : rows(rows), columns(columns), values(size_t(rows) * columns) {}
+  double &at(unsigned row, unsigned column) {
+    return values[row * columns + column];
+  }
+  /// Adds `scale * a * b`, where `b` has a row for each column of the product.
+  void addProduct(Matrix &a, Matrix &b, double scale = 1);
+
+  const unsigned rows, columns;
+
+private:
+  std::vector<double> values;
+};
+
+struct Shape {
+  unsigned m = 0, n = 0, k = 0;
+};
+/// From a modifier such as `.m16n8k16`; `k` may be missing.
+Shape takeShape(Decoder &it);
+
+double toReal(Type type, uint64_t bits);
+
+/// The registers that each lane has of a matrix of `type`.
+inline unsigned countRegisters(unsigned rows, unsigned columns, Type type) {
+  return rows * columns / warpSize / std::max(32U / type.bits, 1U);
+}
+
+/// A factor has a row for each row or column of the product, and k columns.
+Matrix readFactor(Warp &warp, ArrayRef<Register> registers, Type type,
+                  unsigned rows, unsigned k);
+Matrix readSums(Warp &warp, ArrayRef<Register> registers, Type type,
+                unsigned rows, unsigned columns);
+void writeSums(Warp &warp, ArrayRef<Register> registers, Type type,
+               Matrix &sums, bool saturates);
+
+} // namespace mlir::layout::ptx
+
+#endif // LAYOUT_LIB_PTX_INSTRUCTIONS_TENSORS_FRAGMENTS_H

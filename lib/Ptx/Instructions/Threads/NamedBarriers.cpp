@@ -1,0 +1,58 @@
+//===- NamedBarriers.cpp - bar and barrier --------------------------------===//
+
+#include "Ptx/Instructions/Families.h"
+
+namespace mlir::layout::ptx {
+
+namespace {
+enum Kind : uint32_t { Synchronizes, OnlyArrives, Reduces };
+} // namespace
+
+/// The operands are a result, the number of threads, a predicate and its
+/// negation.
+static void arrive(Warp &warp, const Instruction &in, Mask lanes) {
+  unsigned first = llvm::countr_zero(lanes), votes = 0;
+  forEachLane(lanes, [&](unsigned lane) {
+    votes += (warp.getOperand(lane, 2) ^ warp.getOperand(lane, 3)) & 1;
+  });
+  warp.block.arrive(warp, uint32_t(warp.read(first, in.meeting)),
+                    uint32_t(warp.getOperand(first, 1)), in.mode != OnlyArrives,
+                    votes);
+}
+
+static void decodeBarrier(Decoder &it) {
+  // These take the votes and the voters.
+  static const decltype(Instruction::compute) reductions[] = {
+      PTX_VALUE(a), PTX_VALUE(a == b), PTX_VALUE(a != 0)};
+  it.ignore({"cta", "aligned"});
+  if (it.take("cluster"))
+    return it.fail("needs clusters, which are not modelled");
+  uint32_t kind = it.result.mode = it.expectOne({"sync", "arrive", "red"});
+  it.meets(arrive);
+  if (kind == Reduces) {
+    it.result.compute = reductions[it.expectOne({"popc", "and", "or"})];
+    it.takeType();
+    it.addResult();
+  } else {
+    it.result.operands.push_back(sink);
+  }
+  it.result.meeting = it.toSource(it.next(), word);
+  if (kind == OnlyArrives ||
+      it.statement.operands.size() > (kind == Reduces ? 3U : 1U))
+    it.addSource(word);
+  else
+    it.result.operands.push_back(zero);
+  if (kind == Reduces)
+    it.addPredicate();
+  it.result.operands.resize(4, zero);
+}
+
+ArrayRef<Row> getBarrierRows() {
+  static const Row rows[] = {
+      {"bar", decodeBarrier},
+      {"barrier", decodeBarrier},
+  };
+  return rows;
+}
+
+} // namespace mlir::layout::ptx
