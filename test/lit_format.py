@@ -11,7 +11,9 @@ class Tests(lit.formats.ShTest):
         if path != ("unit",):
             yield from super().getTestsInDirectory(suite, path, lit_config, local_config)
             return
-        for program in ["AlgebraTests"] + ([] if local_config.is_sanitized else ["DialectTests"]):
+        for program in ["AlgebraTests", "PtxTests"] + (
+            [] if local_config.is_sanitized else ["DialectTests"]
+        ):
             listing = subprocess.check_output(
                 [f"{suite.exec_root}/bin/{program}", "--gtest_list_tests"], text=True
             )

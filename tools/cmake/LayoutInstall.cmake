@@ -3,7 +3,7 @@ set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/Layout)
 
 # The algebra is exported apart, so that it can be found without MLIR.
 get_property(libraries GLOBAL PROPERTY LAYOUT_LIBRARIES)
-list(REMOVE_ITEM libraries LayoutAlgebra LayoutRender)
+list(REMOVE_ITEM libraries LayoutAlgebra LayoutRender LayoutPtx)
 install(TARGETS LayoutAlgebra LayoutRender EXPORT LayoutAlgebraTargets)
 install(EXPORT LayoutAlgebraTargets NAMESPACE Layout:: DESTINATION ${package_dir})
 if(libraries)

@@ -8,6 +8,10 @@ from pathlib import Path
 
 # From the bottom up. Layers on one line do not know of each other.
 LAYERS = """
+Ptx/Syntax
+Ptx/Machine
+Ptx/Instructions
+Ptx/Loading
 Algebra/Values
 Algebra/Operations/Steps
 Algebra/Operations/Layouts
@@ -24,7 +28,7 @@ Dialect/Views
 Dialect/Warps
 Dialect/Transforms Conversion
 Pipelines
-CAPI
+CAPI Runtime
 """
 HEIGHT = {name: k for k, line in enumerate(LAYERS.splitlines()) for name in line.split()}
 MOST_SOURCES = 12
@@ -51,7 +55,8 @@ def find_calls(project, build):
     for source in (project / "lib").rglob("*.cpp"):
         path = source.relative_to(project / "lib")
         library, *rest = path.parts
-        binary = Path(build, "lib", library, "CMakeFiles", f"Layout{library}.dir", *rest)
+        target = "RuntimeObjects" if library == "Runtime" else library
+        binary = Path(build, "lib", library, "CMakeFiles", f"Layout{target}.dir", *rest)
         for line in subprocess.check_output(["llvm-nm", "-C", f"{binary}.o"], text=True).split(
             "\n"
         ):

@@ -1,0 +1,30 @@
+layout_add_library(Ptx
+  SOURCES
+    Instructions/Arithmetic/Conversions.cpp
+    Instructions/Arithmetic/Floats.cpp
+    Instructions/Arithmetic/Integers.cpp
+    Instructions/Arithmetic/Logic.cpp
+    Instructions/Decoder.cpp
+    Instructions/Memory/Accesses.cpp
+    Instructions/Memory/AsyncCopies.cpp
+    Instructions/Memory/Atomics.cpp
+    Instructions/Tensors/Fragments.cpp
+    Instructions/Tensors/WarpMatrices.cpp
+    Instructions/Threads/Builtins.cpp
+    Instructions/Threads/Control.cpp
+    Instructions/Threads/Exchanges.cpp
+    Instructions/Threads/NamedBarriers.cpp
+    Instructions/Threads/Specials.cpp
+    Loading/Linker.cpp
+    Loading/LoadedModule.cpp
+    Machine/Barriers.cpp
+    Machine/Block.cpp
+    Machine/Memory.cpp
+    Machine/Profile.cpp
+    Machine/Sanitizer.cpp
+    Machine/Warp.cpp
+    Syntax/Parser.cpp
+    Syntax/Tokens.cpp
+    Syntax/Types.cpp
+  LINKS LLVM)
+target_include_directories(LayoutPtx SYSTEM PUBLIC ${LLVM_INCLUDE_DIRS})

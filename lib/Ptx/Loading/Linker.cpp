@@ -1,0 +1,312 @@
+//===- Linker.cpp - From a kernel to a program ----------------------------===//
+
+#include "Ptx/Loading/Linker.h"
+#include "Ptx/Instructions/Families.h"
+#include "llvm/ADT/STLExtras.h"
+#include "llvm/ADT/StringExtras.h"
+#include "llvm/Support/MathExtras.h"
+
+namespace mlir::layout::ptx {
+
+namespace {
+class Linker : public Names {
+public:
+  Linker(const Module &module, const Globals &globals, Program &program)
+      : module(module), globals(globals), program(program) {}
+  Error run(const Function &kernel);
+
+  std::optional<Register> findRegister(StringRef name, unsigned scope) override;
+  bool isPredicate(StringRef name, unsigned scope) override {
+    const Variable *variable = findVariable(name, scope);
+    return variable && variable->type.kind == Type::Predicate;
+  }
+  std::optional<std::pair<Register, Space>> findSymbol(StringRef name,
+                                                       unsigned scope) override;
+  Register getConstant(uint64_t value) override {
+    return getConstant(value, Space::Generic);
+  }
+  std::optional<uint32_t> findLabel(StringRef name, unsigned scope) override {
+    const unsigned *label = lookUp(&Scope::labels, name, scope);
+    return label ? std::optional(*label) : std::nullopt;
+  }
+  const std::vector<Operand> *findBranchTable(StringRef name,
+                                              unsigned scope) override {
+    return lookUp(&Scope::branchTables, name, scope);
+  }
+  std::optional<Slot> findSlot(StringRef name, unsigned scope) override;
+
+private:
+  template <typename T>
+  const T *lookUp(llvm::StringMap<T> Scope::*table, StringRef name,
+                  unsigned scope) const {
+    for (;; scope = routine->function->scopes[scope].parent) {
+      const llvm::StringMap<T> &own = routine->function->scopes[scope].*table;
+      if (auto found = own.find(name); found != own.end())
+        return &found->second;
+      if (scope == 0)
+        return nullptr;
+    }
+  }
+  const Variable *findVariable(StringRef name, unsigned scope) const;
+  Register getConstant(uint64_t value, Space space);
+  /// Gives `variable` a place at `end`, unless it has one.
+  uint64_t place(const Variable &variable, uint64_t &end);
+  uint64_t placeInFrame(const Variable &variable);
+  void addCallee(const Function &function);
+  Error decode(Routine &next);
+
+  const Module &module;
+  const Globals &globals;
+  Program &program;
+  std::map<const Variable *, uint64_t> places;
+  uint64_t dynamicAlignment = 16;
+
+  // Of the routine that is being decoded.
+  Routine *routine = nullptr;
+  llvm::StringMap<const Variable *> parameters;
+  std::map<std::pair<const Variable *, StringRef>, Register> registers;
+  std::map<std::pair<uint64_t, Space>, Register> constants;
+};
+} // namespace
+
+//===----------------------------------------------------------------------===//
+// Names
+//===----------------------------------------------------------------------===//
+
+const Variable *Linker::findVariable(StringRef name, unsigned scope) const {
+  StringRef stem = name.rtrim("0123456789");
+  uint64_t number = 0;
+  bool isNumbered = !name.drop_front(stem.size()).getAsInteger(10, number);
+  for (bool isLast = false; !isLast;
+       scope = routine->function->scopes[scope].parent) {
+    const llvm::StringMap<Variable> &own =
+        routine->function->scopes[scope].variables;
+    if (auto found = own.find(name);
+        found != own.end() && found->second.registers == 0)
+      return &found->second;
+    if (auto found = own.find(stem);
+        isNumbered && found != own.end() && number < found->second.registers)
+      return &found->second;
+    isLast = scope == 0;
+  }
+  if (const Variable *parameter = parameters.lookup(name))
+    return parameter;
+  auto global = module.variables.find(name);
+  return global == module.variables.end() ? nullptr : &global->second;
+}
+
+std::optional<Register> Linker::findRegister(StringRef name, unsigned scope) {
+  const Variable *variable = findVariable(name, scope);
+  if (!variable || variable->space != Space::Register)
+    return std::nullopt;
+  auto [found, isNew] =
+      registers.try_emplace({variable, name}, routine->registers);
+  routine->registers += isNew;
+  return found->second;
+}
+
+Register Linker::getConstant(uint64_t value, Space space) {
+  auto [found, isNew] =
+      constants.try_emplace({value, space}, routine->registers);
+  if (isNew)
+    routine->constants.emplace_back(routine->registers++, value, space);
+  return found->second;
+}
+
+uint64_t Linker::place(const Variable &variable, uint64_t &end) {
+  auto [found, isNew] =
+      places.try_emplace(&variable, llvm::alignTo(end, variable.alignment));
+  if (isNew)
+    end = found->second + variable.bytes;
+  return found->second;
+}
+
+uint64_t Linker::placeInFrame(const Variable &variable) {
+  routine->frameAlignment =
+      std::max(routine->frameAlignment, variable.alignment);
+  return place(variable, routine->frameBytes);
+}
+
+void Linker::addCallee(const Function &function) {
+  if (auto [found, isNew] = program.callees.try_emplace(addressOf(function));
+      isNew) {
+    program.routines.emplace_back().function = &function;
+    found->second = &program.routines.back();
+  }
+}
+
+std::optional<std::pair<Register, Space>> Linker::findSymbol(StringRef name,
+                                                             unsigned scope) {
+  auto constant = [&](uint64_t value, Space base, Space space) {
+    return std::pair(getConstant(value, base), space);
+  };
+  if (Special special = findSpecial(name)) {
+    auto [found, isNew] =
+        registers.try_emplace({nullptr, name}, routine->registers);
+    if (isNew)
+      routine->specials.emplace_back(routine->registers++, special);
+    return std::pair(found->second, Space::Generic);
+  }
+  const Variable *variable = findVariable(name, scope);
+  if (auto function = module.functions.find(name);
+      !variable && function != module.functions.end() &&
+      !function->second.isKernel) {
+    addCallee(function->second);
+    return constant(addressOf(function->second), Space::Generic,
+                    Space::Generic);
+  }
+  if (!variable || variable->space == Space::Register)
+    return std::nullopt;
+  if (variable->space == Space::Shared && variable->isExternal) {
+    // Its start is known once all static buffers have their places.
+    dynamicAlignment = std::max(dynamicAlignment, variable->alignment);
+    return constant(0, Space::Shared, Space::Shared);
+  }
+  if (variable->space == Space::Shared)
+    return constant(place(*variable, program.staticEnd), Space::Generic,
+                    Space::Shared);
+  if (routine->function->isKernel && variable == parameters.lookup(name))
+    return constant(parameterStart + places[variable], Space::Generic,
+                    Space::Parameter);
+  if (variable->space == Space::Local || variable->space == Space::Parameter)
+    return constant(placeInFrame(*variable), Space::Local, variable->space);
+  auto global = globals.find(variable);
+  if (global == globals.end())
+    return std::nullopt;
+  // A table of functions may be among them.
+  for (const Operand &value : variable->initializer)
+    if (auto function = module.functions.find(value.name);
+        function != module.functions.end() && !function->second.isKernel)
+      addCallee(function->second);
+  return constant(global->second, Space::Generic, Space::Global);
+}
+
+std::optional<Slot> Linker::findSlot(StringRef name, unsigned scope) {
+  const Variable *variable = lookUp(&Scope::variables, name, scope);
+  if (!variable || variable->space != Space::Parameter)
+    return std::nullopt;
+  return Slot{uint32_t(placeInFrame(*variable)), uint32_t(variable->bytes)};
+}
+
+//===----------------------------------------------------------------------===//
+// Code
+//===----------------------------------------------------------------------===//
+
+static llvm::StringMap<const Row *> index(ArrayRef<ArrayRef<Row>> families) {
+  llvm::StringMap<const Row *> rows;
+  for (ArrayRef<Row> family : families)
+    for (const Row &row : family)
+      rows[row.name] = &row;
+  return rows;
+}
+
+static const Row *findRow(StringRef opcode) {
+  static const llvm::StringMap<const Row *> floats = index({getFloatRows()});
+  static const llvm::StringMap<const Row *> others = index(
+      {getIntegerRows(), getLogicRows(), getConversionRows(), getAccessRows(),
+       getAtomicRows(), getAsyncCopyRows(), getControlRows(), getWarpRows(),
+       getBarrierRows(), getMatrixRows()});
+  if (const Row *row = floats.lookup(opcode.split('.').first);
+      row && Type::find(opcode.rsplit('.').second).value_or(word).isFloat())
+    return row;
+  constexpr size_t longestName = 40;
+  for (StringRef name = opcode;;
+       name = name.take_front(longestName).rsplit('.').first)
+    if (const Row *row = others.lookup(name); row || !name.contains('.'))
+      return row ? row : floats.lookup(name);
+}
+
+/// Ranks by reverse postorder, in which a join comes after all ways to it. The
+/// later of two targets is searched first, so that a loop comes before its
+/// exit.
+static void assignRanks(std::vector<Instruction> &code) {
+  std::vector<bool> isSeen(code.size());
+  std::vector<std::pair<uint32_t, SmallVector<uint32_t, 2>>> path;
+  auto enter = [&](uint32_t place) {
+    isSeen[place] = true;
+    auto &successors =
+        path.emplace_back(place, ArrayRef(code[place].targets)).second;
+    if (code[place].fallsThrough)
+      successors.push_back(place + 1);
+    llvm::sort(successors);
+  };
+  enter(0);
+  for (uint32_t rank = code.size(); !path.empty();) {
+    if (path.back().second.empty()) {
+      code[path.back().first].rank = --rank;
+      path.pop_back();
+    } else if (uint32_t next = path.back().second.pop_back_val();
+               !isSeen[next]) {
+      enter(next);
+    }
+  }
+}
+
+Error Linker::decode(Routine &next) {
+  routine = &next;
+  parameters.clear();
+  registers.clear();
+  constants.clear();
+  const Function &function = *routine->function;
+  for (const Variable &variable :
+       llvm::concat<const Variable>(function.results, function.parameters)) {
+    parameters[variable.name] = &variable;
+    uint64_t offset = function.isKernel
+                          ? place(variable, program.parameterBytes)
+                          : placeInFrame(variable);
+    routine->slots.push_back({uint32_t(offset), uint32_t(variable.bytes)});
+  }
+  if (!function.hasBody) {
+    routine->builtin = function.isKernel ? nullptr : findBuiltin(function);
+    return routine->builtin ? Error::success()
+                            : errorAt(function.line,
+                                      "the function '" + function.name +
+                                          "' has no body, and is not modelled");
+  }
+  for (const Statement &statement : function.statements) {
+    auto refuse = [&](const Twine &why) {
+      return errorAt(statement.line,
+                     why + (statement.source.line
+                                ? " (from " + module.locate(statement) + ")"
+                                : ""));
+    };
+    const Row *row = findRow(statement.opcode);
+    if (!row)
+      return refuse("'" + statement.opcode + "' is not modelled");
+    Decoder decoder(statement, statement.opcode.drop_front(row->name.size()),
+                    *this, routine->code.emplace_back());
+    row->decode(decoder);
+    if (Error error = decoder.finish())
+      return refuse(llvm::toString(std::move(error)));
+  }
+  assignRanks(routine->code);
+  return Error::success();
+}
+
+Error Linker::run(const Function &kernel) {
+  program.module = &module;
+  program.staticEnd = sharedStart;
+  program.routines.emplace_back().function = &kernel;
+  for (size_t k = 0; k < program.routines.size(); ++k)
+    if (Error error = decode(program.routines[k]))
+      return error;
+  program.dynamicStart = llvm::alignTo(program.staticEnd, dynamicAlignment);
+  for (Routine &own : program.routines)
+    for (auto &[which, value, space] : own.constants)
+      value += space == Space::Shared ? program.dynamicStart : 0;
+  constexpr uint64_t mostParameterBytes = 32764;
+  if (program.parameterBytes > mostParameterBytes)
+    return errorAt(kernel.line, "the parameters of a kernel take at most " +
+                                    Twine(mostParameterBytes) + " bytes");
+  return Error::success();
+}
+
+Expected<std::unique_ptr<Program>>
+link(const Module &module, const Function &kernel, const Globals &globals) {
+  auto program = std::make_unique<Program>();
+  if (Error error = Linker(module, globals, *program).run(kernel))
+    return error;
+  return program;
+}
+
+} // namespace mlir::layout::ptx
