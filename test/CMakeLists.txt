@@ -28,10 +28,14 @@ layout_add_test_program(AlgebraTests
 target_compile_definitions(AlgebraTests PRIVATE
   LAYOUT_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 
+layout_add_test_program(PtxTests SOURCES unit/PtxTest.cpp LINKS LayoutPtx GTest::gtest_main)
+target_compile_definitions(PtxTests PRIVATE
+  LAYOUT_PTX_VALUES="${CMAKE_CURRENT_SOURCE_DIR}/Ptx/Inputs/values.tsv")
+
 # Without libFuzzer they are only compiled, so that the linters see them.
-foreach(name algebra expression notation)
+foreach(name algebra expression notation ptx)
   if(LAYOUT_SANITIZE)
-    layout_add_test_program(fuzz-${name} SOURCES fuzz/${name}.cpp LINKS LayoutAlgebra)
+    layout_add_test_program(fuzz-${name} SOURCES fuzz/${name}.cpp LINKS LayoutAlgebra LayoutPtx)
     target_link_options(fuzz-${name} PRIVATE -fsanitize=fuzzer)
   else()
     add_library(fuzz-${name} OBJECT fuzz/${name}.cpp)
@@ -51,7 +55,12 @@ if(LAYOUT_BUILD_DIALECT)
     LINKS LayoutPipelines GTest::gtest_main)
   layout_precompile_headers(DialectTests)
   layout_add_test_program(c-api-test SOURCES Embedding/c-api.c LINKS LayoutCAPI)
-  list(APPEND programs LayoutPlugin)
+  add_library(stand-in-driver SHARED Runtime/Inputs/driver.cpp)
+  layout_configure(stand-in-driver)
+  target_link_libraries(stand-in-driver PRIVATE LayoutPtx)
+  set_target_properties(stand-in-driver PROPERTIES OUTPUT_NAME cuda SOVERSION 1
+    LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/driver)
+  list(APPEND programs LayoutPlugin LayoutCudaRuntime stand-in-driver)
 
   # A test builds the first against the installed package. Here it shows that
   # the same targets work from the build tree.
@@ -64,6 +73,10 @@ if(LAYOUT_BUILD_DIALECT)
       LINKS CUDA::cuda_driver)
     # CUDA's stub of the driver is only for linking.
     set_target_properties(launch-transpose PROPERTIES SKIP_BUILD_RPATH ON)
+    add_library(driver-declarations OBJECT Runtime/Inputs/declarations.cpp)
+    layout_configure(driver-declarations)
+    target_link_libraries(driver-declarations PRIVATE CUDA::toolkit)
+    list(APPEND programs driver-declarations)
   endif()
 endif()
 

@@ -13,11 +13,12 @@ layout_add_tool(layout-lsp-server
   LINKS LayoutPipelines)
 layout_add_tool(layout-run
   SOURCES
-    layout-run/Device.cpp
-    layout-run/Retarget.cpp
-    layout-run/Runtime.cpp
+    layout-run/Gpu.cpp
+    layout-run/HostMemory.cpp
+    layout-run/Simulation.cpp
+    layout-run/SourceLines.cpp
     layout-run/layout-run.cpp
-  LINKS LayoutPipelines)
+  LINKS LayoutPipelines LayoutPtx LayoutRuntimeObjects)
 target_compile_definitions(layout-run PRIVATE
   LAYOUT_MLIR_LIBRARY_DIR="$<TARGET_FILE_DIR:MLIR>")
 

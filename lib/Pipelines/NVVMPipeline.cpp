@@ -72,7 +72,8 @@ void mlir::layout::buildNVVMPipeline(OpPassManager &pm,
   pm.addPass(createRefuseLeftoversPass());
 
   if (options.format != "nvvm")
-    pm.addPass(createSerializeKernelsPass({options.format, options.toolkit}));
+    pm.addPass(createSerializeKernelsPass(
+        {options.format, /*needsMath=*/true, options.toolkit}));
 }
 
 void mlir::layout::registerPipelineDependencies(DialectRegistry &registry) {

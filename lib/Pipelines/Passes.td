@@ -141,6 +141,8 @@ def SerializeKernelsPass : Layout_Step<"serialize-kernels"> {
   }];
   let options = [
     Option<"format", "format", "std::string", "\"ptx\"", "ptx or cubin">,
+    Option<"needsMath", "needs-math", "bool", "true",
+           "Refuse calls of the math library if there is no toolkit to link">,
     Option<"toolkit", "toolkit", "std::string", "\"\"", "The CUDA toolkit">,
   ];
 }

@@ -1,86 +1,104 @@
-//===- layout-run.cpp - Runs a program and its kernels without a GPU ------===//
+//===- layout-run.cpp - Runs a program and its kernels --------------------===//
 
 #include "../support/InputFile.h"
-#include "Retarget.h"
-#include "Runtime.h"
+#include "HostMemory.h"
+#include "Runtimes.h"
+#include "SourceLines.h"
 #include "layout/Pipelines/Pipelines.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/LLVMIR/LLVMDialect.h"
 #include "mlir/ExecutionEngine/ExecutionEngine.h"
 #include "mlir/ExecutionEngine/OptUtils.h"
 #include "mlir/Parser/Parser.h"
-#include "mlir/Target/LLVMIR/Export.h"
+#include "mlir/Pass/PassRegistry.h"
 #include "llvm/Support/InitLLVM.h"
 #include "llvm/Support/SourceMgr.h"
 #include "llvm/Support/TargetSelect.h"
+#include "llvm/Support/WithColor.h"
 #include <csignal>
-#include <unistd.h>
+#include <cstdio>
 
 using namespace mlir;
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
 namespace cl = llvm::cl;
 
-template <typename T>
-static T orStop(llvm::Expected<T> result) {
-  if (!result)
-    stop(llvm::toString(result.takeError()));
-  return std::move(*result);
+void mlir::layout::detail::stop(const llvm::Twine &message) {
+  std::fflush(stdout);
+  llvm::WithColor::error() << message << '\n';
+  std::_Exit(EXIT_FAILURE);
+}
+
+/// `cf.assert` on the host has printed its message by now.
+static void abortProgram() { stop("a run-time check failed"); }
+
+static void readKnownSizes(ModuleOp module, Simulation &simulation) {
+  module.walk([&](LLVM::LLVMFuncOp kernel) {
+    auto read = [&](StringRef name) {
+      ptx::Dim3 size{};
+      if (auto known = kernel->getAttrOfType<DenseI32ArrayAttr>(name))
+        llvm::copy(known.asArrayRef().take_front(size.size()), size.begin());
+      return size;
+    };
+    if (!kernel->hasAttr(gpu::GPUDialect::getKernelFuncAttrName()))
+      return;
+    auto [found, isNew] = simulation.knownSizes.try_emplace(
+        kernel.getName(), read("gpu.known_grid_size"),
+        read("gpu.known_block_size"));
+    if (!isNew)
+      found->second = {};
+  });
+}
+
+/// The last step of the pipeline, with the source line of each instruction.
+static LogicalResult compileKernels(ModuleOp module, bool isSimulated) {
+  PassManager pm(module.getContext());
+  if (isSimulated)
+    module.walk(keepSourceLines);
+  return failure(failed(parsePassPipeline(
+                     isSimulated ? "layout-serialize-kernels{needs-math=false}"
+                                 : "layout-serialize-kernels",
+                     pm)) ||
+                 failed(pm.run(module)));
+}
+
+static void checkEntry(ModuleOp module, const std::string &path,
+                       const std::string &entry) {
+  auto function = module.lookupSymbol<LLVM::LLVMFuncOp>(entry);
+  if (!function || function.isExternal())
+    stop(path + " has no function @" + entry + " to run");
+  Type result = function.getFunctionType().getReturnType();
+  if (function.getNumArguments() > 0 ||
+      !(result.isInteger(32) || isa<LLVM::LLVMVoidType>(result)))
+    stop("@" + entry +
+         " must take no arguments, and return nothing or an i32 exit status");
 }
 
 static std::unique_ptr<ExecutionEngine>
-compile(Operation *module, unsigned level, ExecutionEngineOptions options) {
-  auto optimize = makeOptimizingTransformer(level, 0, nullptr);
-  options.transformer = optimize;
+compileHost(ModuleOp module, unsigned level, Symbols symbols,
+            function_ref<void(llvm::Module &)> prepare) {
+  auto transform = [&](llvm::Module *translated) {
+    prepare(*translated);
+    return makeOptimizingTransformer(level, 0, nullptr)(translated);
+  };
+  const StringRef libraries[] = {
+      LAYOUT_MLIR_LIBRARY_DIR "/libmlir_c_runner_utils.so",
+      LAYOUT_MLIR_LIBRARY_DIR "/libmlir_runner_utils.so"};
+  ExecutionEngineOptions options;
+  options.transformer = transform;
+  options.sharedLibPaths = libraries;
   options.jitCodeGenOptLevel = llvm::CodeGenOpt::getLevel(int(level));
   options.enablePerfNotificationListener = false;
-  return orStop(ExecutionEngine::create(module, options));
-}
-
-static Dim3 readKnownSize(Operation *kernel, StringRef name) {
-  Dim3 size{};
-  if (auto known = kernel->getAttrOfType<DenseI32ArrayAttr>(name))
-    llvm::copy(known.asArrayRef().take_front(size.size()), size.begin());
-  return size;
-}
-
-/// Compiles the kernels of `module`, and puts its name in its place.
-static std::unique_ptr<ExecutionEngine> loadKernels(gpu::GPUModuleOp module,
-                                                    unsigned level) {
-  bool synchronizes = false;
-  auto translate = [&](Operation *op, llvm::LLVMContext &context) {
-    std::unique_ptr<llvm::Module> translated =
-        translateModuleToLLVMIR(op, context);
-    if (translated) {
-      llvm::Expected<bool> result = retarget(*translated);
-      if (!result) {
-        emitError(op->getLoc(), llvm::toString(result.takeError()));
-        std::_Exit(EXIT_FAILURE);
-      }
-      synchronizes = *result;
-    }
-    return translated;
-  };
-  ExecutionEngineOptions options;
-  options.llvmModuleBuilder = translate;
-  std::unique_ptr<ExecutionEngine> engine = compile(module, level, options);
-  for (auto function : module.getOps<LLVM::LLVMFuncOp>())
-    if (function->hasAttr(gpu::GPUDialect::getKernelFuncAttrName()))
-      getLoadedModules()[module.getName()][function.getName()] = {
-          function.getName().str(),
-          orStop(engine->lookupPacked(function.getName())),
-          orStop(engine->lookupPacked(scrambleSharedName)),
-          synchronizes,
-          readKnownSize(function, "gpu.known_grid_size"),
-          readKnownSize(function, "gpu.known_block_size")};
-
-  OpBuilder builder(module);
-  Attribute object = builder.getAttr<gpu::ObjectAttr>(
-      module.getTargetsAttr()[0], gpu::CompilationTarget::Assembly,
-      module.getSymNameAttr(), nullptr, nullptr);
-  gpu::BinaryOp::create(builder, module.getLoc(), module.getName(), nullptr,
-                        ArrayRef(object));
-  module.erase();
+  std::unique_ptr<ExecutionEngine> engine =
+      orStop(ExecutionEngine::create(module, options));
+  symbols.emplace_back("abort", toAddress(abortProgram));
+  engine->registerSymbols([&](llvm::orc::MangleAndInterner intern) {
+    llvm::orc::SymbolMap map;
+    for (auto [name, address] : symbols)
+      map[intern(name)] = {llvm::orc::ExecutorAddr::fromPtr(address),
+                           llvm::JITSymbolFlags::Exported};
+    return map;
+  });
   return engine;
 }
 
@@ -92,12 +110,14 @@ static void reportFaults() {
   struct sigaction action{};
   action.sa_flags = SA_ONSTACK;
   action.sa_handler = [](int signal) {
-    StringRef message =
-        signal == SIGSEGV || signal == SIGBUS
-            ? "error: the program made an invalid or misaligned memory access; "
-              "--debug-checks may tell where\n"
-            : "error: the program trapped, or divided by zero\n";
-    _exit(write(STDERR_FILENO, message.data(), message.size()) < 0 ? 2 : 1);
+    // The fault is in the program's code or in a kernel's access, not in a
+    // library that holds a lock.
+    std::string thread = ptx::Block::describeRunningThread();
+    if (signal != SIGSEGV && signal != SIGBUS)
+      stop("the program trapped, or divided by zero");
+    stop("the program made an invalid or misaligned memory access" +
+         (thread.empty() ? "; --debug-checks may tell where"
+                         : ", in " + thread));
   };
   for (int signal : {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP})
     sigaction(signal, &action, nullptr);
@@ -123,14 +143,45 @@ int main(int argc, char **argv) {
   static cl::opt<bool> swizzle("swizzle",
                                cl::desc("Run --layout-assign-swizzles first"),
                                cl::cat(category));
+  static cl::opt<std::string> ptxVersion(
+      "ptx-version", cl::desc("The version of PTX, for an older driver"),
+      cl::cat(category));
+  static cl::opt<bool> sanitize(
+      "sanitize",
+      cl::desc("Report races and reads of unwritten shared memory, and "
+               "accesses outside allocations"),
+      cl::cat(category));
+  static cl::opt<bool> profile("profile",
+                               cl::desc("Print instructions, bank conflicts "
+                                        "and sectors for each source line"),
+                               cl::cat(category));
+  enum class Device : uint8_t { Host, Gpu };
+  static cl::opt<Device> device(
+      "device", cl::desc("Where kernels run"), cl::init(Device::Host),
+      cl::values(
+          clEnumValN(Device::Host, "host", "Their PTX is executed on the host"),
+          clEnumValN(Device::Gpu, "gpu", "Through CUDA's driver")),
+      cl::cat(category));
+  static cl::opt<unsigned> repeats(
+      "repeat", cl::desc("On a GPU, time each launch this many times"),
+      cl::cat(category));
   static cl::opt<unsigned> level(
       "O", cl::Prefix, cl::desc("The host's optimization level, 0 to 3"),
       cl::init(1), cl::cat(category));
   cl::HideUnrelatedOptions(category);
-  cl::ParseCommandLineOptions(
-      argc, argv, "Runs a program and its GPU kernels on the host\n");
+  cl::ParseCommandLineOptions(argc, argv,
+                              "Runs a program and its GPU kernels\n");
   if (level > 3)
     stop("the optimization level is 0 to 3");
+  bool isSimulated = device == Device::Host;
+  if (!isSimulated && (sanitize || profile))
+    stop("--sanitize and --profile watch the PTX run on the host, so they do "
+         "not go with --device=gpu");
+  if (repeats.getNumOccurrences() &&
+      (isSimulated || repeats < 1 || repeats > 1000000))
+    stop("--repeat times kernels on a GPU, so it needs --device=gpu, and a "
+         "count from 1 to 1000000");
+  registerLayoutPassesAndPipelines();
   llvm::InitializeNativeTarget();
   llvm::InitializeNativeTargetAsmPrinter();
 
@@ -148,6 +199,7 @@ int main(int argc, char **argv) {
 
   NVVMPipelineOptions options;
   options.chip = chip.getValue();
+  options.ptxVersion = ptxVersion.getValue();
   options.format = "nvvm";
   options.checks = checks.getValue();
   options.debugChecks = debugChecks.getValue();
@@ -158,32 +210,22 @@ int main(int argc, char **argv) {
   if (!module || failed(pm.run(*module)))
     return EXIT_FAILURE;
 
-  auto function = module->lookupSymbol<LLVM::LLVMFuncOp>(entry);
-  if (!function || function.isExternal())
-    stop(path + " has no function @" + entry + " to run");
-  Type result = function.getFunctionType().getReturnType();
-  if (function.getNumArguments() > 0 ||
-      !(result.isInteger(32) || isa<LLVM::LLVMVoidType>(result)))
-    stop("@" + entry +
-         " must take no arguments, and return nothing or an i32 "
-         "exit status");
-
-  std::vector<std::unique_ptr<ExecutionEngine>> devices;
-  for (auto kernels : llvm::to_vector(module->getOps<gpu::GPUModuleOp>()))
-    devices.push_back(loadKernels(kernels, level));
-  const StringRef libraries[] = {
-      LAYOUT_MLIR_LIBRARY_DIR "/libmlir_c_runner_utils.so",
-      LAYOUT_MLIR_LIBRARY_DIR "/libmlir_runner_utils.so"};
-  ExecutionEngineOptions hostOptions;
-  hostOptions.sharedLibPaths = libraries;
-  std::unique_ptr<ExecutionEngine> host = compile(*module, level, hostOptions);
-  host->registerSymbols([](llvm::orc::MangleAndInterner intern) {
-    llvm::orc::SymbolMap symbols;
-    for (auto [name, address] : getRuntimeFunctions())
-      symbols[intern(name)] = {llvm::orc::ExecutorAddr::fromPtr(address),
-                               llvm::JITSymbolFlags::Exported};
-    return symbols;
-  });
+  checkEntry(*module, path, entry);
+  ptx::Allocations allocations;
+  ptx::Profile costs;
+  Simulation simulation{chip.getNumOccurrences() ? chip.getValue() : "",
+                        sanitize ? &allocations : nullptr,
+                        profile ? &costs : nullptr};
+  readKnownSizes(*module, simulation);
+  if (failed(compileKernels(*module, isSimulated)))
+    return EXIT_FAILURE;
+  std::unique_ptr<ExecutionEngine> host = compileHost(
+      *module, level,
+      isSimulated ? useSimulation(std::move(simulation)) : useGpu(repeats),
+      [&](llvm::Module &translated) {
+        if (sanitize)
+          exposeHostMemory(translated, entry);
+      });
   void (*run)(void **) = orStop(host->lookupPacked(entry));
 
   reportFaults();
@@ -191,6 +233,8 @@ int main(int argc, char **argv) {
   int32_t status = 0;
   void *results[] = {&status};
   run(results);
+  std::fflush(stdout);
+  costs.print(llvm::outs());
   // An exit status has 8 bits, and 256 mismatches must not read as none.
   return status >= 0 && status < 256 ? status : 255;
 }

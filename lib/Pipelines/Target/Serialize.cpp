@@ -91,8 +91,8 @@ struct PtxSerializer : NVVM::SerializeGPUModuleBase {
 
 class Compiler {
 public:
-  Compiler(const Toolkit &toolkit, bool assembles)
-      : toolkit(toolkit), assembles(assembles) {}
+  Compiler(const Toolkit &toolkit, bool assembles, bool needsMath = true)
+      : toolkit(toolkit), assembles(assembles), needsMath(needsMath) {}
 
   /// Null after an error.
   Attribute makeObject(gpu::GPUModuleOp module, Attribute target);
@@ -107,7 +107,7 @@ private:
   void explain(gpu::GPUModuleOp module, Attribute target, StringRef reason);
 
   const Toolkit &toolkit;
-  bool assembles;
+  bool assembles, needsMath;
 };
 } // namespace
 
@@ -279,8 +279,9 @@ Attribute Compiler::makeObject(gpu::GPUModuleOp module, Attribute target) {
     std::optional<Object> object = interface.serializeToObject(module, options);
     return object ? interface.createObject(module, *object, options) : nullptr;
   }
-  if (Operation *call =
-          toolkit.root.empty() ? findLibraryCall(module) : nullptr) {
+  if (Operation *call = needsMath && toolkit.root.empty()
+                            ? findLibraryCall(module)
+                            : nullptr) {
     emitError(call->getLoc())
         << "this needs the math library of the CUDA toolkit, which is not on "
            "PATH or under CUDA_HOME";
@@ -331,7 +332,7 @@ struct SerializeKernelsPass
       return signalPassFailure();
     }
     NVVM::SerializeGPUModuleBase::init();
-    Compiler compiler(found, format == "cubin");
+    Compiler compiler(found, format == "cubin", needsMath);
     if (getOperation()
             .walk([&](gpu::GPUModuleOp module) {
               return WalkResult(serialize(module, compiler));

@@ -1,0 +1,256 @@
+//===- driver.cpp - A stand-in for the CUDA driver ------------------------===//
+//
+// It executes PTX, and refuses what the documentation of each call rules out.
+// Work on a stream is only done when it is waited for.
+//
+//===----------------------------------------------------------------------===//
+
+#include "Ptx/Loading/LoadedModule.h"
+#include "llvm/Support/MathExtras.h"
+#include <cstdio>
+#include <cstdlib>
+#include <cstring>
+#include <functional>
+#include <set>
+
+using namespace mlir::layout::ptx;
+
+namespace {
+enum Status {
+  Success,
+  InvalidValue,
+  NotInitialized = 3,
+  InvalidDevice = 101,
+  InvalidContext = 201,
+  InvalidPtx = 218,
+  InvalidHandle = 400,
+  NotFound = 500,
+  NotReady = 600,
+  LaunchFailed = 719
+};
+using Pointer = unsigned long long;
+
+struct Stream {
+  std::vector<std::function<bool()>> work;
+};
+struct Event {
+  Stream *stream = nullptr;
+  /// In launches.
+  int time = -1;
+};
+
+bool isInitialized = false;
+void *context = nullptr;
+int launches = 0;
+// Modules are unloaded while the program ends, so these are never destroyed.
+auto &allocations = *new Allocations;
+auto &handles = *new std::set<const void *>;
+auto &sharedLimits = *new std::map<const Program *, unsigned>;
+} // namespace
+
+static Status check(std::initializer_list<const void *> used = {}) {
+  if (!context)
+    return isInitialized ? InvalidContext : NotInitialized;
+  return llvm::all_of(used,
+                      [](const void *handle) { return handles.count(handle); })
+             ? Success
+             : InvalidHandle;
+}
+
+template <typename T>
+static Status create(T **handle) {
+  handles.insert(*handle = new T);
+  return check();
+}
+
+template <typename T>
+static Status destroy(T *handle) {
+  if (Status status = check({handle}))
+    return status;
+  handles.erase(handle);
+  delete handle;
+  return Success;
+}
+
+static Status enqueue(Stream *stream, std::function<bool()> work) {
+  if (Status status = check({stream}))
+    return status;
+  stream->work.push_back(std::move(work));
+  return Success;
+}
+
+static Status finish(Stream *stream) {
+  if (Status status = check({stream}))
+    return status;
+  return llvm::all_of(std::exchange(stream->work, {}),
+                      [](auto &work) { return work(); })
+             ? Success
+             : LaunchFailed;
+}
+
+template <typename T>
+static Status fill(Pointer to, T value, size_t count, Stream *stream) {
+  if (to % sizeof(T) != 0 || !allocations.contains(to, count * sizeof(T)))
+    return InvalidValue;
+  return enqueue(stream, [=] {
+    return std::fill_n(reinterpret_cast<T *>(to), count, value) != nullptr;
+  });
+}
+
+// NOLINTBEGIN(readability-identifier-naming)
+extern "C" {
+Status cuGetErrorName(Status status, const char **name) {
+  *name = status == InvalidPtx     ? "CUDA_ERROR_INVALID_PTX"
+          : status == LaunchFailed ? "CUDA_ERROR_LAUNCH_FAILED"
+                                   : nullptr;
+  return *name ? Success : InvalidValue;
+}
+Status cuInit(unsigned flags) {
+  return (isInitialized = flags == 0) ? Success : InvalidValue;
+}
+Status cuDeviceGet(int *device, int ordinal) {
+  *device = ordinal;
+  return !isInitialized ? NotInitialized
+         : ordinal == 0 ? Success
+                        : InvalidDevice;
+}
+Status cuDevicePrimaryCtxRetain(void **primary, int device) {
+  *primary = &launches;
+  return device == 0 ? Success : InvalidDevice;
+}
+Status cuCtxSetCurrent(void *current) {
+  return (context = current) == &launches ? Success : InvalidContext;
+}
+
+Status cuModuleLoadDataEx(LoadedModule **module, const char *image,
+                          unsigned count, const int *options, void **values) {
+  Expected<std::unique_ptr<LoadedModule>> loaded = LoadedModule::load(image);
+  if (!loaded) {
+    std::string message = llvm::toString(loaded.takeError());
+    if (count == 2 && options[0] == 5 && options[1] == 6)
+      std::snprintf(static_cast<char *>(values[0]),
+                    reinterpret_cast<size_t>(values[1]), "%s", message.c_str());
+    return InvalidPtx;
+  }
+  handles.insert(*module = loaded->release());
+  (*module)->addAllocations(allocations);
+  return check();
+}
+Status cuModuleUnload(LoadedModule *module) { return destroy(module); }
+Status cuModuleGetFunction(const Program **function, LoadedModule *module,
+                           const char *name) {
+  if (Status status = check({module}))
+    return status;
+  handles.insert(*function = llvm::expectedToOptional(module->getKernel(name))
+                                 .value_or(nullptr));
+  return *function ? Success : NotFound;
+}
+Status cuFuncSetAttribute(const Program *function, int attribute, int value) {
+  sharedLimits[function] = value;
+  return attribute == 8 && value >= 0 ? check({function}) : InvalidValue;
+}
+
+Status cuLaunchKernel(const Program *function, unsigned gridX, unsigned gridY,
+                      unsigned gridZ, unsigned blockX, unsigned blockY,
+                      unsigned blockZ, unsigned sharedBytes, Stream *stream,
+                      void **arguments, void **extra) {
+  if (Status status = check({function}))
+    return status;
+  if (extra ||
+      sharedBytes > sharedLimits.try_emplace(function, 48 * 1024).first->second)
+    return InvalidValue;
+  // The arguments are copied at once.
+  std::vector<std::string> values;
+  for (Slot slot : function->routines.front().slots)
+    values.emplace_back(static_cast<const char *>(arguments[values.size()]),
+                        slot.bytes);
+  return enqueue(stream, [=]() mutable {
+    std::vector<void *> pointers;
+    for (std::string &value : values)
+      pointers.push_back(value.data());
+    ++launches;
+    std::string error = llvm::toString(run(*function, {{gridX, gridY, gridZ},
+                                                       {blockX, blockY, blockZ},
+                                                       sharedBytes,
+                                                       pointers,
+                                                       &allocations}));
+    std::fputs(error.c_str(), stderr);
+    return error.empty();
+  });
+}
+
+Status cuStreamCreate(Stream **stream, unsigned flags) {
+  return flags > 1 ? InvalidValue : create(stream);
+}
+Status cuStreamSynchronize(Stream *stream) { return finish(stream); }
+Status cuStreamDestroy_v2(Stream *stream) {
+  return finish(stream) ? LaunchFailed : destroy(stream);
+}
+Status cuEventCreate(Event **event, unsigned flags) {
+  return flags ? InvalidValue : create(event);
+}
+Status cuEventRecord(Event *event, Stream *stream) {
+  *event = {stream};
+  return enqueue(stream, [=] {
+    return !handles.count(event) || (event->time = launches) >= 0;
+  });
+}
+Status cuEventSynchronize(Event *event) {
+  return check({event})    ? InvalidHandle
+         : event->time < 0 ? finish(event->stream)
+                           : Success;
+}
+Status cuStreamWaitEvent(Stream *stream, Event *event, unsigned flags) {
+  return flags || check({stream}) ? InvalidValue : cuEventSynchronize(event);
+}
+Status cuEventDestroy_v2(Event *event) { return destroy(event); }
+Status cuEventElapsedTime(float *milliseconds, Event *start, Event *end) {
+  *milliseconds = float(end->time - start->time);
+  return std::min(start->time, end->time) < 0 ? NotReady : check({start, end});
+}
+
+Status cuMemAlloc_v2(Pointer *memory, size_t bytes) {
+  if (bytes == 0)
+    return InvalidValue;
+  void *start = std::aligned_alloc(256, llvm::alignTo(bytes, 256));
+  allocations.add(start, bytes);
+  *memory = reinterpret_cast<uintptr_t>(start);
+  return check();
+}
+Status cuMemAllocManaged(Pointer *memory, size_t bytes, unsigned flags) {
+  return flags == 1 || flags == 2 ? cuMemAlloc_v2(memory, bytes) : InvalidValue;
+}
+Status cuMemFree_v2(Pointer memory) {
+  if (!allocations.getSizes().count(memory))
+    return InvalidValue;
+  allocations.remove(reinterpret_cast<void *>(memory));
+  std::free(reinterpret_cast<void *>(memory));
+  return check();
+}
+Status cuMemcpyAsync(Pointer to, Pointer from, size_t bytes, Stream *stream) {
+  return enqueue(stream, [=] {
+    return std::memmove(reinterpret_cast<void *>(to),
+                        reinterpret_cast<void *>(from), bytes) != nullptr;
+  });
+}
+Status cuMemsetD16Async(Pointer to, unsigned short value, size_t count,
+                        Stream *stream) {
+  return fill(to, value, count, stream);
+}
+Status cuMemsetD32Async(Pointer to, unsigned value, size_t count,
+                        Stream *stream) {
+  return fill(to, value, count, stream);
+}
+Status cuMemHostRegister_v2(void *memory, size_t bytes, unsigned flags) {
+  if (bytes == 0 || flags ||
+      allocations.contains(reinterpret_cast<uintptr_t>(memory), 1))
+    return InvalidValue;
+  allocations.add(memory, bytes);
+  return check();
+}
+Status cuMemHostUnregister(void *memory) {
+  allocations.remove(memory);
+  return check();
+}
+}
+// NOLINTEND(readability-identifier-naming)

@@ -1,0 +1,19 @@
+//===- HostMemory.h - The host's memory, for --sanitize ---------*- C++ -*-===//
+
+#ifndef LAYOUT_TOOLS_LAYOUT_RUN_HOSTMEMORY_H
+#define LAYOUT_TOOLS_LAYOUT_RUN_HOSTMEMORY_H
+
+#include "llvm/IR/Module.h"
+
+namespace mlir::layout::detail {
+
+/// `void (void *start, uint64_t bytes)`.
+constexpr llvm::StringLiteral noteMemoryName = "layoutRunNoteMemory";
+
+/// Makes `module` call that function for its globals and stack buffers, and ask
+/// for no more heap than each memref has.
+void exposeHostMemory(llvm::Module &module, llvm::StringRef entry);
+
+} // namespace mlir::layout::detail
+
+#endif // LAYOUT_TOOLS_LAYOUT_RUN_HOSTMEMORY_H
