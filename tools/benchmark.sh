@@ -7,7 +7,7 @@ if ! command -v nvcc >/dev/null; then
   echo "error: the benchmark needs the CUDA toolkit's nvcc on PATH" >&2
   exit 1
 fi
-tools/build.sh --with-linters layout-opt layout-calc >&2
+tools/build.sh --with-linters layout-opt layout-calc layout-run >&2
 
 # Only headers and programs are used, so the packages' dependencies are not.
 venv=build/benchmark/venv

@@ -1,6 +1,6 @@
 import argparse
 
-from benchmark import agreement, compile_time, evaluation, kernels, swizzles, upstream
+from benchmark import agreement, compile_time, evaluation, kernels, peers, swizzles, upstream
 from benchmark.toolchain import WORK, run
 
 SECTIONS = [
@@ -9,6 +9,7 @@ SECTIONS = [
     "division",
     "upstream",
     "swizzles",
+    "peers",
     "compile-time",
     "agreement",
 ]
@@ -40,6 +41,8 @@ def main() -> None:
             upstream.report(chip, options.seed)
     if "swizzles" in sections:
         swizzles.report()
+    if "peers" in sections:
+        peers.report()
     if "compile-time" in sections:
         compile_time.report()
     if "agreement" in sections:

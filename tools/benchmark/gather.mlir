@@ -28,4 +28,30 @@ module attributes {gpu.container_module} {
         args(%source : !buffer, %target : !buffer, %a : index, %b : index, %c : index)
     return
   }
+
+  // Index (i, j, k), with i fastest, lies at 35i + 7j + k.
+  func.func @main() -> i32 {
+    %a = arith.constant 11 : index
+    %b = arith.constant 5 : index
+    %c = arith.constant 7 : index
+    %size = arith.constant 385 : index
+    %none = arith.constant 0 : i32
+    %source = memref.alloc(%size) : !buffer
+    %target = memref.alloc(%size) : !buffer
+    affine.for %k = 0 to 385 {
+      %number = arith.index_cast %k : index to i32
+      %value = arith.sitofp %number : i32 to f32
+      affine.store %value, %source[%k] : !buffer
+    }
+    call @launch(%source, %target, %a, %b, %c) : (!buffer, !buffer, index, index, index) -> ()
+    %wrong = affine.for %k = 0 to 385 iter_args(%count = %none) -> i32 {
+      %wanted = affine.load %source[%k mod 11 * 35 + %k floordiv 11 mod 5 * 7 + %k floordiv 55] : !buffer
+      %found = affine.load %target[%k] : !buffer
+      %differs = arith.cmpf une, %wanted, %found : f32
+      %one = arith.extui %differs : i1 to i32
+      %sum = arith.addi %count, %one : i32
+      affine.yield %sum : i32
+    }
+    return %wrong : i32
+  }
 }

@@ -100,8 +100,8 @@ def nvcc_command(source: Path, output: Path, chip: str, *flags: str) -> list[str
     return [*fixed, f"-arch={chip}", f"-I{headers}", *flags, source, "-o", output]
 
 
-def compile_cute(name: str, source: str, chip: str, *flags: str) -> dict[str, Kernel]:
-    """The peer takes minutes, so its cubin is kept until an input changes."""
+def build_cute(name: str, source: str, chip: str, *flags: str) -> Path:
+    """The peer takes minutes, so its cubin and PTX are kept until an input changes."""
     inputs = (
         source,
         chip,
@@ -110,10 +110,20 @@ def compile_cute(name: str, source: str, chip: str, *flags: str) -> dict[str, Ke
         (HERE / "requirements.txt").read_text(),
     )
     path = WORK / f"{name}.{chip}.{hashlib.sha256(repr(inputs).encode()).hexdigest()[:8]}.cubin"
-    if not path.exists():
+    if not path.exists() or not path.with_suffix(".ptx").exists():
         path.with_suffix(".cu").write_text(source)
-        run(*nvcc_command(path.with_suffix(".cu"), path, chip, *flags))
-    return read_cubin(path)
+        command = nvcc_command(path.with_suffix(".cu"), path.with_suffix(".ptx"), chip, *flags)
+        run(*("-ptx" if word == "-cubin" else word for word in command))
+        run("ptxas", f"-arch={chip}", path.with_suffix(".ptx"), "-o", path)
+    return path
+
+
+def compile_cute(name: str, source: str, chip: str, *flags: str) -> dict[str, Kernel]:
+    return read_cubin(build_cute(name, source, chip, *flags))
+
+
+def compile_cute_to_ptx(name: str, source: str, chip: str, *flags: str) -> str:
+    return build_cute(name, source, chip, *flags).with_suffix(".ptx").read_text()
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
