@@ -166,6 +166,11 @@ TEST(Ptx, CarriesPassBetweenWords) {
             (std::vector<uint32_t>{1, 0, 1, UINT32_MAX, 3, 0, UINT32_MAX}));
 }
 
+TEST(Ptx, TheCarryOfASubtractionMeansNoBorrow) {
+  EXPECT_EQ(evaluate("sub.cc.u32 %r0, 5, 3; addc.u32", "0, 0"), 1U);
+  EXPECT_EQ(evaluate("sub.cc.u32 %r0, 3, 5; addc.u32", "0, 0"), 0U);
+}
+
 TEST(Ptx, LanesExchangeValues) {
   std::vector<uint32_t> memory;
   ASSERT_EQ(execute(R"(
@@ -370,6 +375,43 @@ TEST(Ptx, AThreadMayWaitForALaterOneInALoop) {
   EXPECT_EQ(memory[0], 5U);
 }
 
+TEST(Ptx, ManyWarpsTakeALockInTurn) {
+  std::vector<uint32_t> memory;
+  ASSERT_EQ(execute(R"(
+      ld.param.u64 %d0, [memory];
+      spin: atom.cas.b32 %r0, [%d0], 0, 1; setp.ne.u32 %p0, %r0, 0; @%p0 bra spin;
+      ld.u32 %r1, [%d0+4]; add.u32 %r1, %r1, 1; st.u32 [%d0+4], %r1; atom.exch.b32 %r0, [%d0], 0;)",
+                    512, memory),
+            "");
+  EXPECT_EQ(memory[1], 512U);
+}
+
+TEST(Ptx, AtomicsFlushSubnormalsInGlobalMemory) {
+  EXPECT_EQ(evaluate("red.add.f32 [%own], 0f00000005; ld.u32", "[%own]"), 0U);
+  EXPECT_EQ(evaluate("st.shared.u32 [tile], 0; red.shared.add.f32 [tile], "
+                     "0f00000005; ld.shared.u32",
+                     "[tile]"),
+            5U);
+}
+
+TEST(Ptx, LoadsThatCompilersAddAreNoFaults) {
+  std::vector<uint32_t> memory;
+  std::string start = "st.shared.v2.u32 [tile], {0, 0}; bar.sync 0;";
+  EXPECT_EQ(execute(start + R"(
+      ld.shared.u32 %r0, [tile];
+      again: add.u32 %r1, %r0, 1; atom.shared.cas.b32 %r2, [tile], %r0, %r1;
+      setp.ne.u32 %p0, %r2, %r0; mov.u32 %r0, %r2; @%p0 bra again;)",
+                    64, memory, /*sanitizes=*/true),
+            "");
+  start += "ld.shared.v4.u32 {%r0, %r1, %r2, %r3}, [tile];";
+  EXPECT_EQ(
+      execute(start + "st.u32 [%own], %r1;", 1, memory, /*sanitizes=*/true),
+      "");
+  EXPECT_TRUE(StringRef(execute(start + "st.u32 [%own], %r2;", 1, memory,
+                                /*sanitizes=*/true))
+                  .contains("never written"));
+}
+
 TEST(Ptx, WhatIsNotModelledIsNamed) {
   const std::pair<const char *, StringRef> cases[] = {
       {"\ntex.1d.v4.s32.s32 {%r0}, [t, {%r1}];",
@@ -377,6 +419,7 @@ TEST(Ptx, WhatIsNotModelledIsNamed) {
       {"add.odd.u32 %r0, 1, 2;", "is not modelled with '.odd'"},
       {"add.u32 %r0, 1;", "too few operands"},
       {"add.u32 %r40, 1, 1;", "'%r40', which is no register"},
+      {"shfl.sync.idx.b32 %r0, 1, 1, 31, 2;", "is not in the mask"},
       {"bra nowhere;", "'nowhere', which is no label"},
       {"mov.u32 %r0, 99999999999999999999;", "a number of at most 64 bits"},
       {"ld.local.u32 %r0, [4];", "outside the thread's local memory"},

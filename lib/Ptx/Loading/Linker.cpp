@@ -3,6 +3,7 @@
 #include "Ptx/Loading/Linker.h"
 #include "Ptx/Instructions/Families.h"
 #include "llvm/ADT/STLExtras.h"
+#include "llvm/ADT/SetVector.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Support/MathExtras.h"
 
@@ -53,6 +54,7 @@ private:
   uint64_t place(const Variable &variable, uint64_t &end);
   uint64_t placeInFrame(const Variable &variable);
   void addCallee(const Function &function);
+  void addCalleesOf(const Variable &variable);
   Error decode(Routine &next);
 
   const Module &module;
@@ -135,6 +137,22 @@ void Linker::addCallee(const Function &function) {
   }
 }
 
+/// An initializer may lead to a table of functions.
+void Linker::addCalleesOf(const Variable &variable) {
+  llvm::SetVector<const Variable *> reached;
+  reached.insert(&variable);
+  for (size_t k = 0; k < reached.size(); ++k) {
+    for (const Operand &value : reached[k]->initializer) {
+      if (auto other = module.variables.find(value.name);
+          other != module.variables.end())
+        reached.insert(&other->second);
+      else if (auto function = module.functions.find(value.name);
+               function != module.functions.end() && !function->second.isKernel)
+        addCallee(function->second);
+    }
+  }
+}
+
 std::optional<std::pair<Register, Space>> Linker::findSymbol(StringRef name,
                                                              unsigned scope) {
   auto constant = [&](uint64_t value, Space base, Space space) {
@@ -173,11 +191,7 @@ std::optional<std::pair<Register, Space>> Linker::findSymbol(StringRef name,
   auto global = globals.find(variable);
   if (global == globals.end())
     return std::nullopt;
-  // A table of functions may be among them.
-  for (const Operand &value : variable->initializer)
-    if (auto function = module.functions.find(value.name);
-        function != module.functions.end() && !function->second.isKernel)
-      addCallee(function->second);
+  addCalleesOf(*variable);
   return constant(global->second, Space::Generic, Space::Global);
 }
 
@@ -242,6 +256,35 @@ static void assignRanks(std::vector<Instruction> &code) {
   }
 }
 
+/// Compilers widen a load to a whole vector, and begin a loop around `atom.cas`
+/// with a plain load. Neither is a fault of the program.
+static void excuseLoads(Routine &routine) {
+  std::vector<unsigned> mentions(routine.registers);
+  for (const Instruction &in : routine.code) {
+    for (Register which : in.operands)
+      ++mentions[which];
+    for (Register which : {in.guard, in.members, in.meeting})
+      ++mentions[which];
+    for (const Address &address : in.addresses)
+      ++mentions[address.base];
+  }
+  std::map<std::pair<Register, uint64_t>, Instruction *> lastLoads;
+  for (Instruction &in : routine.code) {
+    StringRef opcode = in.statement->opcode;
+    if (in.addresses.empty())
+      continue;
+    Instruction *&last =
+        lastLoads[{in.addresses[0].base, in.addresses[0].offset}];
+    if (last && opcode.starts_with("atom.") && opcode.contains(".cas."))
+      last->peeks = true;
+    last = opcode.starts_with("ld.") ? &in : nullptr;
+    for (unsigned k = 0, bytes = in.type.getBytes();
+         last && in.count > 1 && k < in.count; ++k)
+      if (in.operands[k] != sink && mentions[in.operands[k]] == 1)
+        in.unusedBytes |= llvm::maskTrailingOnes<uint32_t>(bytes) << k * bytes;
+  }
+}
+
 Error Linker::decode(Routine &next) {
   routine = &next;
   parameters.clear();
@@ -280,6 +323,7 @@ Error Linker::decode(Routine &next) {
       return refuse(llvm::toString(std::move(error)));
   }
   assignRanks(routine->code);
+  excuseLoads(*routine);
   return Error::success();
 }
 

@@ -93,7 +93,8 @@ void Warp::check(unsigned lane, uint64_t address, unsigned bytes,
   if (!finding->other)
     return fail(lane, "this reads " + byte + ", which was never written");
   auto tell = [&](const Sanitizer::Access &own) {
-    constexpr StringRef verbs[] = {" reads it", " writes it", " updates it"};
+    constexpr StringRef verbs[] = {" reads it", " writes it", " updates it",
+                                   " reads it"};
     return block.warps[own.thread / warpSize].describe(own.thread % warpSize,
                                                        *own.instruction) +
            verbs[own.use].str() +
@@ -124,8 +125,14 @@ void Warp::load(const Address &address, Mask which, unsigned bytes,
     addresses[lane] = findAddress(lane, address);
     copy(data[lane].data(), resolve(lane, addresses[lane], bytes, bytes),
          bytes);
-    check(lane, addresses[lane], bytes, Sanitizer::Read);
+    uint32_t unused = instruction->unusedBytes;
+    for (unsigned k = 0, step = unused ? 1 : bytes;
+         block.sanitizer && k < bytes; k += step)
+      if (!(unused >> k & 1))
+        check(lane, addresses[lane] + k, step,
+              instruction->peeks ? Sanitizer::Peek : Sanitizer::Read);
   });
+  isPolling |= instruction->peeks;
   count(addresses, which, bytes);
 }
 

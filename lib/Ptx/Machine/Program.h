@@ -68,6 +68,10 @@ struct Instruction {
   Register members = ones, meeting = zero;
   /// Whether all 32 lanes must meet, at this very instruction.
   bool needsWholeWarp = false;
+  /// Of a load: whether atomics may go on meanwhile, and the bytes whose
+  /// registers nothing reads.
+  bool peeks = false;
+  uint32_t unusedBytes = 0;
 
   SmallVector<uint32_t, 1> targets;
   bool fallsThrough = true;

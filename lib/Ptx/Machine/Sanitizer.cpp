@@ -84,9 +84,11 @@ Sanitizer::record(const Access &access, Byte &byte, bool keepsValue) {
     return Finding{0, *other};
   }
 
-  if (access.use != Read || byte.hasAtomics)
+  if (access.use != Peek && (access.use != Read || byte.hasAtomics))
     for (const Access &other : byte.others)
-      if (other.use != access.use && !isOver(other))
+      if ((access.use == Write ||
+           (other.use != access.use && other.use != Peek)) &&
+          !isOver(other))
         return Finding{0, other};
   if (access.use == Write) {
     byte.writes.assign(1, access);

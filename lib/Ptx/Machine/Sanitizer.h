@@ -36,7 +36,8 @@ enum class Queue : uint8_t {
 
 class Sanitizer {
 public:
-  enum Use : uint8_t { Read, Write, Atomic };
+  /// To peek is to read what atomics may be updating.
+  enum Use : uint8_t { Read, Write, Atomic, Peek };
   struct Access {
     const Instruction *instruction;
     uint32_t actor, time;

@@ -81,7 +81,7 @@ void Warp::jump(Mask which, uint32_t target) {
   forEachLane(which, [&](unsigned lane) { lanes[lane].next = target; });
   // A loop may be waiting for what another thread will do.
   if (frame->routine->code[target].rank <= instruction->rank &&
-      jumpsLeft-- == 0)
+      (isPolling || jumpsLeft-- == 0))
     yield(which);
 }
 
@@ -90,6 +90,7 @@ void Warp::yield(Mask which) {
   ready &= ~which;
   yielded |= which;
   jumpsLeft = jumpsInTurn;
+  isPolling = false;
 }
 
 void Warp::call(Mask which, const Routine &callee) {
@@ -173,6 +174,12 @@ void Warp::settle() {
       come |= Mask(isSame) << lane;
     });
     open &= ~come;
+    if (Mask strangers = come & ~members) {
+      instruction = &own;
+      return fail(llvm::countr_zero(strangers),
+                  "this lane is not in the mask of its '" +
+                      own.statement->opcode + "'");
+    }
     if (members & live & ~come)
       continue;
     instruction = &own;

@@ -120,6 +120,8 @@ public:
   Mask live = 0, active = 0;
   /// Those that ended, and those that have stored since their last barrier.
   Mask ended = 0, haveStored = 0;
+  /// Whether the loop that it is in looks for what another thread will do.
+  bool isPolling = false;
   const Instruction *instruction = nullptr;
   /// The lane whose address was last resolved, for a fault on the host.
   unsigned lastLane = 0;

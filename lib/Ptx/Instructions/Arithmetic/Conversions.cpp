@@ -43,6 +43,9 @@ static uint64_t convertFromInteger(const Instruction &in, uint64_t a, uint64_t,
   // What a double would round away has to show when it is rounded again.
   if (in.type.bits < 64 && magnitude >> 53 && magnitude % 4096 != 0)
     magnitude = magnitude >> 12 << 12 | 2048;
+  // The host converts an unsigned 0 by a subtraction, which may give -0.
+  if (magnitude == 0)
+    return 0;
   double high = double(magnitude >> 32) * 0x1p32,
          low = double(uint32_t(magnitude));
   return writeFloat(in, in.type, isNegative ? -high - low : high + low);

@@ -40,7 +40,9 @@ namespace {
 enum CarryMode : uint32_t { ReadsCarry = 1, WritesCarry = 2, Subtracts = 4 };
 } // namespace
 
-/// Adds the third source to what `compute` makes of the first two.
+/// Adds the third source to what `compute` makes of the first two. Hardware
+/// subtracts by adding the complement, so its flag means "no borrow". The ISA
+/// says otherwise, but nvcc's 128-bit division relies on the hardware.
 static void addWithCarry(Warp &warp, const Instruction &in) {
   Type bits{Type::Unsigned, in.type.bits};
   forEachLane(warp.active, [&](unsigned lane) {
@@ -49,9 +51,10 @@ static void addWithCarry(Warp &warp, const Instruction &in) {
     };
     bool &carry = warp.lanes[lane].carry;
     Wide first = bits.extend(in.compute(in, source(1), source(2), 0, 0));
-    Wide second =
-        Wide(bits.extend(source(in.count))) + ((in.mode & ReadsCarry) && carry);
-    Wide sum = in.mode & Subtracts ? first - second : first + second;
+    bool subtracts = in.mode & Subtracts;
+    Wide sum = first +
+               bits.extend(subtracts ? ~source(in.count) : source(in.count)) +
+               (in.mode & ReadsCarry ? carry : subtracts);
     warp[in.operands[0]][lane] = uint64_t(sum);
     if (in.mode & WritesCarry)
       carry = sum >> in.type.bits != 0;

@@ -212,8 +212,25 @@ static void decodeMove(Decoder &it) {
   it.addSources(unpacks ? 1 : count, it.result.type);
 }
 
+/// The place of the n-th set bit from `base` on, downward for a negative n.
+static uint64_t findSetBit(const Instruction &, uint64_t mask, uint64_t base,
+                           uint64_t n, uint64_t) {
+  int64_t left = std::abs(int64_t(n));
+  for (; base < 32; base += int64_t(n) < 0 ? -1 : 1) {
+    if (mask >> base & 1 && --left <= 0)
+      return base;
+    if (n == 0)
+      break;
+  }
+  return UINT32_MAX;
+}
+
 ArrayRef<Row> getLogicRows() {
   static const Row rows[] = {
+      {"fns.b32",
+       [](Decoder &it) {
+         it.computes(findSetBit, {word, word, Type::get("s32")});
+       }},
       {"and", [](Decoder &it) { alike(it, 2, PTX_VALUE(a & b)); }},
       {"or", [](Decoder &it) { alike(it, 2, PTX_VALUE(a | b)); }},
       {"xor", [](Decoder &it) { alike(it, 2, PTX_VALUE(a ^ b)); }},

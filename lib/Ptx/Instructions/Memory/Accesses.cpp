@@ -41,6 +41,7 @@ static void store(Warp &warp, const Instruction &in) {
 }
 
 static void decodeAccess(Decoder &it, bool stores) {
+  it.result.peeks = it.takeOne({"volatile", "relaxed", "acquire"}).has_value();
   ignoreOrdering(it);
   bool hasPolicy = it.take("L2::cache_hint");
   it.ignore({"nc", "ca", "cg", "cs", "lu", "cv", "wb", "wt"});

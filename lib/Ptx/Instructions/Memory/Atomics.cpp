@@ -23,7 +23,8 @@ static uint64_t add(const Instruction &in, uint64_t old, uint64_t value,
   return sum;
 }
 
-/// The operands are the old value and two sources. Lanes take turns.
+/// The operands are the old value and two sources. Lanes take turns. In global
+/// memory, an f32 that is subnormal counts as zero.
 static void update(Warp &warp, const Instruction &in) {
   unsigned bytes = in.type.getBytes();
   uint64_t addresses[warpSize];
@@ -33,9 +34,16 @@ static void update(Warp &warp, const Instruction &in) {
     warp.check(lane, addresses[lane], bytes, Sanitizer::Atomic);
     uint64_t old = 0;
     std::memcpy(&old, place, bytes);
-    uint64_t fresh = in.compute(in, in.type.extend(old),
-                                in.type.extend(warp[in.operands[1]][lane]),
-                                warp[in.operands[2]][lane], 0);
+    auto flush = [&](uint64_t bits) {
+      bool isFlushed = in.type == Type::get("f32") &&
+                       addresses[lane] < sharedWindow &&
+                       (bits & 0x7F800000) == 0;
+      return in.type.extend(isFlushed ? bits & 0x80000000 : bits);
+    };
+    uint64_t fresh =
+        flush(in.compute(in, flush(old), flush(warp[in.operands[1]][lane]),
+                         warp[in.operands[2]][lane], 0));
+    warp.isPolling |= fresh == in.type.extend(old);
     std::memcpy(place, &fresh, bytes);
     warp[in.operands[0]][lane] = old;
   });

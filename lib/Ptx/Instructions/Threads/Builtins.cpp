@@ -8,12 +8,15 @@
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
+#include <set>
 
 namespace mlir::layout::ptx {
 
 using Arguments = ArrayRef<uint64_t>;
 
 static std::string readString(Warp &warp, unsigned lane, uint64_t address) {
+  if (address == 0)
+    return "(null)";
   std::string text;
   while (char next = char(*warp.resolve(lane, address++, 1, 1))) {
     if (warp.block.hasFailed())
@@ -75,15 +78,27 @@ static uint64_t failAssertion(Warp &warp, unsigned lane, Arguments arguments) {
   return 0;
 }
 
+/// What kernels have allocated. It lasts from one launch to the next.
+static std::set<void *> &getHeap() {
+  static std::set<void *> heap;
+  return heap;
+}
+
 static uint64_t allocate(Warp &warp, unsigned, Arguments arguments) {
   void *memory = std::malloc(arguments[0]);
+  getHeap().insert(memory);
   if (memory && warp.block.launch.allocations)
     warp.block.launch.allocations->add(memory, arguments[0]);
   return reinterpret_cast<uintptr_t>(memory);
 }
 
-static uint64_t release(Warp &warp, unsigned, Arguments arguments) {
+static uint64_t release(Warp &warp, unsigned lane, Arguments arguments) {
   auto *memory = reinterpret_cast<void *>(arguments[0]);
+  if (memory && !getHeap().erase(memory)) {
+    warp.fail(lane,
+              "this frees what no kernel allocated, or what is free already");
+    return 0;
+  }
   if (warp.block.launch.allocations)
     warp.block.launch.allocations->remove(memory);
   std::free(memory);
