@@ -15,6 +15,7 @@ endmacro()
 layout_add_test_program(AlgebraTests
   SOURCES
     unit/AccessTest.cpp
+    unit/AtomTest.cpp
     unit/DirectedTest.cpp
     unit/ExactnessTest.cpp
     unit/IndexPlanTest.cpp

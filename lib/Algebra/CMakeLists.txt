@@ -1,5 +1,6 @@
 layout_add_library(Algebra
   SOURCES
+    Gpu/Atoms.cpp
     Gpu/IndexPlan.cpp
     Gpu/PlanSearch.cpp
     Gpu/SwizzleChoice.cpp
@@ -9,6 +10,7 @@ layout_add_library(Algebra
     Language/FunctionTable.cpp
     Language/Parser.cpp
     Language/Printouts.cpp
+    Language/Table/HardwareRows.cpp
     Language/Table/MeasureRows.cpp
     Language/Table/MorphismRows.cpp
     Language/Table/QuestionRows.cpp

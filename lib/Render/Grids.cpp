@@ -169,9 +169,9 @@ Expected<std::string> mlir::layout::drawThreadValues(const Layout &layout,
   LAYOUT_CHECK(requireStatic(layout, "the picture of"));
   LAYOUT_TRY(tileSize, readTile(tile));
   auto [rows, columns] = tileSize;
-  if (layout.getTree().rank() != 2)
-    return malformed("a thread-value layout has two modes, but ", layout,
-                     " has ", layout.getTree().rank());
+  if (layout.getTree().rank() < 2)
+    return malformed("a thread-value layout has two modes or more, but ",
+                     layout, " has ", layout.getTree().rank());
   LAYOUT_CHECK(requireOrdinaryStrides(layout, "a thread-value layout"));
   if (!layout.isOrdinary())
     return undefined(layout, " begins before the tile ", tile);

@@ -63,6 +63,19 @@ TEST(Tables, CuteAnswersPitfallsAndMessages) {
   }
 }
 
+TEST(Tables, ThreadsHoldWhatCuteGivesThem) {
+  std::vector<Row> rows = readRows("partitions.tsv");
+  EXPECT_EQ(rows.size(), 24U);
+  for (const auto &[owners, thread, offsets] : rows) {
+    Layout own = must(parseLayout(
+        must(calculate(text("slice(", owners, ", (", thread, ",_,_,_))")))));
+    std::string found;
+    for (uint64_t k = 0; k < own.size().getValue(); ++k)
+      found += text(k ? " " : "", must(mlir::layout::apply(own, Tuple(k))));
+    EXPECT_EQ(found, offsets) << owners;
+  }
+}
+
 TEST(Tables, ThePapersCompositionsGoByMutualRefinement) {
   unsigned count = 0;
   for (const Row &row : readRows("paper-examples.tsv")) {

@@ -285,6 +285,8 @@ Expected<Datum> Parser::parseName() {
     accept("{}");
     return std::move(value);
   }
+  if (!isNamed && Atom::resembles(name))
+    return at<Datum>(start, Atom::get(name));
   if (!function && !isNamed && !needsIndices)
     return withPosition(unknownName(name), start);
 

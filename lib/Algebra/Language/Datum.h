@@ -3,6 +3,7 @@
 #ifndef LAYOUT_LIB_ALGEBRA_LANGUAGE_DATUM_H
 #define LAYOUT_LIB_ALGEBRA_LANGUAGE_DATUM_H
 
+#include "Algebra/Gpu/Atoms.h"
 #include "Algebra/Values/Entries.h"
 #include "layout/Algebra/Morphism.h"
 #include "layout/Algebra/Tiling.h"
@@ -14,7 +15,7 @@ using MorphismPair = std::pair<Morphism, Morphism>;
 
 /// Any argument or result. A tuple of counts is always a `Coordinate`.
 struct Datum : std::variant<Coordinate, Layout, Morphism, Tiler, Swizzle, Truth,
-                            MorphismPair, Strides, Offset> {
+                            MorphismPair, Strides, Offset, Atom> {
   using variant::variant;
   Datum(const Tuple &tuple) : variant(toCoordinate(tuple)) {}
   Datum(Leaf leaf) : variant(Coordinate(leaf)) {}

@@ -13,7 +13,7 @@ ArrayRef<Function> detail::getFunctions() {
   static const Rows functions = [] {
     Rows all;
     for (auto *rows : {getMeasureRows, getRearrangeRows, getTilingRows,
-                       getMorphismRows, getQuestionRows})
+                       getMorphismRows, getQuestionRows, getHardwareRows})
       llvm::append_range(all, rows());
     return all;
   }();

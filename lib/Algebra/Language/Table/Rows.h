@@ -25,6 +25,7 @@ Rows getRearrangeRows();
 Rows getTilingRows();
 Rows getMorphismRows();
 Rows getQuestionRows();
+Rows getHardwareRows();
 
 /// Unlike a `Leaf`, these are known at compile time.
 using Integer = uint64_t;
@@ -36,6 +37,7 @@ struct Reader {
   static constexpr StringRef name = std::is_same_v<T, Layout>     ? "layout"
                                     : std::is_same_v<T, Morphism> ? "morphism"
                                     : std::is_same_v<T, Swizzle>  ? "swizzle"
+                                    : std::is_same_v<T, Atom>     ? "atom"
                                                                   : "tuple";
   static bool accepts(const Datum &datum) { return datum.getIf<T>(); }
   static const T &read(const Datum &datum) { return std::get<T>(datum); }
