@@ -2,6 +2,8 @@ layout_add_library(Algebra
   SOURCES
     Gpu/Atoms.cpp
     Gpu/IndexPlan.cpp
+    Gpu/MatrixRows.cpp
+    Gpu/Pieces.cpp
     Gpu/PlanSearch.cpp
     Gpu/SwizzleChoice.cpp
     Gpu/WarpAccess.cpp

@@ -14,7 +14,7 @@ static uint64_t countConflicts(Swizzle swizzle, ArrayRef<WarpAccess> accesses,
     for (std::optional<uint64_t> &offset : access.offsets)
       if (offset)
         offset = swizzle(*offset);
-    if ((count += bankConflicts(access) - 1) >= enough)
+    if (count += bankConflicts(access) - 1; count >= enough)
       break;
   }
   return count;
