@@ -5,6 +5,7 @@ layout_add_library(Dialect
     Analysis/Integers/IndexValues.cpp
     Analysis/Integers/IntegerAnalysis.cpp
     Analysis/Integers/IntegerFacts.cpp
+    Analysis/Integers/Thread.cpp
     Analysis/Integers/ValueSources.cpp
     Analysis/Layouts/Addresses.cpp
     Analysis/Layouts/Alignment.cpp
@@ -53,7 +54,6 @@ layout_add_library(Dialect
     Warps/SharedAlignment.cpp
     Warps/SharedBuffers.cpp
     Warps/Survey.cpp
-    Warps/Thread.cpp
   LINKS LayoutAlgebra MLIR)
 add_dependencies(LayoutDialect LayoutGeneratedHeaders)
 target_include_directories(LayoutDialect SYSTEM PUBLIC

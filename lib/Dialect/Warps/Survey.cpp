@@ -1,13 +1,13 @@
 //===- Survey.cpp - What warps do to memory -------------------------------===//
 
 #include "Dialect/Warps/Survey.h"
+#include "Dialect/Analysis/Integers/Thread.h"
 #include "Dialect/Analysis/Layouts/Evaluation.h"
 #include "Dialect/IR/Accesses.h"
 #include "Dialect/Views/AccessRewrites.h"
 #include "Dialect/Views/Raising.h"
 #include "Dialect/Views/ViewLowering.h"
 #include "Dialect/Warps/SharedAlignment.h"
-#include "Dialect/Warps/Thread.h"
 #include "mlir/IR/IRMapping.h"
 #include "mlir/Interfaces/DataLayoutInterfaces.h"
 #include <numeric>
