@@ -5,9 +5,9 @@
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Support/FormatVariadic.h"
 #include "llvm/Support/MemoryBuffer.h"
+#include "gtest/gtest.h"
 #include <cfenv>
 #include <cmath>
-#include <gtest/gtest.h>
 #include <random>
 
 using namespace mlir::layout::ptx;

@@ -362,7 +362,8 @@ void Parser::parseFunction(bool isKernel) {
       fail("'" + directive + "' is not modelled");
   }
   source = {};
-  if ((function.hasBody = !take(";"))) {
+  function.hasBody = !take(";");
+  if (function.hasBody) {
     expect("{");
     parseBlock(function, 0, 0);
     // A body may just end.

@@ -38,12 +38,13 @@ Expected<std::vector<Token>> tokenize(StringRef text) {
     if (text.starts_with("//")) {
       length = std::min(text.find('\n'), text.size());
     } else if (text.starts_with("/*")) {
-      if ((length = text.find("*/", 2)) == StringRef::npos)
+      length = text.find("*/", 2);
+      if (length == StringRef::npos)
         return errorAt(line, "a comment does not end");
       length += 2;
     } else if (first == '"') {
-      if ((length = text.find_first_of("\"\n", 1)) == StringRef::npos ||
-          text[length] != '"')
+      length = text.find_first_of("\"\n", 1);
+      if (length == StringRef::npos || text[length] != '"')
         return errorAt(line, "a string does not end");
       tokens.push_back({Token::String, text.slice(1, length++), line});
     } else if (isInWord(first) || first == '%') {

@@ -88,9 +88,9 @@ Expected<Layout> mlir::layout::selectModes(const Layout &layout,
     LAYOUT_CHECK(in(layout, checkIndex(index, modes.size(), "mode")));
     repeats |= seen[index];
     seen[index] = true;
+    tokens += modes[index].getProfile().size();
     // Already past a limit, which `Layout::get` names.
-    if ((tokens += modes[index].getProfile().size()) >
-        size_t(5) * limits::entries)
+    if (tokens > size_t(5) * limits::entries)
       return pickModes(layout, modes, indices.take_front(k + 1));
   }
   Expected<Layout> picked = pickModes(layout, modes, indices);

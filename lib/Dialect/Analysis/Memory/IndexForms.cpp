@@ -452,12 +452,12 @@ const Placement &IndexForms::place(Value memref, unsigned depth) {
                        : Form();
       own->sizes.push_back(given.min >= 0 ? given : readOpaque(memref, 1 + k));
     }
-    for (unsigned k = rank; k-- > 0;)
-      if (!type.getLayout().isIdentity() ||
-          (k + 1 < rank &&
-           !(own->strides[k] = own->strides[k + 1] * own->sizes[k + 1].sum)
-                .isValid()))
+    for (unsigned k = rank; k-- > 0;) {
+      if (type.getLayout().isIdentity() && k + 1 < rank)
+        own->strides[k] = own->strides[k + 1] * own->sizes[k + 1].sum;
+      if (!type.getLayout().isIdentity() || !own->strides[k].isValid())
         own->strides[k] = readOpaque(memref, 1 + rank + k).sum;
+    }
   }
   // A cast may know more than its source.
   auto [strides, offset] = type.getStridesAndOffset();

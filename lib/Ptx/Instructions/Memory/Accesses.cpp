@@ -50,7 +50,7 @@ static void decodeAccess(Decoder &it, bool stores) {
   Space space = it.takeSpace();
   unsigned count = it.result.count = it.takeVectorLength();
   Type type = it.result.type = it.takeType();
-  it.require(type.getBytes() * count <= sizeof(Payload));
+  it.require(size_t(type.getBytes()) * count <= sizeof(Payload));
   it.result.run = stores ? store : load;
   if (!stores)
     it.addResults(count);
