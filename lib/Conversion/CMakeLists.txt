@@ -1,4 +1,10 @@
 layout_add_library(Conversion
-  SOURCES Escapes.cpp LayoutToArith.cpp
+  SOURCES
+    Buffers.cpp
+    Escapes.cpp
+    Fragments.cpp
+    LayoutToArith.cpp
+    Remarks.cpp
+    WarpInstructions.cpp
   LINKS LayoutDialect)
 layout_precompile_headers(LayoutConversion)

@@ -1,15 +1,17 @@
 //===- LayoutToArith.cpp - The pass --convert-layout-to-arith -------------===//
 
+#include "Conversion/Buffers.h"
 #include "Conversion/Escapes.h"
+#include "Conversion/Fragments.h"
+#include "Conversion/Remarks.h"
+#include "Conversion/WarpInstructions.h"
 #include "Dialect/Analysis/Memory/MemoryAccess.h"
 #include "Dialect/Emission/IndexEmitter.h"
 #include "Dialect/Emission/Rewriter.h"
 #include "Dialect/IR/Accesses.h"
-#include "Dialect/IR/Directions.h"
 #include "Dialect/Inlining/InlineCalls.h"
 #include "Dialect/Views/ViewLowering.h"
 #include "layout/Conversion/Passes.h"
-#include "layout/Dialect/IR/Interop.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/Dialect/Vector/IR/VectorOps.h"
@@ -37,7 +39,6 @@ private:
   void narrowCounter(scf::ForOp loop);
   void lowerView(ViewOp op);
   void improveAccess(MemoryAccess access);
-  Value flattenBuffer(Value memref, bool anySign);
   /// Loads if `stored` is null.
   void lowerAccess(Operation *op, Address place, Value memref, Value predicate,
                    Value stored);
@@ -51,6 +52,7 @@ struct ConvertLayoutToArithPass
 
   void getDependentDialects(DialectRegistry &registry) const override {
     insertViewDialects(registry);
+    insertInstructionDialects(registry);
   }
 
   void runOnOperation() override {
@@ -62,57 +64,17 @@ struct ConvertLayoutToArithPass
         evaluateProgram(root, {debugChecks, /*lowersOffsets=*/true});
     if (!evaluation || failed(refuseEscapes(root, *evaluation)))
       return signalPassFailure();
+    if (remarks)
+      remarkOnInstructions(root, *evaluation);
     IndexEmitter indices(*evaluation, &getContext());
     Lowering(*evaluation, indices, checks).run(root);
   }
 };
 } // namespace
 
-/// The whole allocation, up to the end of `memref`, in one dimension.
-Value Lowering::flattenBuffer(Value memref, bool anySign) {
-  auto type = cast<MemRefType>(memref.getType());
-  if (type.getRank() == 1 && type.getLayout().isIdentity())
-    return memref;
-  StepBuilder &arith = indices.getBuilder();
-  Type wide = arith.getWide();
-  auto fields = cast<memref::ExtractStridedMetadataOp>(
-      emitMetadata(arith, memref, /*mayLeaveLaunch=*/false));
-  SmallVector<Value, 2> operands{fields.getBaseBuffer()};
-  int64_t fixedSize = ShapedType::kDynamic;
-  if (std::optional<Layout> layout = ifDefined(fromMemRefType(type))) {
-    fixedSize = int64_t(llvm::cantFail(cosize(*layout)).getValue());
-  } else {
-    Value size = arith.binary<arith::AddIOp>(wide, fields.getOffset(), 1);
-    for (auto [extent, stride] :
-         llvm::zip_equal(fields.getSizes(), fields.getStrides())) {
-      Value forward =
-          anySign ? arith.binary<arith::MaxSIOp>(wide, stride, uint64_t(0))
-                  : Value(stride);
-      size = arith.binary<arith::AddIOp>(
-          wide, size,
-          arith.binary<arith::MulIOp>(
-              wide, arith.binary<arith::SubIOp>(wide, extent, 1), forward));
-    }
-    operands.push_back(size);
-  }
-  auto create = [&](OpBuilder &builder, Location loc) {
-    auto flat = MemRefType::get({fixedSize}, type.getElementType(), AffineMap(),
-                                type.getMemorySpace());
-    OpFoldResult zero = builder.getIndexAttr(0), one = builder.getIndexAttr(1);
-    OpFoldResult size = operands.size() > 1 ? OpFoldResult(operands.back())
-                                            : builder.getIndexAttr(fixedSize);
-    return memref::ReinterpretCastOp::create(builder, loc, flat,
-                                             operands.front(), zero,
-                                             ArrayRef(size), ArrayRef(one));
-  };
-  return arith.place("flat buffer", 0, operands, /*mayLeaveLaunch=*/false,
-                     create);
-}
-
 void Lowering::lowerAccess(Operation *op, Address place, Value memref,
                            Value predicate, Value stored) {
-  Value buffer = flattenBuffer(memref, place.offset.minus != 0 ||
-                                           isVisiblyReversed(memref)),
+  Value buffer = flattenBuffer(indices.getBuilder(), memref, place.offset),
         address = indices.emitAddress(place.offset);
   Type element = cast<MemRefType>(memref.getType()).getElementType();
   Type type = stored ? stored.getType() : op->getResult(0).getType();
@@ -228,7 +190,13 @@ bool Lowering::rewriteSpecially(Operation *op) {
     narrowCounter(cast<scf::ForOp>(op));
   for (const MemoryAccess &access : describeAccesses(op))
     improveAccess(access);
-  if (auto view = dyn_cast<ViewOp>(op))
+  if (const FragmentPlan *plan = evaluation.findPlan(op)) {
+    replace(op, lowerFragments(op, *plan, indices));
+    return true;
+  }
+  if (auto mma = dyn_cast<MmaOp>(op))
+    replace(op, lowerMma(mma));
+  else if (auto view = dyn_cast<ViewOp>(op))
     lowerView(view);
   else if (auto load = dyn_cast<LoadOp>(op))
     lowerAccess(op, *evaluation.findAddress(op), load.getMemref(),
@@ -236,5 +204,5 @@ bool Lowering::rewriteSpecially(Operation *op) {
   else if (auto store = dyn_cast<StoreOp>(op))
     lowerAccess(op, *evaluation.findAddress(op), store.getMemref(),
                 store.getPredicate(), store.getValue());
-  return isa<ViewOp, LoadOp, StoreOp>(op);
+  return isa<MmaOp, ViewOp, LoadOp, StoreOp>(op);
 }

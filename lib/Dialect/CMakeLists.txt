@@ -6,6 +6,7 @@ layout_add_library(Dialect
     Analysis/Integers/IntegerAnalysis.cpp
     Analysis/Integers/IntegerFacts.cpp
     Analysis/Integers/Thread.cpp
+    Analysis/Integers/Uniformity.cpp
     Analysis/Integers/ValueSources.cpp
     Analysis/Layouts/Addresses.cpp
     Analysis/Layouts/Alignment.cpp
@@ -13,6 +14,7 @@ layout_add_library(Dialect
     Analysis/Layouts/EmptyTensors.cpp
     Analysis/Layouts/Evaluation.cpp
     Analysis/Layouts/Failures.cpp
+    Analysis/Layouts/Fragments.cpp
     Analysis/Layouts/MemRefOffsets.cpp
     Analysis/Memory/IndexForms.cpp
     Analysis/Memory/MemoryAccess.cpp
@@ -33,6 +35,7 @@ layout_add_library(Dialect
     IR/Formats/Bytecode.cpp
     IR/Formats/LayoutAttributes.cpp
     IR/Formats/Syntax.cpp
+    IR/FragmentVerifiers.cpp
     IR/Interop.cpp
     IR/LayoutDialect.cpp
     IR/LayoutOps.cpp

@@ -184,6 +184,9 @@ static WalkResult checkOp(Operation *op) {
 //===----------------------------------------------------------------------===//
 
 static bool isLowered(Operation *op) {
+  if (auto call = dyn_cast<LLVM::CallIntrinsicOp>(op);
+      call && call.getIntrin().starts_with("llvm.nvvm."))
+    return isInKernel(op);
   if (isa<ModuleOp, gpu::GPUModuleOp, gpu::BinaryOp, gpu::LaunchFuncOp>(op) ||
       dialectOf(op) == "llvm")
     return true;
@@ -197,10 +200,13 @@ static bool isLowered(Operation *op) {
 static void refuseLeftover(Operation *op) {
   if (auto mask = dyn_cast<vector::MaskOp>(op); mask && !mask.isEmpty())
     op = mask.getMaskableOp();
-  InFlightDiagnostic error = emitError(op->getLoc())
-                             << "'" << op->getName() << "' ";
+  auto call = dyn_cast<LLVM::CallIntrinsicOp>(op);
+  InFlightDiagnostic error =
+      emitError(op->getLoc())
+      << "'" << (call ? call.getIntrin() : op->getName().getStringRef())
+      << "' ";
   if (!isInKernel(op) &&
-      llvm::is_contained({"gpu", "nvgpu", "nvvm"}, dialectOf(op)))
+      (call || llvm::is_contained({"gpu", "nvgpu", "nvvm"}, dialectOf(op))))
     error << "cannot be lowered outside a kernel";
   else
     error << "cannot be lowered";

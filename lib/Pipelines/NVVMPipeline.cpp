@@ -34,8 +34,8 @@ void mlir::layout::buildNVVMPipeline(OpPassManager &pm,
     pm.addPass(createLayoutRaisePass());
   // No canonicalization follows: it would fold away the casts that tell LLVM
   // which values are 32 bits wide.
-  pm.addPass(
-      createConvertLayoutToArithPass({options.checks, options.debugChecks}));
+  pm.addPass(createConvertLayoutToArithPass(
+      {options.checks, options.debugChecks, options.remarks}));
 
   pm.addPass(createGpuLaunchSinkIndexComputationsPass());
   pm.addPass(createGpuKernelOutliningPass());

@@ -1,8 +1,10 @@
 //===- AtomTest.cpp - Who holds what --------------------------------------===//
 
 #include "Algebra/Gpu/Atoms.h"
+#include "Algebra/Gpu/Pieces.h"
 #include "Support.h"
-#include <gtest/gtest.h>
+#include "llvm/ADT/Sequence.h"
+#include "gtest/gtest.h"
 #include <random>
 
 using namespace mlir::layout;
@@ -57,6 +59,43 @@ TEST(Atoms, AWarpHoldsOneInstructionsShareOfEachRepetition) {
                               value, i, j}),
               row + 3 * height * column)
         << text(atom, ' ', warps);
+  }
+}
+
+/// By definition, a piece is a longest aligned run that the fragment has whole.
+TEST(Pieces, AreTheLongestAlignedRuns) {
+  Random random(3);
+  for (int trial = 0; trial < 1000; ++trial) {
+    Layout layout = random.layout(64);
+    if (!must(isInjective(layout)))
+      continue;
+    uint64_t bytes = uint64_t(1) << trial % 4, aligned = uint64_t(1)
+                                                         << trial % 5;
+    std::set<uint64_t> offsets;
+    for (uint64_t k = 0; k < layout.size().getValue(); ++k)
+      offsets.insert(offsetAt(layout, k));
+    auto findAlignment = [&](SignedLeaf offset) {
+      return llvm::MinAlign(aligned, offset.getValue() * bytes);
+    };
+    Transfer transfer =
+        must(findPieces(Side{Fragment(layout), findAlignment, ""}, bytes));
+    size_t moved = 0;
+    for (const Piece &piece : transfer.pieces) {
+      uint64_t start = piece.offsets.front().getValue(), width = 1;
+      auto isWhole = [&](uint64_t count) {
+        uint64_t first = start / count * count;
+        return count * bytes <= aligned &&
+               llvm::all_of(llvm::seq(first, first + count),
+                            [&](uint64_t k) { return offsets.count(k); });
+      };
+      while (isWhole(2 * width))
+        width *= 2;
+      ASSERT_EQ(piece.elements.size(), width) << text(layout);
+      for (auto [k, element] : llvm::enumerate(piece.elements))
+        ASSERT_EQ(offsetAt(layout, element), start + k) << text(layout);
+      moved += width;
+    }
+    ASSERT_EQ(moved, offsets.size()) << text(layout);
   }
 }
 

@@ -5,7 +5,9 @@
 
 include "layout/Dialect/Transforms/PassBase.td"
 
-def ConvertLayoutToArithPass : Layout_EvaluatingPass<"convert-layout-to-arith"> {
+def ConvertLayoutToArithPass : Layout_EvaluatingPass<"convert-layout-to-arith", [
+    Option<"remarks", "remarks", "bool", "false",
+           "Tell which instructions each access becomes, and why no wider">]> {
   let summary = "Lower layouts to index arithmetic";
   let description = [{
     Evaluates the algebra as `--layout-fold` does, and leaves only upstream
@@ -13,7 +15,7 @@ def ConvertLayoutToArithPass : Layout_EvaluatingPass<"convert-layout-to-arith"> 
     and `cf` for checks. A memref whose type has a layout becomes its flat
     buffer, and so does a `layout.view` in each access. A layout whose origin
     it cannot see is an error. It suits any target whose `index` has 64
-    bits.
+    bits. Only `layout.mma` and collective or asynchronous accesses become `nvvm`.
   }];
 }
 

@@ -41,6 +41,11 @@ struct NVVMPipelineOptions : PassPipelineOptions<NVVMPipelineOptions> {
   Option<bool> swizzle{*this, "swizzle",
                        llvm::cl::desc("Run --layout-assign-swizzles first"),
                        llvm::cl::init(false)};
+  Option<bool> remarks{
+      *this, "remarks",
+      llvm::cl::desc(
+          "Tell which instructions each access becomes, and why no wider"),
+      llvm::cl::init(false)};
 };
 
 /// Adds `--layout-to-nvvm-pipeline`, which lowers the kernels of a module, and

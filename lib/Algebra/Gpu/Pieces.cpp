@@ -151,6 +151,18 @@ Expected<Truth> Bounds::test(unsigned element) const {
   return testInside(point, Coordinate(), shape);
 }
 
+bool detail::implies(const Truth &strong, const Truth &weak) {
+  auto follows = [&](const Condition &wanted) {
+    return llvm::any_of(strong.provided, [&](const Condition &given) {
+      auto [parts, constant] = findParts(given.a);
+      auto [wantedParts, wantedConstant] = findParts(wanted.a);
+      return given.relation == wanted.relation && given.b == wanted.b &&
+             parts == wantedParts && constant >= wantedConstant;
+    });
+  };
+  return !strong.holds || (weak.holds && llvm::all_of(weak.provided, follows));
+}
+
 /// Whether no edge can pass between the elements. It cannot if they lie in one
 /// aligned window whose length divides the bound.
 static bool shareTheirFate(ArrayRef<unsigned> elements, const Bounds &bounds) {
@@ -207,9 +219,11 @@ static Error splitAtEdges(ArrayRef<unsigned> elements, ArrayRef<Side> sides,
 static Error addGuarded(Piece piece, ArrayRef<Side> sides, const Bounds &bounds,
                         std::vector<Piece> &pieces) {
   LAYOUT_CHECK(splitAtEdges(piece.elements, sides, bounds, piece.parts));
-  for (const Piece &part : piece.parts) {
+  for (const Piece &part : llvm::reverse(piece.parts)) {
     piece.guard.holds &= part.guard.holds;
-    piece.guard.provided.append(part.guard.provided);
+    for (const Condition &condition : part.guard.provided)
+      if (!implies({true, piece.guard.provided}, {true, {condition}}))
+        piece.guard.provided.push_back(condition);
   }
   if (!piece.guard.holds || piece.parts.size() == 1) {
     llvm::append_range(pieces, piece.parts);

@@ -80,8 +80,12 @@ struct Bounds {
   Expected<Truth> test(unsigned element) const;
 };
 
+/// Whether the guard `strong` is `weak`, but for going further.
+bool implies(const Truth &strong, const Truth &weak);
+
 /// The most that a thread moves in one instruction.
 constexpr uint64_t widestAccess = 16;
+constexpr uint64_t narrowestAsyncCopy = 4;
 
 /// Pieces of at most `most` bytes that are whole on all sides.
 Expected<Transfer>

@@ -24,6 +24,8 @@ public:
   Value emitAddress(SignedLeaf offset);
   Value emitSigned(SignedLeaf value) override { return emitAddress(value); }
   Value emitPredicate(const Condition &condition) override;
+  /// Tells of predicates to come, whose differences earlier ones can share.
+  void expectPredicates(const Truth &truth);
 
 private:
   struct Term {
@@ -92,6 +94,8 @@ private:
 
   Evaluation &evaluation;
   DenseMap<Value, bool> counted;
+  /// The bases that a constant is added to in an expected predicate.
+  DenseSet<std::pair<uint64_t, const Symbol *>> sharedBases;
   std::map<std::vector<uint64_t>, IndexPlan> plans;
   /// Levels of `expand` in progress.
   unsigned depth = 0;

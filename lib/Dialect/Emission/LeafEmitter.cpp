@@ -230,3 +230,13 @@ Value LeafEmitter::emitCondition(const Condition &condition) {
   return arith.binary<arith::AndIOp>(arith.getBool(), fine,
                                      compare(Predicate::sge, arith.getWide()));
 }
+
+Value LeafEmitter::emitTruth(const Truth &truth) {
+  Value all;
+  for (const Condition &condition : truth.provided) {
+    Value holds = emitPredicate(condition);
+    all =
+        all ? arith.binary<arith::AndIOp>(arith.getBool(), all, holds) : holds;
+  }
+  return all ? all : arith.constant(arith.getBool(), truth.holds);
+}

@@ -40,6 +40,7 @@ public:
   virtual Value emitPredicate(const Condition &condition) {
     return emitCondition(condition);
   }
+  Value emitTruth(const Truth &truth);
   /// Says that `value` holds `leaf` in the current scope.
   void remember(Leaf leaf, Value value) {
     emitted.insert({leaf.getCoefficient(), leaf.getSymbol()}, value);

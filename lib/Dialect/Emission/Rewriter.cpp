@@ -52,7 +52,6 @@ void Rewriter::visit(Region &region) {
 
 /// Returns false if `op` has a result without a value.
 bool Rewriter::replaceResults(Operation *op) {
-  StepBuilder &arith = emitter.getBuilder();
   auto isKnown = [&](Value value) { return evaluation.isKnown(value); };
   if (!llvm::all_of(op->getResults(), isKnown) ||
       (op->getNumResults() == 0 &&
@@ -72,14 +71,7 @@ bool Rewriter::replaceResults(Operation *op) {
       value = emitter.emitSigned(offset->getInteger());
       continue;
     }
-    const auto &truth = std::get<Truth>(datum);
-    for (const Condition &condition : truth.provided) {
-      Value holds = emitter.emitPredicate(condition);
-      value = value ? arith.binary<arith::AndIOp>(arith.getBool(), value, holds)
-                    : holds;
-    }
-    if (!value)
-      value = arith.constant(arith.getBool(), truth.holds);
+    value = emitter.emitTruth(std::get<Truth>(datum));
   }
   replace(op, values);
   return true;

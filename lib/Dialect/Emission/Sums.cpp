@@ -25,6 +25,7 @@
 #include "mlir/IR/Matchers.h"
 #include "mlir/Interfaces/LoopLikeInterface.h"
 #include "llvm/Support/SaveAndRestore.h"
+#include <numeric>
 
 using namespace mlir;
 using namespace mlir::layout;
@@ -169,9 +170,38 @@ Value IndexEmitter::emitAddress(SignedLeaf offset) {
   return arith.extendSign(sum);
 }
 
+/// `leaf` without its constant, in one spelling.
+static std::pair<uint64_t, const Symbol *> findBase(Leaf leaf) {
+  SmallVector<Leaf> parts = findParts(leaf).first;
+  Leaf base = std::accumulate(parts.begin(), parts.end(), Leaf(0));
+  return {base.getCoefficient(), base.getSymbol()};
+}
+
+void IndexEmitter::expectPredicates(const Truth &truth) {
+  for (const Condition &condition : truth.provided)
+    if (findParts(condition.a).second != 0)
+      sharedBases.insert(findBase(condition.a));
+}
+
 /// Tests `base + counted < size` as `counted < size - base`, so that an
 /// unrolled tile compares one difference with constants.
 Value IndexEmitter::emitPredicate(const Condition &condition) {
+  if (condition.relation == Condition::AtMost && !condition.a.isStatic() &&
+      !condition.b.isStatic() &&
+      std::max(factsOf(condition.a).max, factsOf(condition.b).max) <=
+          INT32_MAX) {
+    // The same for a lower bound, whose two sides both have a constant.
+    Sum low = expand(condition.a, Leaf::max),
+        high = expand(condition.b, Leaf::max);
+    Type type = arith.getNarrow();
+    Value least = arith.constant(type, std::exchange(low.constant, 0) -
+                                           std::exchange(high.constant, 0));
+    Value added = total(high, maxOf(condition.b)).value;
+    return arith.compare(
+        arith::CmpIPredicate::sle, type, least,
+        arith.binary<arith::SubIOp>(type, added,
+                                    total(low, maxOf(condition.a)).value));
+  }
   if (condition.relation != Condition::Below)
     return emitCondition(condition);
   uint64_t max = maxOf(condition.a);
@@ -181,7 +211,8 @@ Value IndexEmitter::emitPredicate(const Condition &condition) {
   Type type = std::max(max, maxOf(condition.b)) <= INT32_MAX ? arith.getNarrow()
                                                              : arith.getWide();
   Value room = emit(condition.b);
-  if (counted.terms.empty() && counted.constant == 0)
+  if (counted.terms.empty() && counted.constant == 0 &&
+      (sharedBases.empty() || !sharedBases.contains(findBase(condition.a))))
     std::swap(counted, base);
   if (!base.terms.empty())
     room = arith.binary<arith::SubIOp>(type, room, total(base, max).value);

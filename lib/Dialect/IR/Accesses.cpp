@@ -5,15 +5,92 @@
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/IR/BuiltinOps.h"
 #include "mlir/IR/TypeUtilities.h"
+#include "mlir/Interfaces/DataLayoutInterfaces.h"
+#include "llvm/ADT/TypeSwitch.h"
 
 using namespace mlir;
 using namespace mlir::layout;
+using namespace mlir::layout::detail;
+
+SmallVector<Site, 2> mlir::layout::detail::findSites(Operation *op) {
+  using Sites = SmallVector<Site, 2>;
+  return TypeSwitch<Operation *, Sites>(op)
+      .Case<LoadOp, StoreOp, LoadFragmentOp, StoreFragmentOp>(
+          [&](auto own) -> Sites {
+            return {{&own.getMemrefMutable(), &own.getLayoutMutable(),
+                     own.getCoordinate(), own.getIndicesMutable(),
+                     isa<StoreOp, StoreFragmentOp>(op)}};
+          })
+      .Case([](CopyOp copy) -> Sites {
+        return {{&copy.getSourceMutable(), &copy.getSourceLayoutMutable(),
+                 copy.getSourceCoordinate(), copy.getSourceIndicesMutable()},
+                {&copy.getTargetMutable(), &copy.getTargetLayoutMutable(),
+                 copy.getTargetCoordinate(), copy.getTargetIndicesMutable(),
+                 true}};
+      })
+      .Default(Sites());
+}
+
+std::optional<size_t> mlir::layout::detail::findSiteNumber(OpOperand &memref) {
+  for (auto [k, site] : llvm::enumerate(findSites(memref.getOwner())))
+    if (site.memref == &memref)
+      return k;
+  return std::nullopt;
+}
+
+std::optional<BoundsClause> mlir::layout::detail::findBounds(Operation *op) {
+  using Found = std::optional<BoundsClause>;
+  return TypeSwitch<Operation *, Found>(op)
+      .Case<LoadFragmentOp, StoreFragmentOp, CopyOp, MaskOp>(
+          [](auto own) -> Found {
+            if (!own.getPlaces())
+              return std::nullopt;
+            return {
+                {{nullptr, MutableOperandRange(own.getPlacesMutable()).begin(),
+                  own.getPlaceCoordinateAttr(), own.getPlaceIndicesMutable()},
+                 own.getShapeAttr(),
+                 own.getLeavesMutable()}};
+          })
+      .Default(std::nullopt);
+}
+
+bool mlir::layout::detail::isMasked(const Site &site) {
+  auto copy = dyn_cast<CopyOp>(site.layout->getOwner());
+  return findBounds(site.layout->getOwner()) &&
+         !(copy && copy.getZeroFill() && site.writes);
+}
+
+bool mlir::layout::detail::isCollective(Operation *op) {
+  return TypeSwitch<Operation *, bool>(op)
+      .Case<LoadFragmentOp, StoreFragmentOp>(
+          [](auto own) { return own.getCollective(); })
+      .Default(false);
+}
+
+VectorType mlir::layout::detail::getFragmentType(Operation *op) {
+  if (auto store = dyn_cast<StoreFragmentOp>(op))
+    return store.getValue().getType();
+  return isa<LoadFragmentOp, MaskOp>(op)
+             ? cast<VectorType>(op->getResult(0).getType())
+             : nullptr;
+}
+
+std::array<int64_t, 3> mlir::layout::detail::getRepetitions(VectorType type) {
+  std::array<int64_t, 3> sizes{1, 1, 1};
+  llvm::copy(llvm::reverse(type.getShape().take_back(3)), sizes.rbegin());
+  return sizes;
+}
 
 Value mlir::layout::detail::getPredicate(Operation *op) {
   if (auto load = dyn_cast<LoadOp>(op))
     return load.getPredicate();
   auto store = dyn_cast<StoreOp>(op);
   return store ? store.getPredicate() : Value();
+}
+
+uint64_t mlir::layout::detail::countBytes(OpOperand &memref) {
+  return DataLayout::closest(memref.getOwner())
+      .getTypeSize(getElementTypeOrSelf(memref.get()));
 }
 
 bool mlir::layout::detail::isPackable(Type element) {
@@ -35,6 +112,14 @@ bool mlir::layout::detail::isShared(Type type) {
   auto number = dyn_cast_if_present<IntegerAttr>(space);
   return gpu::GPUDialect::isWorkgroupMemoryAddressSpace(space) ||
          (number && number.getValue() == sharedSpace);
+}
+
+bool mlir::layout::detail::isGlobal(MemRefType type) {
+  Attribute space = type.getMemorySpace();
+  auto number = dyn_cast_if_present<IntegerAttr>(space);
+  auto name = dyn_cast_if_present<gpu::AddressSpaceAttr>(space);
+  return !space || (number && number.getValue() == globalSpace) ||
+         (name && name.getValue() == gpu::AddressSpace::Global);
 }
 
 bool mlir::layout::detail::hasZero(Type type) {

@@ -7,8 +7,48 @@
 
 namespace mlir::layout::detail {
 
+/// `%memref, %layout[coordinate]` in an op.
+struct Site {
+  /// Null for the coordinates of a mask.
+  OpOperand *memref;
+  OpOperand *layout;
+  TupleAttr coordinate;
+  MutableOperandRange indices;
+  bool writes = false;
+};
+
+/// Where an op of this dialect reads, and then where it writes.
+SmallVector<Site, 2> findSites(Operation *op);
+/// The position among those of the one with this memref.
+std::optional<size_t> findSiteNumber(OpOperand &memref);
+
+/// `%places[coordinate] < (shape)` in an op.
+struct BoundsClause {
+  Site places;
+  TupleAttr shape;
+  MutableOperandRange leaves;
+};
+std::optional<BoundsClause> findBounds(Operation *op);
+
+/// Whether elements that are not inside are left out here. A copy that fills
+/// with zeros writes all.
+bool isMasked(const Site &site);
+
+inline bool movesFragments(Operation *op) {
+  return isa<LoadFragmentOp, StoreFragmentOp, CopyOp>(op);
+}
+bool isCollective(Operation *op);
+/// The vector of a load or a store of a fragment, or of a mask.
+VectorType getFragmentType(Operation *op);
+
+/// The dimensions of an operand of `layout.mma`, with leading ones up to three.
+std::array<int64_t, 3> getRepetitions(VectorType type);
+
 /// Null for an access without `if`, and for any other op.
 Value getPredicate(Operation *op);
+
+/// The bytes of one element.
+uint64_t countBytes(OpOperand &memref);
 
 /// Whether it is an integer or float of 1, 2 or 4 bits.
 bool isPackable(Type element);
@@ -16,10 +56,12 @@ bool isPackable(Type element);
 /// memref, or 1 if the access is not packed.
 uint64_t countPacked(Type element, Type moved);
 
-/// NVVM's number for the memory space of a block.
-constexpr unsigned sharedSpace = 3;
-/// Whether `type` is a memref in that space, by name or by number.
+/// NVVM's numbers for two memory spaces.
+constexpr unsigned globalSpace = 1, sharedSpace = 3;
+/// Whether `type` is a memref in shared memory, by name or by number.
 bool isShared(Type type);
+/// Whether it is in global memory, or in the default space.
+bool isGlobal(MemRefType type);
 
 /// Whether a load with a false predicate has a value of this type.
 bool hasZero(Type type);

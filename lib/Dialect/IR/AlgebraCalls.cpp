@@ -106,6 +106,8 @@ static Expected<Datum> readArgument(Attribute pattern,
     return readTuple(tuple, operands);
   if (auto swizzle = dyn_cast<DenseI64ArrayAttr>(pattern))
     return Swizzle::get(swizzle[0], swizzle[1], swizzle[2]);
+  if (auto name = dyn_cast<StringAttr>(pattern))
+    return Atom::get(name);
   if (auto modes = dyn_cast<ArrayAttr>(pattern)) {
     Nested<std::optional<Layout>> parts;
     for (Attribute mode : modes) {

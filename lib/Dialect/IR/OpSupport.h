@@ -4,11 +4,15 @@
 #define LAYOUT_LIB_DIALECT_IR_OPSUPPORT_H
 
 #include "layout/Algebra/Tiling.h"
+#include "layout/Dialect/IR/LayoutDialect.h"
 #include "mlir/IR/OpDefinition.h"
 
 namespace mlir::layout::detail {
 
 LogicalResult verifyAlgebraOp(Operation *op);
+LogicalResult verifyAtom(Operation *op, StringRef name);
+/// For a coordinate or a shape, with this many operands.
+LogicalResult verifyIndices(Operation *op, TupleAttr tuple, size_t operands);
 OpFoldResult foldAlgebraOp(Operation *op, ArrayRef<Attribute> operands);
 LogicalResult foldAlgebraOp(Operation *op, ArrayRef<Attribute> operands,
                             SmallVectorImpl<OpFoldResult> &results);

@@ -38,6 +38,23 @@ static LogicalResult verifySwizzle(Operation *op, DenseI64ArrayAttr bits) {
   return success();
 }
 
+LogicalResult mlir::layout::detail::verifyAtom(Operation *op, StringRef name) {
+  Error error = Atom::get(name).takeError();
+  if (!error)
+    return success();
+  AlgebraError unknown = AlgebraError::take(std::move(error));
+  return op->emitOpError() << "has an " << unknown.reason << "; "
+                           << unknown.notes.front();
+}
+
+LogicalResult mlir::layout::detail::verifyIndices(Operation *op,
+                                                  TupleAttr tuple,
+                                                  size_t operands) {
+  return failure(failed(verifyUnmarked(op, tuple)) ||
+                 failed(verifyOperandCount(op, count(tuple, TupleAttr::dynamic),
+                                           operands)));
+}
+
 /// Adds the types of the operands that `tiler` takes to `types`.
 static LogicalResult verifyTiler(Operation *op, Attribute tiler,
                                  SmallVectorImpl<Type> &types, size_t &parts,
@@ -99,8 +116,19 @@ LogicalResult mlir::layout::detail::verifyAlgebraOp(Operation *op) {
   SmallVector<Attribute, 4> patterns = algebraOp.getArgumentPatterns();
   // A null type is one that ODS has checked.
   SmallVector<Type, 4> types;
+  // The syntax takes the operands of each argument from a segment of its own.
+  auto segments =
+      op->hasTrait<OpTrait::AttrSizedOperandSegments>()
+          ? op->getAttrOfType<DenseI32ArrayAttr>("operandSegmentSizes")
+                .asArrayRef()
+          : ArrayRef<int32_t>();
   for (auto [k, pattern] : llvm::enumerate(patterns)) {
-    size_t parts = 0;
+    size_t parts = 0, before = types.size();
+    if (auto name = dyn_cast_if_present<StringAttr>(pattern)) {
+      if (failed(verifyAtom(op, name)))
+        return failure();
+      continue;
+    }
     if (!pattern) {
       types.emplace_back();
     } else if (k == 1 && takesTiler(op)) {
@@ -115,6 +143,10 @@ LogicalResult mlir::layout::detail::verifyAlgebraOp(Operation *op) {
       if (failed(verifySwizzle(op, bits)))
         return failure();
     }
+    if (!segments.empty() &&
+        failed(verifyOperandCount(op, types.size() - before,
+                                  segments.consume_front())))
+      return failure();
   }
   if (failed(verifyOperandCount(op, types.size(), op->getNumOperands())))
     return failure();
@@ -122,17 +154,6 @@ LogicalResult mlir::layout::detail::verifyAlgebraOp(Operation *op) {
     if (wanted && wanted != type)
       return op->emitOpError()
              << "needs " << wanted << " where it has " << type;
-  // The syntax takes the operands of each tuple from a segment of its own.
-  if (op->hasTrait<OpTrait::AttrSizedOperandSegments>()) {
-    auto sizes = op->getAttrOfType<DenseI32ArrayAttr>("operandSegmentSizes")
-                     .asArrayRef();
-    if (failed(verifyOperandCount(
-            op,
-            count(cast<TupleAttr>(patterns[sizes.size() - 1]),
-                  TupleAttr::dynamic),
-            sizes.back())))
-      return failure();
-  }
 
   bool onMorphism = op->getNumOperands() > 0 &&
                     isa<MorphismType>(op->getOperand(0).getType());
@@ -245,10 +266,7 @@ static LogicalResult verifyAccess(AccessOp op, Type type) {
     return op.emitOpError() << "cannot move " << type
                             << ", which is not a whole number of " << element;
   }
-  if (failed(verifyUnmarked(op, op.getCoordinate())))
-    return failure();
-  return verifyOperandCount(op, count(op.getCoordinate(), TupleAttr::dynamic),
-                            op.getIndices().size());
+  return verifyIndices(op, op.getCoordinate(), op.getIndices().size());
 }
 
 LogicalResult LoadOp::verify() {

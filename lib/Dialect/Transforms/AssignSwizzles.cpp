@@ -49,13 +49,11 @@ static void swizzleBuffer(Value root, Swizzle swizzle) {
     Operation *op = use->getOwner();
     if (auto view = dyn_cast<ViewOp>(op)) {
       swizzleOperand(view.getLayoutMutable(), swizzle, 1);
-    } else if (auto load = dyn_cast<LoadOp>(op)) {
-      swizzleOperand(load.getLayoutMutable(), swizzle,
-                     countPacked(type.getElementType(), load.getType()));
-    } else if (auto store = dyn_cast<StoreOp>(op)) {
-      swizzleOperand(
-          store.getLayoutMutable(), swizzle,
-          countPacked(type.getElementType(), store.getValue().getType()));
+    } else if (std::optional<size_t> site = findSiteNumber(*use)) {
+      Type moved = (op->getNumResults() ? op->getResult(0) : op->getOperand(0))
+                       .getType();
+      swizzleOperand(*findSites(op)[*site].layout, swizzle,
+                     countPacked(type.getElementType(), moved));
     } else if (isLoopNest(op) || describeAccess(*use)) {
       if (!copies.contains(root)) {
         OpBuilder builder(root.getContext());

@@ -1,10 +1,10 @@
 //===- MemRefLayouts.cpp - Memrefs whose types have layouts ---------------===//
 
 #include "Algebra/Values/Entries.h"
+#include "Dialect/IR/Accesses.h"
 #include "Dialect/Views/AccessRewrites.h"
 #include "Dialect/Views/ViewLowering.h"
 #include "layout/Dialect/IR/Interop.h"
-#include "layout/Dialect/IR/LayoutOps.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
@@ -56,9 +56,8 @@ static bool ignoresIndices(Operation *op) {
              gpu::LaunchFuncOp, gpu::AllocOp, gpu::DeallocOp, gpu::MemsetOp,
              gpu::ReturnOp, memref::AllocOp, memref::AllocaOp,
              memref::DeallocOp, memref::GetGlobalOp, memref::AssumeAlignmentOp,
-             memref::ExtractAlignedPointerAsIndexOp, LoadOp, StoreOp, ViewOp>(
-             op) ||
-         op->hasTrait<OpTrait::ReturnLike>();
+             memref::ExtractAlignedPointerAsIndexOp, ViewOp>(op) ||
+         !findSites(op).empty() || op->hasTrait<OpTrait::ReturnLike>();
 }
 
 /// What stands for `flat`, which had `type`, in an op that uses its indices.

@@ -1,6 +1,7 @@
 //===- Raising.cpp - From upstream's index arithmetic to layouts ----------===//
 
 #include "Dialect/Views/Raising.h"
+#include "Dialect/IR/Accesses.h"
 #include "Dialect/IR/AlgebraCalls.h"
 #include "Dialect/Views/AccessRewrites.h"
 #include "Dialect/Views/FormEmitter.h"
@@ -204,7 +205,8 @@ void Raiser::raiseAccess(MemoryAccess access) {
 static bool feedsLayout(OpResult value) {
   return isa<affine::AffineDialect>(value.getOwner()->getDialect()) &&
          llvm::any_of(value.getUsers(), [](Operation *user) {
-           return isa<ApplyOp, LoadOp, StoreOp, SliceOp, LocalTileOp>(user) ||
+           return isa<ApplyOp, SliceOp, LocalTileOp, layout::MaskOp>(user) ||
+                  !findSites(user).empty() ||
                   llvm::any_of(user->getOperands(), [](Value operand) {
                     return isa<MemRefType>(operand.getType()) &&
                            findViewSource(operand).getDefiningOp<ViewOp>();

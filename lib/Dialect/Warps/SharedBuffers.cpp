@@ -19,9 +19,12 @@ namespace {
 class Inspector {
 public:
   explicit Inspector(Operation *root)
-      : evaluation(root, {}, {}), analysis(root, [this](Value value) {
-          return evaluation.findFacts(value);
-        }) {
+      : evaluation(root,
+                   {/*debugChecks=*/false, /*lowersOffsets=*/false,
+                    /*alignsShared=*/true},
+                   {}),
+        analysis(root,
+                 [this](Value value) { return evaluation.findFacts(value); }) {
     // An op that fails has no address, and its buffer is left alone.
     evaluation.run();
   }
@@ -34,6 +37,7 @@ private:
                           SharedBuffer &buffer);
   std::string inspectOwn(Operation *op, Value layout, Type moved,
                          SharedBuffer &buffer);
+  std::string inspectFragment(OpOperand &memref, SharedBuffer &buffer);
   std::string inspectUpstream(const MemoryAccess &access, const Layout &layout,
                               SharedBuffer &buffer);
 
@@ -67,6 +71,29 @@ std::string Inspector::inspectOwn(Operation *op, Value layout, Type moved,
   if (!proved(divides(run, address->offset.plus)) ||
       !proved(divides(run, address->offset.minus)))
     return blame(op, notAligned);
+  return "";
+}
+
+std::string Inspector::inspectFragment(OpOperand &memref,
+                                       SharedBuffer &buffer) {
+  Operation *op = memref.getOwner();
+  const FragmentPlan *plan = evaluation.findPlan(op);
+  if (!plan)
+    return blame(op, "has a layout that is not known");
+  size_t site = *findSiteNumber(memref);
+  buffer.isSwizzled |= bool(
+      std::get<Layout>(*evaluation.lookup(findSites(op)[site].layout->get()))
+          .getSwizzle());
+  auto [transfer, side] = plan->ofSite(site);
+  for (const Piece &piece : transfer.pieces) {
+    uint64_t run = transfer.kind == Transfer::Vectors
+                       ? piece.elements.size()
+                       : widestAccess / countBytes(memref);
+    buffer.leastBase = std::max(buffer.leastBase, int(llvm::Log2_64(run)));
+    if (!proved(divides(run, piece.offsets[side].plus)) ||
+        !proved(divides(run, piece.offsets[side].minus)))
+      return blame(op, notAligned);
+  }
   return "";
 }
 
@@ -117,6 +144,8 @@ std::string Inspector::inspectUses(Value memref, const Layout &layout,
     } else if (auto store = dyn_cast<StoreOp>(op); store && access && !isView) {
       obstacle =
           inspectOwn(op, store.getLayout(), store.getValue().getType(), buffer);
+    } else if (movesFragments(op) && !isView) {
+      obstacle = inspectFragment(*use, buffer);
     } else if (isLoopNest(op) ||
                (access && access->kind != MemoryAccess::ByLayout)) {
       buffer.hasOnlyLayouts &= isView;

@@ -38,6 +38,7 @@ public:
 private:
   Samples *findSamples(const MemoryAccess &access, Operation *kernel);
   void sample(const MemoryAccess &access, Samples &samples);
+  void sampleFragment(OpOperand &memref, Samples &samples);
 
   Evaluation evaluation;
   std::vector<std::vector<Thread>> warps;
@@ -46,11 +47,9 @@ private:
 };
 } // namespace
 
-static std::optional<Place> locateInLayout(Value layoutValue,
-                                           TupleAttr coordinate,
-                                           ValueRange operands,
+/// `tuple`, with the values that its operands have in `thread`.
+static std::optional<Coordinate> readTuple(TupleAttr tuple, ValueRange operands,
                                            Thread &thread) {
-  auto layout = dyn_cast_if_present<LayoutAttr>(thread.evaluate(layoutValue));
   SmallVector<Datum, 3> indices;
   for (Value index : operands) {
     int64_t value = thread.evaluateInteger(index).value_or(-1);
@@ -59,36 +58,146 @@ static std::optional<Place> locateInLayout(Value layoutValue,
     indices.emplace_back(Leaf(value));
   }
   ArrayRef<Datum> rest = indices;
-  if (!layout || layout.getValue().givesCoordinates())
+  return layout::detail::readTuple(tuple, rest);
+}
+
+static std::optional<Layout> sliceFor(const Site &site, Thread &thread) {
+  auto layout =
+      dyn_cast_if_present<LayoutAttr>(thread.evaluate(site.layout->get()));
+  std::optional<Coordinate> coordinate =
+      readTuple(site.coordinate, OperandRange(site.indices), thread);
+  return layout && coordinate ? ifDefined(slice(layout.getValue(), *coordinate))
+                              : std::nullopt;
+}
+
+static std::optional<Place> locate(const std::optional<Layout> &lanes,
+                                   unsigned element = 0) {
+  if (!lanes || lanes->givesCoordinates())
     return std::nullopt;
-  std::optional<Layout> lanes =
-      ifDefined(slice(layout.getValue(), readTuple(coordinate, rest)));
-  if (!lanes || lanes->getOrigin().getInteger().minus != 0)
-    return std::nullopt;
-  return Place{lanes->getOffset().getValue(), lanes->getSwizzle()};
+  auto [added, taken] = Fragment(*lanes).locate(element).getInteger();
+  return taken == 0
+             ? std::optional<Place>({added.getValue(), lanes->getSwizzle()})
+             : std::nullopt;
 }
 
 static std::optional<Place> locate(const MemoryAccess &access, Thread &thread) {
-  auto inLayout = [&](auto op, Value layout) {
-    return locateInLayout(layout, op.getCoordinate(), op.getIndices(), thread);
-  };
-  if (auto load = dyn_cast<LoadOp>(access.getOp()))
-    return inLayout(load, load.getLayout());
-  if (auto store = dyn_cast<StoreOp>(access.getOp()))
-    return inLayout(store, store.getLayout());
+  if (access.kind == MemoryAccess::ByLayout)
+    return locate(sliceFor(findSites(access.getOp()).front(), thread));
   if (!isFlat(access.getType()) || access.map || !access.isRow())
     return std::nullopt;
   Value index = OperandRange(access.indices).front();
   if (auto apply = index.getDefiningOp<ApplyOp>();
       apply && isa<LayoutType>(apply.getInput().getType()))
-    return inLayout(apply, apply.getInput());
+    return locate(sliceFor({nullptr, &apply.getInputMutable(),
+                            apply.getCoordinate(), apply.getIndicesMutable()},
+                           thread));
   int64_t offset = thread.evaluateInteger(index).value_or(-1);
   return offset < 0 ? std::nullopt
                     : std::optional<Place>({uint64_t(offset), {}});
 }
 
+/// `shape` has all but the offsets, which lie `first` elements after `places`.
+static void addSample(ArrayRef<std::optional<Place>> places,
+                      const WarpAccess &shape, Samples &samples,
+                      uint64_t packed = 1, uint64_t first = 0) {
+  WarpAccess &real = samples.accesses.emplace_back(shape),
+             &plain = samples.unswizzled.emplace_back(shape);
+  for (const std::optional<Place> &place : places) {
+    plain.offsets.push_back(
+        place ? std::optional(place->offset / packed + first) : std::nullopt);
+    real.offsets.push_back(
+        place ? std::optional(place->swizzle(place->offset) / packed + first)
+              : std::nullopt);
+  }
+}
+
+/// Nothing where they are not known, and all elements then count as inside.
+static std::optional<Bounds> readBounds(Operation *op, Thread &thread) {
+  std::optional<BoundsClause> clause = findBounds(op);
+  std::optional<Layout> places =
+      clause ? sliceFor(clause->places, thread) : std::nullopt;
+  std::optional<Coordinate> shape =
+      places ? readTuple(clause->shape, OperandRange(clause->leaves), thread)
+             : std::nullopt;
+  return shape ? std::optional<Bounds>(
+                     {Fragment(*places), *Datum(*shape).asTuple()})
+               : std::nullopt;
+}
+
+/// The lane and the element at the start of the row that `lane` names.
+static std::optional<std::pair<unsigned, unsigned>>
+findRowStart(Transfer::Kind kind, const Piece &piece, unsigned lane,
+             uint64_t bytes) {
+  unsigned row = lane % 8, first = lane / 8 * (4 / bytes);
+  if (first >= piece.elements.size())
+    return std::nullopt;
+  if (kind == Transfer::Matrices)
+    return {{4 * row, piece.elements[first]}};
+  return {{row / 2, piece.elements[first + row % 2]}};
+}
+
+void Surveyor::sampleFragment(OpOperand &memref, Samples &samples) {
+  constexpr size_t sampledPieces = 64;
+  Operation *op = memref.getOwner();
+  const FragmentPlan *plan = evaluation.findPlan(op);
+  if (!plan)
+    return;
+  size_t number = *findSiteNumber(memref);
+  Site site = findSites(op)[number];
+  const Transfer &transfer = plan->ofSite(number).first;
+  unsigned bytes = countBytes(memref);
+  for (std::vector<Thread> &warp : warps) {
+    std::vector<std::optional<Layout>> slices;
+    std::vector<std::optional<Bounds>> bounds;
+    bool isKnown = true;
+    for (Thread &thread : warp) {
+      bool takesPart = thread.reaches(op, nullptr);
+      slices.push_back(takesPart ? sliceFor(site, thread) : std::nullopt);
+      bounds.push_back(takesPart && isMasked(site) ? readBounds(op, thread)
+                                                   : std::nullopt);
+      isKnown &= !takesPart || slices.back();
+    }
+    auto isInside = [&](unsigned lane, const Piece &piece) {
+      return !bounds[lane] ||
+             llvm::all_of(piece.elements, [&](unsigned element) {
+               return ifDefined(bounds[lane]->test(element))
+                   .value_or(Truth{true})
+                   .holds;
+             });
+    };
+    // `whole` is the piece that has to be cut short for a part to be moved.
+    auto add = [&](const Piece &piece, const Piece *whole) {
+      SmallVector<std::optional<Place>, WarpAccess::lanes> places(warp.size());
+      for (auto [lane, place] : llvm::enumerate(places)) {
+        if (transfer.kind == Transfer::Vectors) {
+          if (isInside(lane, piece) && !(whole && isInside(lane, *whole)))
+            place = locate(slices[lane], piece.elements.front());
+        } else if (auto start = findRowStart(transfer.kind, piece, lane, bytes);
+                   start && start->first < warp.size()) {
+          place = locate(slices[start->first], start->second);
+        }
+      }
+      addSample(
+          places,
+          {{},
+           bytes,
+           unsigned(transfer.kind == Transfer::Vectors ? piece.elements.size()
+                                                       : widestAccess / bytes)},
+          samples);
+    };
+    for (const Piece &piece :
+         ArrayRef(transfer.pieces).take_front(isKnown ? sampledPieces : 0)) {
+      add(piece, nullptr);
+      for (const Piece &part : piece.parts)
+        add(part, &piece);
+    }
+  }
+}
+
 void Surveyor::sample(const MemoryAccess &access, Samples &samples) {
   Operation *op = access.getOp();
+  if (movesFragments(op))
+    return sampleFragment(*access.memref, samples);
   Type element = access.getType().getElementType();
   uint64_t bytes = llvm::PowerOf2Ceil(
       DataLayout::closest(op).getTypeSize(element).getKnownMinValue());
@@ -126,20 +235,9 @@ void Surveyor::sample(const MemoryAccess &access, Samples &samples) {
       places.push_back(place);
     }
     for (uint64_t first = 0; places.size() == warp.size() && first < length;
-         first += width) {
-      WarpAccess real{{}, unsigned(bytes), unsigned(width)}, plain = real;
-      for (const std::optional<Place> &place : places) {
-        plain.offsets.push_back(
-            place ? std::optional(place->offset / packed + first)
-                  : std::nullopt);
-        real.offsets.push_back(
-            place
-                ? std::optional(place->swizzle(place->offset) / packed + first)
-                : std::nullopt);
-      }
-      samples.accesses.push_back(real);
-      samples.unswizzled.push_back(plain);
-    }
+         first += width)
+      addSample(places, {{}, unsigned(bytes), unsigned(width)}, samples, packed,
+                first);
   }
 }
 

@@ -17,12 +17,15 @@
 //   ([i & m] >> a) + j       an extraction again, and a separate addition
 //   [upper half of a * b]    a 64-bit product, merged with the shift after it
 //   [argument as i32]        the 64-bit argument, and 64-bit products of it
+//   if [i < n], many times   a comparison before each branch
+//   a[[i]] and b[[i]] in ifs one 64-bit shift, and two additions for each
 //
 // No pin hides low zero bits, which prove alignment, or a value that unrolling
 // makes constant.
 //
 //===----------------------------------------------------------------------===//
 
+#include "Dialect/Analysis/Memory/MemoryAccess.h"
 #include "Pipelines/Kernels/UniformOps.h"
 #include "Pipelines/Passes.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
@@ -38,6 +41,18 @@ namespace mlir::layout::detail {
 using namespace mlir;
 using namespace mlir::layout::detail;
 
+/// Unlike an intrinsic, this stays in its branch.
+static Value createMove(OpBuilder &builder, Value value, StringRef type,
+                        StringRef constraints) {
+  return LLVM::InlineAsmOp::create(
+             builder, value.getLoc(), value.getType(), value,
+             ("mov." + type + " $0, $1;").str(), constraints,
+             /*has_side_effects=*/false, /*is_align_stack=*/false,
+             LLVM::TailCallKind::None, /*asm_dialect=*/nullptr,
+             /*operand_attrs=*/nullptr)
+      .getRes();
+}
+
 /// Puts an intrinsic that LLVM does not look into in the place of `value`.
 /// `ptxas` removes a move.
 static void pin(Value value) {
@@ -45,6 +60,10 @@ static void pin(Value value) {
   bool isUpperHalf = isa<arith::MulUIExtendedOp>(op);
   OpBuilder builder(value.getContext());
   builder.setInsertionPointAfter(op);
+  if (value.getType().isInteger(1)) {
+    Value copy = createMove(builder, value, "pred", "=b,b");
+    return value.replaceAllUsesExcept(copy, copy.getDefiningOp());
+  }
   auto call = LLVM::CallIntrinsicOp::create(
       builder, value.getLoc(), value.getType(),
       builder.getStringAttr(isUpperHalf ? "llvm.nvvm.mulhi.ui"
@@ -78,6 +97,25 @@ static bool mergesBadly(Operation *op, Operation *user) {
          matchWithConstant<arith::ShRUIOp>(user) == llvm::countr_zero(*mask);
 }
 
+/// Gives each branch that uses `cast` as an index a copy of its own to widen.
+static void widenInBranches(arith::IndexCastUIOp cast) {
+  auto isGuardedAccess = [&](Operation *user) {
+    return isa<scf::IfOp>(user->getParentOp()) &&
+           user->getBlock() != cast->getBlock() &&
+           !describeAccesses(user).empty();
+  };
+  if (!cast.getIn().getType().isInteger(32) || !cast.getIn().getDefiningOp() ||
+      !cast.getResult().hasNUsesOrMore(2) ||
+      !llvm::all_of(cast->getUsers(), isGuardedAccess))
+    return;
+  for (OpOperand &use : llvm::make_early_inc_range(cast->getUses())) {
+    OpBuilder builder(use.getOwner());
+    Value copy = createMove(builder, cast.getIn(), "b32", "=r,r");
+    use.set(arith::IndexCastUIOp::create(builder, cast.getLoc(), cast.getType(),
+                                         copy));
+  }
+}
+
 static void keepCheapForms(gpu::GPUFuncOp kernel) {
   llvm::SetVector<Operation *> uniform = findUniformOps(kernel);
   // What only depends on loop counters must stay free to fold.
@@ -100,8 +138,14 @@ static void keepCheapForms(gpu::GPUFuncOp kernel) {
                       [&](Operation *user) { return mergesBadly(op, user); }) ||
          (isa<arith::IndexCastUIOp>(op) && uniform.contains(op))))
       pinned.push_back(last);
+    constexpr ptrdiff_t manyBranches = 5;
+    if (isa<arith::CmpIOp>(op) &&
+        llvm::count_if(op->getUsers(), llvm::IsaPred<scf::IfOp>) >=
+            manyBranches)
+      pinned.push_back(last);
   });
   llvm::for_each(pinned, pin);
+  kernel.walk(widenInBranches);
 }
 
 namespace {

@@ -45,3 +45,22 @@ func.func @views(%buffer: memref<4x8xf32, #layout.layout<(4,8):(1,4)>>, %i: inde
   %x = memref.load %view[%i, %i] : memref<4x8xf32>
   return %x : f32
 }
+
+func.func @fragments(%global: memref<?xf16>, %t: index, %n: index,
+                     %fill: f16, %c: vector<4xf32>) -> (vector<4xf32>, vector<4xi1>, !layout.layout) {
+  %shared = memref.alloc() : memref<256xf16, 3>
+  %warps = layout.column_major (1, 1)
+  %left = layout.mma_a m16n8k16_f16, %warps, (16, 16)
+  %right = layout.mma_b m16n8k16_f16, (1,1):(0,0), (8, 16)
+  %sums = layout.mma_c m16n8k16_f16
+  %owners = layout.copy_layout 32:1, 8:1, 256
+  layout.copy %shared, %owners[%t, _, 0] to %global, %owners[%t, _, 0]
+      inside %owners[%t, _, 0] < (%n) zero_fill : memref<256xf16, 3>, memref<?xf16>
+  %a = layout.load_fragment %shared, %left[%t, _, _, _] collective : memref<256xf16, 3>, vector<8xf16>
+  %b = layout.load_fragment %global, %right[%t, _, _, _] inside %right[%t, _, _, _] < (%n) fill %fill
+      : memref<?xf16>, vector<4xf16>
+  layout.store_fragment %b, %global, %sums[%t, _] : memref<?xf16>, vector<4xf16>
+  %d = layout.mma m16n8k16_f16 %a, %b, %c : vector<8xf16>, vector<4xf16>, vector<4xf32>
+  %mask = layout.mask %sums[%t, _] < (%n) : vector<4xi1>
+  return %d, %mask, %owners : vector<4xf32>, vector<4xi1>, !layout.layout
+}

@@ -18,6 +18,8 @@ def Layout_Buffer : ConfinedType<AnyMemRef, [Or<[HasStridesPred, CPred<[{
         ::llvm::cast<::mlir::MemRefType>($_self).getLayout())}]>]>],
     "strided memref, or one with a #layout.layout", "::mlir::MemRefType">;
 
+defvar Layout_Fragment = FixedVectorOfAnyRank<[AnyType]>;
+
 defvar Layout_NamesResults =
     DeclareOpInterfaceMethods<OpAsmOpInterface, ["getAsmResultNames"]>;
 // A layout operand has no range, which the plain method would wait for.

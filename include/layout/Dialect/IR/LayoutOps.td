@@ -4,6 +4,8 @@
 #define LAYOUT_OPS_TD
 
 include "layout/Dialect/IR/AlgebraOps.td"
+include "layout/Dialect/IR/AtomOps.td"
+include "layout/Dialect/IR/FragmentOps.td"
 include "layout/Dialect/IR/MemoryOps.td"
 include "layout/Dialect/IR/MorphismOps.td"
 include "layout/Dialect/IR/QueryOps.td"

@@ -5,13 +5,13 @@
 
 include "mlir/Pass/PassBase.td"
 
-class Layout_EvaluatingPass<string name> : Pass<name> {
-  let options = [
+class Layout_EvaluatingPass<string name, list<Option> more = []> : Pass<name> {
+  let options = !listconcat([
     Option<"checks", "checks", "bool", "true",
            "Check at run time what the algebra needs and cannot prove">,
     Option<"debugChecks", "debug-checks", "bool", "false",
            "Also check coordinates, buffer sizes and layout.assume">,
-  ];
+  ], more);
 }
 
 #endif // LAYOUT_TRANSFORMS_PASS_BASE_TD

@@ -55,6 +55,10 @@ public:
   /// One for each counter of an `scf` or `affine` loop, and none for other ops.
   SmallVector<LoopBounds, 1> getBounds(Operation *loop);
 
+  /// All the values that control flow may pass on as `value`, or none if they
+  /// are not known.
+  SmallVector<Value> findSources(Value value);
+
   /// Whether there are rules for integers of this type.
   static bool isTracked(Type type);
 
@@ -67,9 +71,6 @@ private:
   IntegerFacts computeField(Value memref, unsigned field);
 
   // In ValueSources.cpp.
-  /// All the values that control flow may pass on as `value`, or none if they
-  /// are not known.
-  SmallVector<Value> findSources(Value value);
   SmallVector<Value> findArguments(Operation *function, unsigned number);
   SmallVector<Value> findReturned(Operation *call, unsigned number);
 

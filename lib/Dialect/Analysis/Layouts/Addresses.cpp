@@ -207,24 +207,34 @@ static bool isContiguous(const Layout &lanes) {
           proved(divides(run, start.minus)));
 }
 
-Error Evaluation::evaluateAccess(Operation *op, OpOperand &memref,
-                                 Value layoutValue, TupleAttr coordinate,
-                                 MutableArrayRef<OpOperand> indices,
-                                 Type type) {
+Expected<std::optional<Evaluation::Slice>>
+Evaluation::readSlice(const Site &site) {
+  std::optional<Datum> datum = lookup(site.layout->get());
+  std::optional<SmallVector<Datum, 3>> operands = readOperands(site.indices);
+  if (!datum || !operands)
+    return std::nullopt;
+  for (const Datum &operand : *operands)
+    LAYOUT_CHECK(checkSign(operand));
+  const auto &layout = std::get<Layout>(*datum);
+  if (site.memref)
+    LAYOUT_CHECK(requireOffsets(layout, "the layout of an access"));
+  ArrayRef<Datum> rest = *operands;
+  Coordinate coordinate = readTuple(site.coordinate, rest);
+  LAYOUT_TRY(lanes, slice(layout, coordinate));
+  return Slice{layout, std::move(coordinate), std::move(lanes)};
+}
+
+Error Evaluation::evaluateAccess(Operation *op, Type type) {
   if (isa<LoadOp>(op) && getPredicate(op) && !hasZero(type))
     return withNote(undefined("a load of ", type,
                               " cannot be predicated: that type has no zero"),
                     "load inside an scf.if, and yield a value of your own");
-  std::optional<Datum> datum = lookup(layoutValue);
-  std::optional<SmallVector<Datum, 3>> operands = readOperands(indices);
-  if (!datum || !operands)
+  Site site = findSites(op).front();
+  OpOperand &memref = *site.memref;
+  LAYOUT_TRY(sliced, readSlice(site));
+  if (!sliced)
     return Error::success();
-  for (const Datum &operand : *operands)
-    LAYOUT_CHECK(checkSign(operand));
-  const auto &layout = std::get<Layout>(*datum);
-  LAYOUT_CHECK(requireOffsets(layout, "the layout of an access"));
-  ArrayRef<Datum> rest = *operands;
-  LAYOUT_TRY(lanes, slice(layout, readTuple(coordinate, rest)));
+  const Layout &layout = sliced->layout, &lanes = sliced->lanes;
 
   uint64_t count = 1;
   if (type != cast<MemRefType>(memref.get().getType()).getElementType()) {
@@ -256,7 +266,7 @@ Error Evaluation::evaluateAccess(Operation *op, OpOperand &memref,
     *part = divided;
   }
   addresses[op] = {address, alignVector(memref, address, count / packed)};
-  checkOffsetIsKept(memref, layoutValue, packed);
+  checkOffsetIsKept(memref, site.layout->get(), packed);
   return checkBuffer(memref, layout, first, count, packed);
 }
 

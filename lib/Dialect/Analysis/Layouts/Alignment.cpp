@@ -1,9 +1,8 @@
 //===- Alignment.cpp - How well an access is aligned ----------------------===//
 
 #include "Dialect/Analysis/Layouts/Evaluation.h"
+#include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
-#include "mlir/IR/TypeUtilities.h"
-#include "mlir/Interfaces/DataLayoutInterfaces.h"
 
 using namespace mlir;
 using namespace mlir::layout;
@@ -27,8 +26,21 @@ static uint64_t findDifferenceBits(Leaf a, Leaf b, Leaf c) {
   return bits;
 }
 
+/// Whether it is a workgroup attribution, or dynamic shared memory.
+static bool isOwnSharedBuffer(Value memref) {
+  Operation *owner = memref.getParentBlock()->getParentOp();
+  if (auto kernel = dyn_cast<gpu::GPUFuncOp>(owner);
+      kernel && llvm::is_contained(kernel.getWorkgroupAttributions(), memref))
+    return true;
+  if (auto launch = dyn_cast<gpu::LaunchOp>(owner);
+      launch && llvm::is_contained(launch.getWorkgroupAttributions(), memref))
+    return true;
+  return memref.getDefiningOp<gpu::DynamicSharedMemoryOp>();
+}
+
 uint64_t Evaluation::findAlignment(Value memref, SignedLeaf offset,
-                                   uint64_t bytes) {
+                                   uint64_t bytes, uint64_t shared) {
+  uint64_t least = isShared(memref.getType()) ? shared : 1;
   // The bits that may be set in the distance from the start of `memref`'s
   // buffer.
   uint64_t distance = (factsOf(offset.plus).multiple |
@@ -56,7 +68,9 @@ uint64_t Evaluation::findAlignment(Value memref, SignedLeaf offset,
       if (auto name = dyn_cast<memref::GetGlobalOp>(op))
         op = symbols.lookupNearestSymbolFrom(op, name.getNameAttr());
       auto stated = op ? op->getAttrOfType<IntegerAttr>("alignment") : nullptr;
-      return std::max(best, lowBit((stated ? stated.getInt() : 1) | distance));
+      return std::max(
+          best, lowBit(std::max<uint64_t>(stated ? stated.getInt() : 1, least) |
+                       distance));
     } else if (!isa<memref::CastOp, memref::MemorySpaceCastOp,
                     memref::SubViewOp, memref::ReinterpretCastOp,
                     memref::CollapseShapeOp, memref::ExpandShapeOp,
@@ -66,15 +80,15 @@ uint64_t Evaluation::findAlignment(Value memref, SignedLeaf offset,
     }
     memref = op->getOperand(0);
   }
-  return best;
+  return isOwnSharedBuffer(memref) ? std::max(best, lowBit(least | distance))
+                                   : best;
 }
 
 llvm::MaybeAlign Evaluation::alignVector(OpOperand &memref, SignedLeaf offset,
                                          uint64_t count) {
   if (count == 1)
     return std::nullopt;
-  uint64_t bytes = DataLayout::closest(memref.getOwner())
-                       .getTypeSize(getElementTypeOrSelf(memref.get()));
+  uint64_t bytes = countBytes(memref);
   uint64_t best =
       lowBit(findAlignment(memref.get(), offset, bytes) | count * bytes);
   return best > bytes ? llvm::MaybeAlign(best) : std::nullopt;

@@ -70,6 +70,11 @@ std::optional<Address> Evaluation::findAddress(Operation *op) const {
   return found == addresses.end() ? std::nullopt : std::optional(found->second);
 }
 
+const FragmentPlan *Evaluation::findPlan(Operation *op) const {
+  auto found = plans.find(op);
+  return found == plans.end() ? nullptr : found->second.get();
+}
+
 bool Evaluation::hasSucceeded(Operation *op) const {
   return !failures.contains(op) &&
          llvm::none_of(op->getOperands(),
@@ -156,6 +161,7 @@ void Evaluation::visit(Operation *op) {
   checks.erase(op);
   if (loopDepth > 0) {
     addresses.erase(op);
+    plans.erase(op);
     failures.erase(op);
     warnings.erase(op);
     for (Value result : op->getResults()) {
@@ -243,8 +249,12 @@ Error Evaluation::checkIndexWidth(Operation *op) {
 
 void Evaluation::noteCounter(scf::ForOp loop) {
   narrowLoops.erase(loop);
-  if (!isKnown(loop.getUpperBound()) ||
-      !loop.getUpperBound().getType().isIndex())
+  auto findFragments = [](Operation *op) {
+    return movesFragments(op) ? WalkResult::interrupt() : WalkResult::advance();
+  };
+  if (!loop.getUpperBound().getType().isIndex() ||
+      (!isKnown(loop.getUpperBound()) &&
+       !loop.walk<WalkOrder::PreOrder>(findFragments).wasInterrupted()))
     return;
   Leaf upper = integers.read(loop.getUpperBound());
   uint64_t last = std::max(factsOf(upper).max,
@@ -294,15 +304,12 @@ Error Evaluation::evaluateOp(Operation *op) {
     return evaluateAssume(assume);
   if (auto fromMemRef = dyn_cast<FromMemRefOp>(op))
     return evaluateFromMemRef(fromMemRef);
-  auto access = [&](auto own, Type type) {
-    return evaluateAccess(op, own.getMemrefMutable(), own.getLayout(),
-                          own.getCoordinate(), own.getIndicesMutable(), type);
-  };
   if (auto load = dyn_cast<LoadOp>(op))
-    return access(load, load.getType());
+    return evaluateAccess(op, load.getType());
   if (auto store = dyn_cast<StoreOp>(op))
-    return access(store, store.getValue().getType());
-
+    return evaluateAccess(op, store.getValue().getType());
+  if (movesFragments(op) || isa<layout::MaskOp>(op))
+    return evaluateFragments(op);
   if (auto view = dyn_cast<ViewOp>(op))
     return evaluateView(view);
 

@@ -3,7 +3,9 @@
 #ifndef LAYOUT_LIB_DIALECT_ANALYSIS_LAYOUTS_EVALUATION_H
 #define LAYOUT_LIB_DIALECT_ANALYSIS_LAYOUTS_EVALUATION_H
 
+#include "Algebra/Gpu/Pieces.h"
 #include "Dialect/Analysis/Integers/IndexValues.h"
+#include "Dialect/IR/Accesses.h"
 #include "Dialect/IR/AlgebraCalls.h"
 #include "mlir/Analysis/TopologicalSortUtils.h"
 #include "llvm/ADT/MapVector.h"
@@ -63,11 +65,28 @@ struct Address {
   llvm::MaybeAlign alignment;
 };
 
+/// How an op moves its fragments.
+struct FragmentPlan {
+  /// One for each site, or one for both sites of an asynchronous copy.
+  SmallVector<Transfer, 1> transfers;
+  /// Of `layout.mask`.
+  std::vector<Truth> mask = {};
+
+  /// The pieces of a site, and which of their offsets is its own.
+  std::pair<const Transfer &, size_t> ofSite(size_t site) const {
+    if (transfers.size() == 1)
+      return {transfers.front(), site};
+    return {transfers[site], 0};
+  }
+};
+
 struct EvaluationOptions {
   bool debugChecks = false;
   /// Whether all offsets become arithmetic, and not only those of dynamic
   /// layouts.
   bool lowersOffsets = false;
+  /// Whether to count on the alignment that the pipeline gives shared memory.
+  bool alignsShared = false;
 };
 
 /// Operands to read as if nothing were known of them; see Failures.cpp.
@@ -105,6 +124,7 @@ public:
   const Checks *findChecks(Operation *op) const;
   const Choice *findChoice(Value value) const;
   std::optional<Address> findAddress(Operation *op) const;
+  const FragmentPlan *findPlan(Operation *op) const;
   /// Whether `op` is a loop up to a dynamic size whose counter fits 32 bits.
   bool countsNarrowly(Operation *op) const { return narrowLoops.contains(op); }
   IndexValues &getIntegers() { return integers; }
@@ -141,9 +161,15 @@ private:
                                                      ArrayRef<Datum> operands);
 
   // In Addresses.cpp.
-  Error evaluateAccess(Operation *op, OpOperand &memref, Value layout,
-                       TupleAttr coordinate, MutableArrayRef<OpOperand> indices,
-                       Type type);
+  /// A site's layout, its coordinate, and the slice at that.
+  struct Slice {
+    Layout layout;
+    Coordinate coordinate;
+    Layout lanes;
+  };
+  /// Nothing if an operand is unknown.
+  Expected<std::optional<Slice>> readSlice(const Site &site);
+  Error evaluateAccess(Operation *op, Type type);
   Error evaluateView(ViewOp op);
   /// Finds how well an upstream load or store on a flat buffer is aligned.
   void noteVectorAccess(Operation *op);
@@ -154,10 +180,20 @@ private:
   Error checkBuffer(OpOperand &memref, const Layout &layout, SignedLeaf first,
                     uint64_t count, uint64_t packed);
 
+  // In Fragments.cpp.
+  Error evaluateFragments(Operation *op);
+  Expected<std::optional<Bounds>> readBounds(const BoundsClause &clause);
+  Expected<Transfer> planCollective(const Site &site, const Slice &slice,
+                                    Side side, uint64_t bytes);
+  Error checkPieces(const Site &site, const Layout &layout,
+                    ArrayRef<Piece> pieces, size_t side);
+
   // In Alignment.cpp.
   /// A power of two that divides the address of the element at `offset` in the
-  /// buffer under `memref`, if an element has `bytes` bytes.
-  uint64_t findAlignment(Value memref, SignedLeaf offset, uint64_t bytes);
+  /// buffer under `memref`, if an element has `bytes` bytes. A shared buffer
+  /// is taken to have the alignment `shared`.
+  uint64_t findAlignment(Value memref, SignedLeaf offset, uint64_t bytes,
+                         uint64_t shared = 1);
   /// That of `count` elements, where it is more than one element has.
   llvm::MaybeAlign alignVector(OpOperand &memref, SignedLeaf offset,
                                uint64_t count);
@@ -184,6 +220,7 @@ private:
   DenseMap<Value, std::unique_ptr<Choice>> choices;
   DenseMap<Operation *, Checks> checks;
   DenseMap<Operation *, Address> addresses;
+  DenseMap<Operation *, std::unique_ptr<FragmentPlan>> plans;
   DenseSet<Operation *> narrowLoops;
   DenseMap<Value, bool> needed;
   /// Results of ops that failed, and all that is computed from them.

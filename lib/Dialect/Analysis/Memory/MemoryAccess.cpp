@@ -1,7 +1,7 @@
 //===- MemoryAccess.cpp - One description of any access -------------------===//
 
 #include "Dialect/Analysis/Memory/MemoryAccess.h"
-#include "layout/Dialect/IR/LayoutOps.h"
+#include "Dialect/IR/Accesses.h"
 #include "mlir/Dialect/Affine/IR/AffineOps.h"
 #include "mlir/Dialect/Linalg/IR/LinalgInterfaces.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
@@ -66,10 +66,11 @@ static Accesses ofVector(MemoryAccess access, VectorType vector,
 }
 
 Accesses mlir::layout::detail::describeAccesses(Operation *operation) {
-  auto byLayout = [](auto op, bool writes) -> Accesses {
-    return {{MemoryAccess::ByLayout, &op.getMemrefMutable(),
-             op.getIndicesMutable(), writes}};
-  };
+  if (SmallVector<Site, 2> sites = findSites(operation); !sites.empty())
+    return llvm::map_to_vector<1>(sites, [](const Site &site) {
+      return MemoryAccess{MemoryAccess::ByLayout, site.memref, site.indices,
+                          site.writes};
+    });
   auto reading = [](auto op) {
     return ofElement(op.getBaseMutable(), op.getIndicesMutable(), false);
   };
@@ -82,8 +83,6 @@ Accesses mlir::layout::detail::describeAccesses(Operation *operation) {
                      bool(stored), stored, op.getAffineMap());
   };
   return TypeSwitch<Operation *, Accesses>(operation)
-      .Case([&](LoadOp op) { return byLayout(op, false); })
-      .Case([&](StoreOp op) { return byLayout(op, true); })
       .Case([](memref::LoadOp op) -> Accesses {
         return {
             ofElement(op.getMemrefMutable(), op.getIndicesMutable(), false)};

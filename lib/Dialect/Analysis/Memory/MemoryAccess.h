@@ -23,7 +23,7 @@ struct MemoryAccess {
     Vector,
     /// `run` consecutive elements that one instruction has to move.
     Run,
-    /// `layout.load` or `layout.store`, whose indices are those of a layout.
+    /// One of this dialect, whose indices are those of a layout.
     ByLayout,
   };
 

@@ -485,6 +485,40 @@ void printTilerOrMorphism(OpAsmPrinter &printer, Operation *, Attribute tiler,
   printTilerPart(printer, tiler, parts);
 }
 
+ParseResult
+parseLayoutOrValue(OpAsmParser &parser, LayoutAttr &layout,
+                   std::optional<OpAsmParser::UnresolvedOperand> &value) {
+  SMLoc loc = parser.getCurrentLocation();
+  if (*loc.getPointer() == '%')
+    return parser.parseOperand(value.emplace());
+  Attribute constant;
+  if (*loc.getPointer() == '#' ? parser.parseAttribute(constant)
+                               : parseConstantTiler(parser, constant))
+    return failure();
+  layout = dyn_cast<LayoutAttr>(constant);
+  if (!layout)
+    return parser.emitError(loc, "expected a layout, such as (2,2):(1,2)");
+  return success();
+}
+
+void printLayoutOrValue(OpAsmPrinter &printer, Operation *, LayoutAttr layout,
+                        Value value) {
+  ValueRange parts = ArrayRef(value);
+  printTilerPart(printer, layout, parts);
+}
+
+ParseResult parseAtom(OpAsmParser &parser, StringAttr &atom) {
+  StringRef name;
+  if (parser.parseKeyword(&name))
+    return failure();
+  atom = parser.getBuilder().getStringAttr(name);
+  return success();
+}
+
+void printAtom(OpAsmPrinter &printer, Operation *, StringAttr atom) {
+  printer << atom.getValue();
+}
+
 //===----------------------------------------------------------------------===//
 // Types
 //===----------------------------------------------------------------------===//

@@ -70,6 +70,17 @@ ParseResult parseTilerOrMorphism(OpAsmParser &parser, Attribute &tiler,
 void printTilerOrMorphism(OpAsmPrinter &printer, Operation *, Attribute tiler,
                           ValueRange parts, TypeRange, Type);
 
+/// `(2,2):(1,2)`, or `%layout`
+ParseResult
+parseLayoutOrValue(OpAsmParser &parser, LayoutAttr &layout,
+                   std::optional<OpAsmParser::UnresolvedOperand> &value);
+void printLayoutOrValue(OpAsmPrinter &printer, Operation *, LayoutAttr layout,
+                        Value value);
+
+/// `m16n8k16_f16`
+ParseResult parseAtom(OpAsmParser &parser, StringAttr &atom);
+void printAtom(OpAsmPrinter &printer, Operation *, StringAttr atom);
+
 /// The attribute, whose kind gives the type.
 ParseResult parseConstant(OpAsmParser &parser, Attribute &value, Type &type);
 void printConstant(OpAsmPrinter &printer, Operation *, Attribute value, Type);

@@ -1,0 +1,121 @@
+//===- AtomOps.td - Who holds what, and tensor cores -------*- tablegen -*-===//
+
+#ifndef LAYOUT_ATOM_OPS_TD
+#define LAYOUT_ATOM_OPS_TD
+
+include "layout/Dialect/IR/LayoutOpBase.td"
+
+class Layout_OwnersOp<string mnemonic> : Layout_AlgebraOp<mnemonic, [{
+    getTileAttr() ? ::llvm::SmallVector<::mlir::Attribute, 4>{
+                        getAtomAttr(), getStaticWarpsAttr(), getTileAttr()}
+                  : ::llvm::SmallVector<::mlir::Attribute, 4>{getAtomAttr()}
+  }], [AttrSizedOperandSegments]> {
+  let arguments = (ins StrAttr:$atom, Optional<Layout_LayoutType>:$warps,
+                       OptionalAttr<Layout_LayoutAttr>:$static_warps,
+                       OptionalAttr<Layout_TupleAttr>:$tile,
+                       Variadic<Index>:$leaves);
+  let results = (outs Layout_LayoutType:$result);
+  let assemblyFormat = [{
+    custom<Atom>($atom)
+    (`,` custom<LayoutOrValue>($static_warps, $warps) `,`
+         custom<Tuple>($tile, $leaves)^)? attr-dict
+  }];
+}
+
+def Layout_MmaAOp : Layout_OwnersOp<"mma_a"> {
+  let summary = "Which thread holds which element of A";
+  let description = [{
+    The result maps (thread, value, rest0, rest1) to a column-major place in the
+    tile (M, K). The second argument numbers the warps over (m, n, k). With the
+    atom alone, it maps (thread, value) to a place in one instruction's operand.
+
+    ```mlir
+    %one = layout.mma_a m16n8k8_tf32  // ((4,8),(2,2)):((16,1),(8,64))
+    %owners = layout.mma_a m16n8k16_f16, (2,2,1):(1,2,0), (128, 32)
+    ```
+  }];
+}
+
+def Layout_MmaBOp : Layout_OwnersOp<"mma_b"> {
+  let summary = "Which thread holds which element of B";
+  let description = [{
+    As `layout.mma_a`, for the tile (N, K).
+
+    ```mlir
+    %warps = layout.column_major (2, 2)
+    %owners = layout.mma_b m16n8k16_f16, %warps, (128, 32)
+    ```
+  }];
+}
+
+def Layout_MmaCOp : Layout_OwnersOp<"mma_c"> {
+  let summary = "Which thread holds which sum";
+  let description = [{
+    As `layout.mma_a`, for the tile (M, N). Warps that differ only along k hold
+    partial sums of the same elements.
+
+    ```mlir
+    %one = layout.mma_c m16n8k16_f16  // ((4,8),(2,2)):((32,1),(16,8))
+    ```
+  }];
+}
+
+def Layout_CopyLayoutOp : Layout_AlgebraOp<"copy_layout",
+    "{getStaticThreadsAttr(), getStaticValuesAttr(), getTileAttr()}",
+    [AttrSizedOperandSegments]> {
+  let summary = "Which thread copies which element of a tile";
+  let description = [{
+    Each thread has one block with the shape of the second layout, which numbers
+    its values. The first arranges those blocks and numbers the threads, and the
+    whole repeats over the tile. The result maps (thread, value, rest0, rest1) to
+    a column-major place, with one rest for each mode of the tile.
+
+    ```mlir
+    %owners = layout.copy_layout (16,8):(8,1), (1,8):(0,1), (64, 64)
+    ```
+  }];
+  let arguments = (ins Optional<Layout_LayoutType>:$threads,
+                       OptionalAttr<Layout_LayoutAttr>:$static_threads,
+                       Optional<Layout_LayoutType>:$values,
+                       OptionalAttr<Layout_LayoutAttr>:$static_values,
+                       Layout_TupleAttr:$tile, Variadic<Index>:$leaves);
+  let results = (outs Layout_LayoutType:$result);
+  let assemblyFormat = [{
+    custom<LayoutOrValue>($static_threads, $threads) `,`
+    custom<LayoutOrValue>($static_values, $values) `,`
+    custom<Tuple>($tile, $leaves) attr-dict
+  }];
+}
+
+def Layout_MmaOp : Layout_Op<"mma", [AllTypesMatch<["c", "result"]>]> {
+  let summary = "Multiplies whole fragments on the tensor cores";
+  let description = [{
+    It adds A times the transpose of B to C, with one instruction for each
+    repetition. All lanes of the warp have to run it together.
+
+    The vectors are fragments of `layout.mma_a`, `layout.mma_b` and
+    `layout.mma_c`, so their dimensions are K x M x value, K x N x value and
+    N x M x value. Leading dimensions of 1 may be left out. The sums are `f32`,
+    `f64` or `i32`, or for f16 and fp8 also `f16`. tf32 takes `f32`, whose last
+    13 bits it ignores.
+
+    ```mlir
+    %a = arith.constant dense<1.0> : vector<2x4x8xf16>
+    %b = arith.constant dense<1.0> : vector<2x8x4xf16>
+    %c = arith.constant dense<0.0> : vector<8x4x4xf32>
+    %sums = layout.mma m16n8k16_f16 %a, %b, %c
+        : vector<2x4x8xf16>, vector<2x8x4xf16>, vector<8x4x4xf32>
+    ```
+  }];
+  let arguments = (ins StrAttr:$atom, Layout_Fragment:$a,
+                       Layout_Fragment:$b,
+                       Layout_Fragment:$c);
+  let results = (outs Layout_Fragment:$result);
+  let assemblyFormat = [{
+    custom<Atom>($atom) $a `,` $b `,` $c attr-dict `:`
+    type($a) `,` type($b) `,` type($c)
+  }];
+  let hasVerifier = 1;
+}
+
+#endif // LAYOUT_ATOM_OPS_TD

@@ -1,0 +1,154 @@
+//===- FragmentOps.td - Moving all that a thread holds -----*- tablegen -*-===//
+
+#ifndef LAYOUT_FRAGMENT_OPS_TD
+#define LAYOUT_FRAGMENT_OPS_TD
+
+include "layout/Dialect/IR/LayoutOpBase.td"
+
+// `inside %places[%thread, _] < (%m, %n)`
+defvar Layout_Bounds = (ins
+    Optional<Layout_LayoutType>:$places,
+    OptionalAttr<Layout_TupleAttr>:$place_coordinate,
+    Variadic<Index>:$place_indices, OptionalAttr<Layout_TupleAttr>:$shape,
+    Variadic<Index>:$leaves);
+defvar Layout_BoundsFormat = [{
+  (`inside` $places^ `` custom<Coordinate>($place_coordinate, $place_indices)
+   ` ` `<` custom<Tuple>($shape, $leaves))?
+}];
+
+class Layout_FragmentOp<string mnemonic, list<Trait> traits = []>
+    : Layout_Op<mnemonic, traits # [AttrSizedOperandSegments]> {
+  let hasVerifier = 1;
+}
+
+def Layout_LoadFragmentOp : Layout_FragmentOp<"load_fragment", [
+    OptionalTypesMatchWith<"the fill value is one element", "result", "fill",
+        "::llvm::cast<::mlir::VectorType>($_self).getElementType()">]> {
+  let summary = "Reads all that a thread holds, in the widest accesses";
+  let description = [{
+    The vector covers the modes at `_`, which need not be contiguous. Its last
+    dimension is the first of them, so that both list their elements in the same
+    order. It may split modes, or join them.
+
+    With `inside`, an element is only read if that of the coordinate layout lies
+    in the shape. The others are `fill`, or zero.
+
+    With `collective`, the warp reads shared memory together, by `ldmatrix`. The
+    first index must be the thread, and all else the same in all its lanes.
+
+    ```mlir
+    %buffer = memref.alloc() {alignment = 16} : memref<4096xf32>
+    %tile = layout.row_major (64, 64)
+    %all = layout.identity_layout (64, 64)
+    %owners = layout.copy_layout (8,16):(16,1), (1,4):(0,1), (64, 64)
+    %mine = layout.compose %tile, %owners
+    %places = layout.compose %all, %owners
+    %x = layout.load_fragment %buffer, %mine[%i, _, _, _]
+        inside %places[%i, _, _, _] < (%m, %n) : memref<4096xf32>, vector<8x4xf32>
+    ```
+  }];
+  let arguments = !con(
+      (ins Arg<Layout_Buffer, "the buffer", [MemRead]>:$memref,
+           Layout_LayoutType:$layout, Layout_TupleAttr:$coordinate,
+           Variadic<Index>:$indices, UnitAttr:$collective),
+      Layout_Bounds, (ins Optional<AnyType>:$fill));
+  let results = (outs Layout_Fragment:$result);
+  let assemblyFormat = !strconcat([{
+    $memref `,` $layout `` custom<Coordinate>($coordinate, $indices)
+    (`collective` $collective^)? }], Layout_BoundsFormat, [{
+    (`fill` $fill^)? attr-dict `:` type($memref) `,` type($result)
+  }]);
+}
+
+def Layout_StoreFragmentOp : Layout_FragmentOp<"store_fragment"> {
+  let summary = "Writes all that a thread holds, in the widest accesses";
+  let description = [{
+    It addresses memory as `layout.load_fragment` does. An element that is not
+    `inside` is not written. `collective` takes `stmatrix`, from sm_90 on.
+
+    ```mlir
+    %buffer = memref.alloc() {alignment = 16} : memref<128xf32>
+    %tile = layout.row_major (16, 8)
+    %owners = layout.mma_c m16n8k16_f16
+    %mine = layout.compose %tile, %owners
+    %sums = arith.constant dense<0.0> : vector<4xf32>
+    layout.store_fragment %sums, %buffer, %mine[%i, _] : memref<128xf32>, vector<4xf32>
+    ```
+  }];
+  let arguments = !con(
+      (ins Layout_Fragment:$value,
+           Arg<Layout_Buffer, "the buffer", [MemWrite]>:$memref,
+           Layout_LayoutType:$layout, Layout_TupleAttr:$coordinate,
+           Variadic<Index>:$indices, UnitAttr:$collective),
+      Layout_Bounds);
+  let assemblyFormat = !strconcat([{
+    $value `,` $memref `,` $layout `` custom<Coordinate>($coordinate, $indices)
+    (`collective` $collective^)? }], Layout_BoundsFormat, [{
+    attr-dict `:` type($memref) `,` type($value)
+  }]);
+}
+
+def Layout_CopyOp : Layout_FragmentOp<"copy"> {
+  let summary = "Moves a thread's share from memory to memory";
+  let description = [{
+    Element k of the source's open modes goes to element k of the target's. All
+    are read before any is written. One that is not `inside` is left alone, or
+    with `zero_fill` becomes zero.
+
+    With `async`, it copies from global to shared memory by `cp.async`. The data
+    is there after `nvvm.cp.async.commit.group` and `nvvm.cp.async.wait.group`.
+
+    ```mlir
+    %source = memref.alloc() {alignment = 16} : memref<512xf32>
+    %target = memref.alloc() {alignment = 16} : memref<512xf32>
+    %from = layout.row_major (32, 16)
+    %to = layout.column_major (32, 16)
+    layout.copy %source, %from[%i, _] to %target, %to[%i, _]
+        : memref<512xf32>, memref<512xf32>
+    ```
+  }];
+  let arguments = !con(
+      (ins Arg<Layout_Buffer, "the source", [MemRead]>:$source,
+           Layout_LayoutType:$source_layout,
+           Layout_TupleAttr:$source_coordinate, Variadic<Index>:$source_indices,
+           Arg<Layout_Buffer, "the target", [MemWrite]>:$target,
+           Layout_LayoutType:$target_layout,
+           Layout_TupleAttr:$target_coordinate, Variadic<Index>:$target_indices,
+           UnitAttr:$async),
+      Layout_Bounds, (ins UnitAttr:$zero_fill));
+  let assemblyFormat = !strconcat([{
+    $source `,` $source_layout ``
+    custom<Coordinate>($source_coordinate, $source_indices) `to`
+    $target `,` $target_layout ``
+    custom<Coordinate>($target_coordinate, $target_indices)
+    (`async` $async^)? }], Layout_BoundsFormat, [{
+    (`zero_fill` $zero_fill^)? attr-dict `:` type($source) `,` type($target)
+  }]);
+}
+
+def Layout_MaskOp : Layout_FragmentOp<"mask", [Layout_StaysGuarded]> {
+  let summary = "Which elements of a fragment lie in a shape";
+  let description = [{
+    It is `layout.inside` for each element of the open modes, in the order of
+    `layout.load_fragment`. A layout of offsets has one axis, so a causal mask is
+    the layout of `row - column`.
+
+    ```mlir
+    %below = layout.constant #layout.layout<(16,8):(1,-1)>
+    %owners = layout.mma_c m16n8k16_f16
+    %mine = layout.compose %below, %owners
+    %seen = layout.mask %mine[%i, _] < (16) : vector<2x2xi1>
+    ```
+  }];
+  let arguments = (ins Layout_LayoutType:$places,
+                       Layout_TupleAttr:$place_coordinate,
+                       Variadic<Index>:$place_indices, Layout_TupleAttr:$shape,
+                       Variadic<Index>:$leaves);
+  let results = (outs FixedVectorOfAnyRank<[I1]>:$result);
+  let assemblyFormat = [{
+    $places `` custom<Coordinate>($place_coordinate, $place_indices) ` ` `<`
+    custom<Tuple>($shape, $leaves) attr-dict `:` type($result)
+  }];
+}
+
+#endif // LAYOUT_FRAGMENT_OPS_TD

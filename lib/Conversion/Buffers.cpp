@@ -1,0 +1,158 @@
+//===- Buffers.cpp - What an offset counts from ---------------------------===//
+
+#include "Conversion/Buffers.h"
+#include "Algebra/Operations/Steps/Offsets.h"
+#include "Conversion/WarpInstructions.h"
+#include "Dialect/IR/Directions.h"
+#include "layout/Dialect/IR/Interop.h"
+#include "mlir/Dialect/LLVMIR/LLVMDialect.h"
+#include "mlir/Dialect/MemRef/IR/MemRef.h"
+
+using namespace mlir;
+using namespace mlir::layout;
+using namespace mlir::layout::detail;
+
+Value mlir::layout::detail::flattenBuffer(StepBuilder &arith, Value memref,
+                                          SignedLeaf offset) {
+  auto type = cast<MemRefType>(memref.getType());
+  if (type.getRank() == 1 && type.getLayout().isIdentity())
+    return memref;
+  bool anySign = offset.minus != 0 || isVisiblyReversed(memref);
+  Type wide = arith.getWide();
+  auto fields = cast<memref::ExtractStridedMetadataOp>(
+      emitMetadata(arith, memref, /*mayLeaveLaunch=*/false));
+  SmallVector<Value, 2> operands{fields.getBaseBuffer()};
+  int64_t fixedSize = ShapedType::kDynamic;
+  if (std::optional<Layout> layout = ifDefined(fromMemRefType(type))) {
+    fixedSize = int64_t(llvm::cantFail(cosize(*layout)).getValue());
+  } else {
+    Value size = arith.binary<arith::AddIOp>(wide, fields.getOffset(), 1);
+    for (auto [extent, stride] :
+         llvm::zip_equal(fields.getSizes(), fields.getStrides())) {
+      Value forward =
+          anySign ? arith.binary<arith::MaxSIOp>(wide, stride, uint64_t(0))
+                  : Value(stride);
+      size = arith.binary<arith::AddIOp>(
+          wide, size,
+          arith.binary<arith::MulIOp>(
+              wide, arith.binary<arith::SubIOp>(wide, extent, 1), forward));
+    }
+    operands.push_back(size);
+  }
+  auto create = [&](OpBuilder &builder, Location loc) {
+    auto flat = MemRefType::get({fixedSize}, type.getElementType(), AffineMap(),
+                                type.getMemorySpace());
+    OpFoldResult zero = builder.getIndexAttr(0), one = builder.getIndexAttr(1);
+    OpFoldResult size = operands.size() > 1 ? OpFoldResult(operands.back())
+                                            : builder.getIndexAttr(fixedSize);
+    return memref::ReinterpretCastOp::create(builder, loc, flat,
+                                             operands.front(), zero,
+                                             ArrayRef(size), ArrayRef(one));
+  };
+  return arith.place("flat buffer", 0, operands, /*mayLeaveLaunch=*/false,
+                     create);
+}
+
+/// With the factor inside a swizzle, no shift has to follow its XOR.
+static Leaf toBytes(Leaf offset, uint64_t bytes) {
+  auto [parts, constant] = findParts(offset);
+  Leaf sum = Leaf(constant) * bytes;
+  for (Leaf part : parts) {
+    const Symbol &symbol = *part.getSymbol();
+    std::optional<Swizzle> wider;
+    if (symbol.kind == Symbol::Swizzled)
+      wider = ifDefined(
+          Swizzle::get(swizzleOf(symbol).getBits(),
+                       swizzleOf(symbol).getBase() + llvm::Log2_64(bytes),
+                       swizzleOf(symbol).getShift()));
+    sum = sum + (wider ? swizzleLeaf(*wider, symbol.operands[0] * bytes) *
+                             part.getCoefficient()
+                       : part * bytes);
+  }
+  return sum;
+}
+
+Value Pointers::advance(Value pointer, Value count, uint64_t bytes) {
+  Location loc = memref.getOwner()->getLoc();
+  Value integer =
+      arith::IndexCastOp::create(builder, loc, builder.getI64Type(), count);
+  return LLVM::GEPOp::create(builder, loc, pointer.getType(),
+                             builder.getIntegerType(8 * bytes), pointer,
+                             integer);
+}
+
+namespace {
+/// The way from one piece of a fragment to another, some rows further on.
+struct Distance {
+  /// A multiple of a run-time stride, or 0.
+  Leaf rows;
+  int64_t constant;
+};
+} // namespace
+
+static std::optional<Distance> findDistance(SignedLeaf from, SignedLeaf to) {
+  auto [parts, constant] = findParts(to.plus);
+  auto [common, commonConstant] = findParts(from.plus);
+  for (Leaf part : common) {
+    Leaf *same = llvm::find(parts, part);
+    if (same == parts.end())
+      return std::nullopt;
+    parts.erase(same);
+  }
+  if (to.minus != from.minus || parts.size() > 1)
+    return std::nullopt;
+  return Distance{parts.empty() ? 0 : parts.front(),
+                  int64_t(constant - commonConstant)};
+}
+
+/// LLVM would add up the offset first, in a register for each row.
+Value Pointers::stepFromStart(SignedLeaf offset) {
+  std::optional<Distance> distance = findDistance(start->first, offset);
+  if (!distance || factsOf(distance->rows).max > INT32_MAX)
+    return nullptr;
+  uint64_t bytes = countBytes(memref);
+  Value pointer = start->second;
+  StepBuilder &arith = indices.getBuilder();
+  if (distance->rows != 0) {
+    // `ptxas` makes one instruction of these two, but not of `mad.wide`, and
+    // not if it can hoist the product.
+    Type narrow = arith.getNarrow();
+    Value factor = arith.constant(narrow, bytes);
+    if (isNeeded)
+      factor =
+          arith.select(narrow, isNeeded, factor, arith.constant(narrow, 0));
+    pointer = createAssembly(
+        builder, memref.getOwner()->getLoc(), pointer.getType(),
+        "{ .reg .b64 t; mul.wide.u32 t, $1, $2; add.s64 $0, $3, t; }",
+        "=l,r,r,l",
+        {arith.convert(indices.emit(distance->rows), narrow), factor, pointer});
+  }
+  return advance(pointer, arith.constant(arith.getWide(), distance->constant),
+                 bytes);
+}
+
+Value Pointers::pointTo(SignedLeaf offset) {
+  if (Value near = start ? stepFromStart(offset) : nullptr)
+    return near;
+  Location loc = memref.getOwner()->getLoc();
+  auto type = cast<MemRefType>(memref.get().getType());
+  auto inSpace = [&](unsigned space) {
+    return LLVM::LLVMPointerType::get(type.getContext(), space);
+  };
+  unsigned space = isShared(type) ? sharedSpace : globalSpace;
+  // LLVM undoes the way through an integer, if it ends in the same space.
+  Value base = LLVM::IntToPtrOp::create(
+      builder, loc, inSpace(type.getMemorySpace() ? space : 0),
+      arith::IndexCastOp::create(builder, loc, builder.getI64Type(),
+                                 memref::ExtractAlignedPointerAsIndexOp::create(
+                                     builder, loc, memref.get()))
+          .getResult());
+  if (!type.getMemorySpace())
+    base = LLVM::AddrSpaceCastOp::create(builder, loc, inSpace(space), base);
+  uint64_t bytes = countBytes(memref);
+  if (isShared(type) && offset.minus == 0 &&
+      factsOf(offset.plus).max <= INT32_MAX / bytes)
+    return advance(base, indices.emitAddress({toBytes(offset.plus, bytes), 0}),
+                   1);
+  return advance(base, indices.emitAddress(offset), bytes);
+}

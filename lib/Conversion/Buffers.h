@@ -1,0 +1,42 @@
+//===- Buffers.h - What an offset counts from -------------------*- C++ -*-===//
+
+#ifndef LAYOUT_LIB_CONVERSION_BUFFERS_H
+#define LAYOUT_LIB_CONVERSION_BUFFERS_H
+
+#include "Dialect/Emission/IndexEmitter.h"
+
+namespace mlir::layout::detail {
+
+/// The whole allocation, up to the end of `memref`, in one dimension, for an
+/// access at `offset`.
+Value flattenBuffer(StepBuilder &arith, Value memref, SignedLeaf offset);
+
+/// Makes the addresses that NVVM's instructions take, in one buffer. Offsets go
+/// before the current op, and pointers where `builder` is.
+class Pointers {
+public:
+  Pointers(OpOperand &memref, IndexEmitter &indices, OpBuilder &builder)
+      : memref(memref), indices(indices), builder(builder) {}
+
+  Value pointTo(SignedLeaf offset);
+  /// Later offsets that are some rows further on take one instruction each.
+  /// Where `isNeeded` is given and false, they may be anywhere.
+  void setStart(SignedLeaf offset, Value isNeeded) {
+    start = {offset, pointTo(offset)};
+    this->isNeeded = isNeeded;
+  }
+
+private:
+  Value advance(Value pointer, Value count, uint64_t bytes);
+  Value stepFromStart(SignedLeaf offset);
+
+  OpOperand &memref;
+  IndexEmitter &indices;
+  OpBuilder &builder;
+  std::optional<std::pair<SignedLeaf, Value>> start;
+  Value isNeeded;
+};
+
+} // namespace mlir::layout::detail
+
+#endif // LAYOUT_LIB_CONVERSION_BUFFERS_H

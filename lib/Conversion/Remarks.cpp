@@ -1,0 +1,102 @@
+//===- Remarks.cpp - Which instruction an access becomes ------------------===//
+
+#include "Conversion/Remarks.h"
+#include "Dialect/Analysis/Memory/MemoryAccess.h"
+#include "mlir/Dialect/GPU/IR/GPUDialect.h"
+#include "mlir/Dialect/MemRef/IR/MemRef.h"
+#include "llvm/ADT/StringExtras.h"
+#include <numeric>
+
+using namespace mlir;
+using namespace mlir::layout;
+using namespace mlir::layout::detail;
+
+static std::string nameInstruction(const MemoryAccess &access) {
+  Operation *op = access.getOp();
+  if (!op->getParentOfType<gpu::GPUModuleOp>() &&
+      !op->getParentOfType<gpu::LaunchOp>())
+    return access.writes ? "store" : "load";
+  Value buffer = findViewSource(access.memref->get());
+  bool isLocal = !isGlobal(access.getType()) ||
+                 (buffer.getDefiningOp<memref::AllocaOp>() &&
+                  (buffer.getParentRegion()->getParentOfType<gpu::LaunchOp>() ||
+                   op->getParentOfType<gpu::GPUModuleOp>()));
+  return text(access.writes ? "st." : "ld.", isShared(access.getType())
+                                                 ? "shared"
+                                             : isLocal ? "local"
+                                                       : "global");
+}
+
+static std::string withObstacle(const std::string &instructions,
+                                StringRef obstacle) {
+  return obstacle.empty() ? instructions
+                          : text(instructions, "; not wider, since ", obstacle);
+}
+
+static std::string describe(const Transfer &transfer,
+                            const MemoryAccess &access, StringRef name) {
+  uint64_t bytes = countBytes(*access.memref), narrowestPart = widestAccess;
+  std::map<uint64_t, unsigned, std::greater<>> counts;
+  for (const Piece &piece : transfer.pieces) {
+    if (piece.guard.holds)
+      ++counts[piece.elements.size() * bytes];
+    for (const Piece &part : piece.parts)
+      narrowestPart = std::min(narrowestPart, part.elements.size() * bytes);
+  }
+  SmallVector<std::string> kinds;
+  for (auto [size, count] : counts)
+    kinds.push_back(
+        transfer.kind == Transfer::Vectors
+            ? text(count, " x ", name, " of ", 8 * size, " bits")
+            : text(count, " x ", access.writes ? "st" : "ld", "matrix.x",
+                   size / 4,
+                   transfer.kind == Transfer::Matrices ? "" : ".trans"));
+  std::string result =
+      withObstacle(kinds.empty() ? "nothing, since no element is inside"
+                                 : llvm::join(kinds, " and "),
+                   transfer.obstacle);
+  if (narrowestPart < widestAccess)
+    result += text("; at the edge ", 8 * narrowestPart,
+                   " bits at a time, since it may pass through a vector");
+  return result;
+}
+
+static std::string describe(const Address &address,
+                            const MemoryAccess &access) {
+  Operation *op = access.getOp();
+  Type element = access.getType().getElementType();
+  auto vector = dyn_cast<VectorType>(
+      (access.writes ? op->getOperand(0) : op->getResult(0)).getType());
+  uint64_t bytes = countBytes(*access.memref);
+  uint64_t count = vector && vector != element
+                       ? vector.getNumElements() / countPacked(element, vector)
+                       : 1;
+  uint64_t aligned = std::max(bytes, address.alignment.valueOrOne().value());
+  if (auto stated = op->getAttrOfType<IntegerAttr>("alignment"))
+    aligned = std::max<uint64_t>(aligned, stated.getInt());
+  uint64_t widest = std::max(bytes, std::gcd(count * bytes, widestAccess)),
+           width = std::min(aligned, widest);
+  return withObstacle(
+      text(count * bytes / std::max<uint64_t>(width, 1), " x ",
+           nameInstruction(access), " of ", 8 * width, " bits"),
+      width < widest ? text("its address is not known to be a multiple of ",
+                            2 * width, " bytes")
+      : width < widestAccess ? text("it moves ", 8 * count * bytes, " bits")
+                             : "");
+}
+
+void mlir::layout::detail::remarkOnInstructions(Operation *root,
+                                                const Evaluation &evaluation) {
+  root->walk([&](Operation *op) {
+    SmallVector<MemoryAccess, 1> accesses = describeAccesses(op);
+    auto copy = dyn_cast<CopyOp>(op);
+    if (std::optional<Address> address = evaluation.findAddress(op))
+      emitRemark(op->getLoc(), describe(*address, accesses.front()));
+    if (const FragmentPlan *plan = evaluation.findPlan(op))
+      for (auto [transfer, access] : llvm::zip(plan->transfers, accesses))
+        emitRemark(op->getLoc(),
+                   describe(transfer, access,
+                            copy && copy.getAsync() ? "cp.async"
+                                                    : nameInstruction(access)));
+  });
+}

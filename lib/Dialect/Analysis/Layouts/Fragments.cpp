@@ -1,0 +1,218 @@
+//===- Fragments.cpp - How fragments are moved ----------------------------===//
+
+#include "Algebra/Operations/Steps/LooseRuns.h"
+#include "Dialect/Analysis/Integers/Uniformity.h"
+#include "Dialect/Analysis/Layouts/Evaluation.h"
+
+using namespace mlir;
+using namespace mlir::layout;
+using namespace mlir::layout::detail;
+
+/// A vector may split modes or join them, but one that does both is more likely
+/// to list them the wrong way round.
+static Error checkDimensions(const Layout &lanes, VectorType type) {
+  std::set<uint64_t> ofModes, ofVector;
+  SmallVector<int64_t> wanted;
+  uint64_t size = 1;
+  for (const Tree &mode : lanes.getTree().modes()) {
+    wanted.insert(wanted.begin(),
+                  int64_t(sizeOf(mode.getEntries()).getValue()));
+    ofModes.insert(size *= wanted.front());
+  }
+  size = 1;
+  for (int64_t dimension : llvm::reverse(type.getShape()))
+    ofVector.insert(size = llvm::SaturatingMultiply<uint64_t>(size, dimension));
+  ofModes.erase(1);
+  ofVector.erase(1);
+  if (lanes.size() == size &&
+      (llvm::includes(ofModes, ofVector) || llvm::includes(ofVector, ofModes)))
+    return Error::success();
+  return withNote(
+      undefined(type, " does not fit the open modes ", lanes.getShape()),
+      text("its last dimension is the first mode, as in ",
+           VectorType::get(wanted, type.getElementType())));
+}
+
+static Error checkSizes(ArrayRef<const Layout *> fragments, VectorType type) {
+  const Layout &first = *fragments.front();
+  for (const Layout *lanes : fragments) {
+    Leaf size = lanes->size();
+    if (!size.isStatic())
+      return undefined("a fragment has a constant size, but the open modes ",
+                       lanes->getShape(), " do not");
+    if (size.getValue() > limits::entries)
+      return fail(ErrorKind::Limit, "the fragment ", lanes->getShape(),
+                  " passes the limit of ", limits::entries, " elements");
+    if (size != first.size())
+      return undefined("the open modes ", first.getShape(), " and ",
+                       lanes->getShape(), " differ in size");
+  }
+  return type ? checkDimensions(first, type) : Error::success();
+}
+
+Expected<std::optional<Bounds>>
+Evaluation::readBounds(const BoundsClause &clause) {
+  LAYOUT_TRY(places, readSlice(clause.places));
+  std::optional<SmallVector<Datum, 3>> leaves = readOperands(clause.leaves);
+  if (!places || !leaves)
+    return std::nullopt;
+  for (const Datum &leaf : *leaves)
+    LAYOUT_CHECK(checkSign(leaf));
+  ArrayRef<Datum> rest = *leaves;
+  return Bounds{Fragment(places->lanes),
+                *Datum(readTuple(clause.shape, rest)).asTuple()};
+}
+
+/// Each lane is about to work out the address of another.
+static Error checkLanesAgree(const Site &site, IntegerAnalysis &analysis) {
+  Uniformity warp(site.memref->getOwner(), analysis);
+  OperandRange indices = site.indices;
+  if (!warp.countsLanes(indices.front()))
+    return withNote(
+        undefined(
+            "its first index is not known to count the lanes of each warp"),
+        "give gpu.thread_id x, or a sum of that and a multiple of 32");
+  SmallVector<std::pair<Value, std::string>> others{
+      {site.memref->get(), "its buffer"}, {site.layout->get(), "its layout"}};
+  for (auto [k, index] : llvm::enumerate(indices.drop_front()))
+    others.emplace_back(index, text("its run-time index number ", k + 2));
+  for (const auto &[value, name] : others)
+    if (warp.findDivergence(value))
+      return withNote(
+          undefined(name,
+                    " is not known to be the same in all lanes of a warp"),
+          "an integer that is the same can say so with gpu.subgroup_broadcast");
+  return Error::success();
+}
+
+Expected<Transfer> Evaluation::planCollective(const Site &site,
+                                              const Slice &sliced, Side side,
+                                              uint64_t bytes) {
+  ArrayRef<int64_t> entries = site.coordinate.getValue().getEntries();
+  if (entries.empty() || entries.front() != TupleAttr::dynamic)
+    return undefined("its coordinate does not begin with the thread");
+  // Until then, a function may still be inlined.
+  if (options.lowersOffsets)
+    LAYOUT_CHECK(checkLanesAgree(site, integers.getAnalysis()));
+  LAYOUT_TRY(modes, splitOver(sliced.layout.getTree(), sliced.coordinate,
+                              "the coordinate"));
+  Coordinate coordinate = sliced.coordinate;
+  Leaf thread = *std::exchange(coordinate.getEntries().front(), Leaf(0));
+  LAYOUT_TRY(first, slice(sliced.layout, coordinate));
+  side.fragment = Fragment(first);
+  return findMatrices(side, modes.front(), thread, bytes);
+}
+
+/// `value` where `guard` holds, and 0 elsewhere.
+static Leaf onlyIf(const Truth &guard, Leaf value) {
+  for (auto [relation, a, b] : guard.provided) {
+    Leaf least = relation == Condition::Below ? a + 1 : a;
+    value = ifEqual(minimum(least, b), least, value, 0);
+  }
+  return guard.holds ? value : 0;
+}
+
+Error Evaluation::checkPieces(const Site &site, const Layout &layout,
+                              ArrayRef<Piece> pieces, size_t side) {
+  Operation *op = site.memref->getOwner();
+  for (const Piece &piece : pieces) {
+    SignedLeaf first = piece.offsets[side];
+    uint64_t count = isCollective(op) ? widestAccess / countBytes(*site.memref)
+                                      : piece.elements.size();
+    LAYOUT_CHECK(checkDepth(Offset(first)));
+    // Those in between would only repeat what a static layout is asked.
+    if (!options.debugChecks && &piece != &pieces.back())
+      continue;
+    if (!isMasked(site)) {
+      LAYOUT_CHECK(
+          checkBuffer(*site.memref, layout, first, count, /*packed=*/1));
+    } else if (!piece.parts.empty()) {
+      LAYOUT_CHECK(checkPieces(site, layout, piece.parts, side));
+    } else if (options.debugChecks) {
+      Leaf room = findRoom(site.memref->get(), doubts.contains(site.memref),
+                           /*anySign=*/true);
+      SymbolContext &context = integers.getContext();
+      context.record({atMost(onlyIf(piece.guard, first.minus), first.plus),
+                      "the access is before the start of the buffer",
+                      /*debugOnly=*/true});
+      context.record(
+          {atMost(onlyIf(piece.guard, first.plus + count), room + first.minus),
+           "the access is past the end of the buffer", /*debugOnly=*/true});
+    }
+  }
+  return Error::success();
+}
+
+/// At an edge, parts that are too narrow are copied at once instead.
+static Error checkAsynchronous(const Transfer &transfer, uint64_t bytes) {
+  if (llvm::all_of(transfer.pieces,
+                   [&](const Piece &piece) {
+                     return piece.elements.size() * bytes >= narrowestAsyncCopy;
+                   }) ||
+      transfer.obstacle.empty())
+    return Error::success();
+  return undefined("cp.async moves at least ", narrowestAsyncCopy,
+                   " aligned bytes, but ", transfer.obstacle);
+}
+
+Error Evaluation::evaluateFragments(Operation *op) {
+  SmallVector<Site, 2> sites = findSites(op);
+  std::vector<Slice> slices;
+  for (const Site &site : sites) {
+    LAYOUT_TRY(sliced, readSlice(site));
+    if (!sliced)
+      return Error::success();
+    slices.push_back(std::move(*sliced));
+  }
+  auto fragments =
+      llvm::map_to_vector(slices, [](const Slice &own) { return &own.lanes; });
+  std::optional<Bounds> bounds;
+  if (std::optional<BoundsClause> clause = findBounds(op)) {
+    LAYOUT_CHECK(readBounds(*clause).moveInto(bounds));
+    if (!bounds)
+      return Error::success();
+    fragments.push_back(&bounds->places.getLayout());
+  }
+  LAYOUT_CHECK(checkSizes(fragments, getFragmentType(op)));
+
+  auto plan = std::make_unique<FragmentPlan>();
+  for (unsigned k = 0; sites.empty() && k < bounds->places.size(); ++k)
+    LAYOUT_CHECK(bounds->test(k).moveInto(plan->mask.emplace_back()));
+  auto copy = dyn_cast<CopyOp>(op);
+  bool isAsync = copy && copy.getAsync();
+  uint64_t bytes = sites.empty() ? 0 : countBytes(*sites[0].memref);
+  // These instructions only exist where the pipeline aligns shared memory.
+  uint64_t shared =
+      options.alignsShared || isAsync || isCollective(op) ? widestAccess : 1;
+  SmallVector<Side, 2> sides;
+  for (auto [site, sliced] : llvm::zip_equal(sites, slices))
+    sides.push_back({Fragment(sliced.lanes),
+                     [=, memref = site.memref->get()](SignedLeaf offset) {
+                       return findAlignment(memref, offset, bytes, shared);
+                     },
+                     !copy         ? "the buffer"
+                     : site.writes ? "the target"
+                                   : "the source"});
+
+  for (size_t k = 0; k < (isAsync ? 1 : sites.size()); ++k) {
+    Expected<Transfer> transfer =
+        isCollective(op)
+            ? planCollective(sites[k], slices[k], sides[k], bytes)
+            : findPieces(ArrayRef(sides).slice(k, isAsync ? 2 : 1), bytes,
+                         isMasked(sites[k]) ? bounds : std::nullopt);
+    if (!transfer && isCollective(op))
+      return withSubject(transfer.takeError(),
+                         text("the access does not fit ",
+                              sites[k].writes ? "stmatrix" : "ldmatrix"));
+    LAYOUT_CHECK(std::move(transfer).moveInto(plan->transfers.emplace_back()));
+  }
+  if (isAsync)
+    LAYOUT_CHECK(checkAsynchronous(plan->transfers.front(), bytes));
+  for (auto [k, site] : llvm::enumerate(sites)) {
+    auto [transfer, side] = plan->ofSite(k);
+    checkOffsetIsKept(*site.memref, site.layout->get());
+    LAYOUT_CHECK(checkPieces(site, slices[k].layout, transfer.pieces, side));
+  }
+  plans[op] = std::move(plan);
+  return Error::success();
+}

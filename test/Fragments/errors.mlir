@@ -1,0 +1,147 @@
+// RUN: layout-opt %s --split-input-file --convert-layout-to-arith --verify-diagnostics
+
+func.func @transposed_vector(%m: memref<64xf32>, %t: index) {
+  %a = layout.column_major (2, 8, 4)
+  // expected-error @below {{vector<8x4xf32> does not fit the open modes (8,4)}}
+  // expected-note @below {{as in vector<4x8xf32>}}
+  %x = layout.load_fragment %m, %a[%t, _, _] : memref<64xf32>, vector<8x4xf32>
+  return
+}
+
+// -----
+
+func.func @sizes(%m: memref<?xf32>, %n: index) {
+  %a = layout.make 8:1
+  %b = layout.make 4:1
+  %c = layout.make %n:1
+  %d = layout.make 5000:1
+  // expected-error @below {{the open modes 8 and 4 differ in size}}
+  layout.copy %m, %a[_] to %m, %b[_] : memref<?xf32>, memref<?xf32>
+  // expected-error @below {{a fragment has a constant size}}
+  layout.copy %m, %c[_] to %m, %c[_] : memref<?xf32>, memref<?xf32>
+  // expected-error @below {{passes the limit of 4096 elements}}
+  layout.copy %m, %d[_] to %m, %d[_] : memref<?xf32>, memref<?xf32>
+  return
+}
+
+// -----
+
+func.func @past_the_buffer(%m: memref<60xf32>, %t: index) {
+  %a = layout.column_major (8, 8)
+  // expected-error @below {{needs 64 elements, but memref<60xf32> has 60}}
+  // expected-note @below {{ragged tile}}
+  %x = layout.load_fragment %m, %a[%t, _] : memref<60xf32>, vector<8xf32>
+  return
+}
+
+// -----
+
+gpu.module @kernels {
+  gpu.func @unaligned(%m: memref<256xf16>) workgroup(%s: memref<256xf16, #gpu.address_space<workgroup>>) kernel {
+    %t = gpu.thread_id x
+    %a = layout.row_major (32, 8)
+    // expected-error @below {{cp.async moves at least 4 aligned bytes, but the source is not known to be aligned to 4 bytes}}
+    layout.copy %m, %a[%t, _] to %s, %a[%t, _] async : memref<256xf16>, memref<256xf16, #gpu.address_space<workgroup>>
+    gpu.return
+  }
+}
+
+// -----
+
+!shared = memref<4096xf16, #gpu.address_space<workgroup>>
+gpu.module @kernels {
+  gpu.func @rows(%k: index) workgroup(%s: !shared) kernel {
+    %t = gpu.thread_id x
+    %zero = arith.constant dense<0.0> : vector<2xf16>
+    %apart = layout.make (32, 2):(4, 1)
+    // expected-error @below {{does not fit ldmatrix: lanes 0 to 3 are 4:4 apart, not 4:2}}
+    // expected-note @below {{would have to be 8:1 apart, but they are 8:16}}
+    %0 = layout.load_fragment %s, %apart[%t, _] collective : !shared, vector<2xf16>
+    %padded = layout.make ((4, 8), 2):((2, 12), 1)
+    // expected-error @below {{a row is 16 aligned bytes, but an offset in the buffer is not known to be a multiple of 8}}
+    %1 = layout.load_fragment %s, %padded[%t, _] collective : !shared, vector<2xf16>
+    %swizzled = layout.make S<2,2,3> o ((4, 8), 2):((2, 32), 1)
+    // expected-error @below {{the swizzle of the buffer only keeps runs of 4 whole}}
+    %2 = layout.load_fragment %s, %swizzled[%t, _] collective : !shared, vector<2xf16>
+    %split = layout.make ((4, 8), 2):((2, 8), 64)
+    // expected-error @below {{a register needs 2 neighbours}}
+    %3 = layout.load_fragment %s, %split[%t, _] collective : !shared, vector<2xf16>
+    // expected-error @below {{does not fit stmatrix: its coordinate does not begin with the thread}}
+    layout.store_fragment %zero, %s, %split[3, _] collective : !shared, vector<2xf16>
+    gpu.return
+  }
+}
+
+// -----
+
+!shared = memref<4096xf16, #gpu.address_space<workgroup>>
+gpu.module @kernels {
+  gpu.func @lanes(%k: index) workgroup(%s: !shared) kernel {
+    %c1 = arith.constant 1 : index
+    %c16 = arith.constant 16 : index
+    %c32 = arith.constant 32 : index
+    %t = gpu.thread_id x
+    %a = layout.make (128, 2, 8):(2, 1, 256)
+    %warp = arith.divui %t, %c32 : index
+    %lane = arith.remui %t, %c32 : index
+    %fine = layout.load_fragment %s, %a[%lane, _, %warp] collective : !shared, vector<2xf16>
+    %half = arith.divui %t, %c16 : index
+    // expected-error @below {{its run-time index number 2 is not known to be the same in all lanes}}
+    // expected-note @below {{gpu.subgroup_broadcast}}
+    %0 = layout.load_fragment %s, %a[%t, _, %half] collective : !shared, vector<2xf16>
+    %other = arith.xori %t, %c1 : index
+    // expected-error @below {{its first index is not known to count the lanes}}
+    // expected-note @below {{gpu.thread_id x}}
+    %1 = layout.load_fragment %s, %a[%other, _, %k] collective : !shared, vector<2xf16>
+    %last = scf.for %i = %c1 to %t step %c16 iter_args(%n = %c1) -> index {
+      %next = arith.addi %n, %c1 : index
+      scf.yield %next : index
+    }
+    // expected-error @below {{index number 2 is not known to be the same}}
+    // expected-note @below {{gpu.subgroup_broadcast}}
+    %2 = layout.load_fragment %s, %a[%t, _, %last] collective : !shared, vector<2xf16>
+    gpu.return
+  }
+}
+
+// -----
+
+func.func @global(%m: memref<64xf16>, %a: !layout.layout) {
+  // expected-error @below {{can only be collective on shared memory}}
+  %x = layout.load_fragment %m, %a[_] collective : memref<64xf16>, vector<2xf16>
+}
+
+// -----
+
+func.func @backward(%m: memref<64xf16>, %s: memref<64xf16, 3>, %a: !layout.layout) {
+  // expected-error @below {{can only be asynchronous from global to shared memory}}
+  layout.copy %s, %a[_] to %m, %a[_] async : memref<64xf16, 3>, memref<64xf16>
+}
+
+// -----
+
+func.func @packed(%m: memref<64xi8>, %a: !layout.layout) {
+  // expected-error @below {{not 'i4'; move packed elements as i8}}
+  %x = layout.load_fragment %m, %a[_] : memref<64xi8>, vector<2xi4>
+}
+
+// -----
+
+func.func @unknown_atom() {
+  // expected-error @below {{unknown atom 'm16n8k4_f16'; the atoms are m16n8k16_f16}}
+  %a = layout.mma_a m16n8k4_f16
+}
+
+// -----
+
+func.func @values(%a: vector<4xf16>, %c: vector<4xf32>) {
+  // expected-error @below {{end in 8 x 'f16' for A, not 'vector<4xf16>'}}
+  %d = layout.mma m16n8k16_f16 %a, %a, %c : vector<4xf16>, vector<4xf16>, vector<4xf32>
+}
+
+// -----
+
+func.func @repetitions(%a: vector<2x8xf16>, %b: vector<3x4xf16>, %c: vector<2x3x4xf32>) {
+  // expected-error @below {{needs K x M, K x N and N x M repetitions, but has 1 x 2, 1 x 3 and 2 x 3}}
+  %d = layout.mma m16n8k16_f16 %a, %b, %c : vector<2x8xf16>, vector<3x4xf16>, vector<2x3x4xf32>
+}
