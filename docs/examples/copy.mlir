@@ -6,9 +6,6 @@ module attributes {gpu.container_module} {
   gpu.module @kernels {
     gpu.func @copy(%source: !matrix, %target: !matrix) kernel
         attributes {known_block_size = array<i32: 256, 1, 1>} {
-      %c0 = arith.constant 0 : index
-      %c1 = arith.constant 1 : index
-      %c4 = arith.constant 4 : index
       %thread = gpu.thread_id x
       %row = gpu.block_id y
       %column = gpu.block_id x
@@ -18,16 +15,11 @@ module attributes {gpu.container_module} {
       // (place in the tile, tile)
       %matrix = layout.row_major (512, 256)
       %tiles = layout.zipped_divide %matrix, [64, 64]
-      // (thread, lane, step) to a place in the tile, counted column-major
-      %owners = layout.constant #layout.layout<((16,16),4,4):((256,1),64,16)>
+      // 16 x 16 threads, each with four neighbours in a row
+      %owners = layout.copy_layout (16,16):(16,1), (1,4):(0,1), (64, 64)
       %work = layout.compose %tiles, [%owners, _]
-
-      scf.for %step = %c0 to %c4 step %c1 {
-        %lanes = layout.load %from, %work[(%thread, _, %step), (%row, %column)]
-            : !matrix, vector<4xf32>
-        layout.store %lanes, %to, %work[(%thread, _, %step), (%row, %column)]
-            : !matrix, vector<4xf32>
-      }
+      layout.copy %from, %work[(%thread, _, _, _), (%row, %column)]
+          to %to, %work[(%thread, _, _, _), (%row, %column)] : !matrix, !matrix
       gpu.return
     }
   }

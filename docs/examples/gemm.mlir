@@ -5,31 +5,25 @@
 !halves = memref<?xf16>
 !floats = memref<?xf32>
 !tile = memref<2048xf16, #gpu.address_space<workgroup>>
-!sums = memref<2x4xvector<2x2xf32>>
-#unrolled = #llvm.loop_annotation<unroll = <full = true>>
+!sums = vector<4x2x4xf32>
+!stage = (!halves, index, index, index, index, !tile, !layout.layout) -> ()
 
 module attributes {gpu.container_module} {
   gpu.module @kernels {
     // Copies one 64 x 32 tile to shared memory, with zeros past the edge.
-    func.func private @stage(%buffer: !halves, %matrix: !layout.layout,
-        %staged: !tile, %shared: !layout.layout, %row: index, %column: index) {
-      %c0 = arith.constant 0 : index
-      %c1 = arith.constant 1 : index
-      %c2 = arith.constant 2 : index
+    func.func private @stage(%buffer: !halves, %rows: index, %k: index, %block: index,
+        %step: index, %staged: !tile, %shared: !layout.layout) {
       %thread = gpu.thread_id x
-      // (thread, lane, step) to a place in the tile, counted column-major
-      %owners = layout.constant #layout.layout<((4,32),8,2):((512,1),64,32)>
-      %tile = layout.local_tile %matrix, [64, 32], [%row, %column] extend
-      %from = layout.compose %tile, %owners
+      %owners = layout.copy_layout (32,4):(4,1), (1,8):(0,1), (64, 32)
+      %matrix = layout.row_major (%rows, %k)
+      %all = layout.identity_layout (%rows, %k)
+      %source = layout.local_tile %matrix, [64, 32], [%block, %step] extend
+      %in_tile = layout.local_tile %all, [64, 32], [%block, %step] extend
+      %from = layout.compose %source, %owners
+      %places = layout.compose %in_tile, %owners
       %to = layout.compose %shared, %owners
-      scf.for %step = %c0 to %c2 step %c1 {
-        %place = layout.apply %owners[%thread, 0, %step]
-        %exists = layout.in_bounds %matrix, [64, 32], [%place, (%row, %column)]
-        %lanes = layout.load %buffer, %from[%thread, _, %step] if %exists
-            : !halves, vector<8xf16>
-        layout.store %lanes, %staged, %to[%thread, _, %step]
-            : !tile, vector<8xf16>
-      } {loop_annotation = #unrolled}
+      layout.copy %buffer, %from[%thread, _, _, _] to %staged, %to[%thread, _, _, _]
+          inside %places[%thread, _, _, _] < (%rows, %k) zero_fill : !halves, !tile
       return
     }
 
@@ -39,11 +33,7 @@ module attributes {gpu.container_module} {
         attributes {known_block_size = array<i32: 128, 1, 1>} {
       %c0 = arith.constant 0 : index
       %c1 = arith.constant 1 : index
-      %c2 = arith.constant 2 : index
-      %c4 = arith.constant 4 : index
-      %no_a = arith.constant dense<0.0> : vector<4x2xf16>
-      %no_b = arith.constant dense<0.0> : vector<2x2xf16>
-      %zero = arith.constant dense<0.0> : vector<2x2xf32>
+      %zero = arith.constant dense<0.0> : !sums
       %thread = gpu.thread_id x
       %row = gpu.block_id y
       %column = gpu.block_id x
@@ -54,87 +44,37 @@ module attributes {gpu.container_module} {
       %n = layout.assume %columns divisible_by 2 min 2 max 32768
       %k = layout.assume %depth divisible_by 8 min 8 max 32768
 
-      %a_matrix = layout.row_major (%m, %k)
-      %b_matrix = layout.row_major (%n, %k)
-      %c_matrix = layout.row_major (%m, %n)
       %atom = layout.constant #layout.layout<S<2,3,3> o (8,32):(32,1)>
       %shared = layout.tile_to_shape %atom, (64, 32)
+      %a_owners = layout.mma_a m16n8k16_f16, (2,2):(1,2), (64, 32)
+      %b_owners = layout.mma_b m16n8k16_f16, (2,2):(1,2), (64, 32)
+      %c_owners = layout.mma_c m16n8k16_f16, (2,2):(1,2), (64, 64)
+      %lefts = layout.compose %shared, %a_owners
+      %rights = layout.compose %shared, %b_owners
 
-      // Which thread holds what in mma.sync m16n8k16, for 2 x 2 warps. The modes
-      // are the thread, (pair, register), and the instruction's two indices.
-      %a_owners = layout.constant
-          #layout.layout<((4,8,2,2),(2,(2,2)),2,2):((128,1,32,0),(64,(8,512)),16,1024)>
-      %b_owners = layout.constant
-          #layout.layout<((4,8,2,2),(2,2),4,2):((128,1,0,32),(64,512),8,1024)>
-      %c_owners = layout.constant
-          #layout.layout<((4,8,2,2),(2,2),2,4):((128,1,32,2048),(64,8),16,512)>
-      %a_fragments = layout.compose %shared, %a_owners
-      %b_fragments = layout.compose %shared, %b_owners
-
-      %sums = memref.alloca() : !sums
-      scf.for %i = %c0 to %c2 step %c1 {
-        scf.for %j = %c0 to %c4 step %c1 {
-          memref.store %zero, %sums[%i, %j] : !sums
-        } {loop_annotation = #unrolled}
-      } {loop_annotation = #unrolled}
-
-      %strip = layout.local_tile %a_matrix, [64, 32], [%row, _] extend
-      %along_k = layout.mode %strip, 2
-      %steps = layout.size %along_k
-      scf.for %step = %c0 to %steps step %c1 {
-        func.call @stage(%a, %a_matrix, %a_staged, %shared, %row, %step)
-            : (!halves, !layout.layout, !tile, !layout.layout, index, index) -> ()
-        func.call @stage(%b, %b_matrix, %b_staged, %shared, %column, %step)
-            : (!halves, !layout.layout, !tile, !layout.layout, index, index) -> ()
+      %steps = layout.ceil_div (%k), (32)
+      %sums = scf.for %step = %c0 to %steps step %c1 iter_args(%before = %zero) -> !sums {
+        func.call @stage(%a, %m, %k, %row, %step, %a_staged, %shared) : !stage
+        func.call @stage(%b, %n, %k, %column, %step, %b_staged, %shared) : !stage
         gpu.barrier
-        scf.for %half = %c0 to %c2 step %c1 {
-          scf.for %i = %c0 to %c2 step %c1 {
-            %a0 = layout.load %a_staged, %a_fragments[%thread, (_, 0), %i, %half]
-                : !tile, vector<2xf16>
-            %a1 = layout.load %a_staged, %a_fragments[%thread, (_, 1), %i, %half]
-                : !tile, vector<2xf16>
-            %a2 = layout.load %a_staged, %a_fragments[%thread, (_, 2), %i, %half]
-                : !tile, vector<2xf16>
-            %a3 = layout.load %a_staged, %a_fragments[%thread, (_, 3), %i, %half]
-                : !tile, vector<2xf16>
-            %with_a0 = vector.insert %a0, %no_a[0] : vector<2xf16> into vector<4x2xf16>
-            %with_a1 = vector.insert %a1, %with_a0[1] : vector<2xf16> into vector<4x2xf16>
-            %with_a2 = vector.insert %a2, %with_a1[2] : vector<2xf16> into vector<4x2xf16>
-            %left = vector.insert %a3, %with_a2[3] : vector<2xf16> into vector<4x2xf16>
-            scf.for %j = %c0 to %c4 step %c1 {
-              %b0 = layout.load %b_staged, %b_fragments[%thread, (_, 0), %j, %half]
-                  : !tile, vector<2xf16>
-              %b1 = layout.load %b_staged, %b_fragments[%thread, (_, 1), %j, %half]
-                  : !tile, vector<2xf16>
-              %with_b0 = vector.insert %b0, %no_b[0] : vector<2xf16> into vector<2x2xf16>
-              %right = vector.insert %b1, %with_b0[1] : vector<2xf16> into vector<2x2xf16>
-              %before = memref.load %sums[%i, %j] : !sums
-              %after = nvgpu.mma.sync(%left, %right, %before) {mmaShape = [16, 8, 16]}
-                  : (vector<4x2xf16>, vector<2x2xf16>, vector<2x2xf32>) -> vector<2x2xf32>
-              memref.store %after, %sums[%i, %j] : !sums
-            } {loop_annotation = #unrolled}
-          } {loop_annotation = #unrolled}
-        } {loop_annotation = #unrolled}
+        %right = layout.load_fragment %b_staged, %rights[%thread, _, _, _] collective
+            : !tile, vector<2x4x4xf16>
+        %left = layout.load_fragment %a_staged, %lefts[%thread, _, _, _] collective
+            : !tile, vector<2x2x8xf16>
+        %after = layout.mma m16n8k16_f16 %left, %right, %before
+            : vector<2x2x8xf16>, vector<2x4x4xf16>, !sums
         gpu.barrier
-      } {loop_annotation = #llvm.loop_annotation<unroll = <disable = true>>}
+        scf.yield %after : !sums
+      }
 
-      %c_tile = layout.local_tile %c_matrix, [64, 64], [%row, %column] extend
-      %results = layout.compose %c_tile, %c_owners
-      scf.for %i = %c0 to %c2 step %c1 {
-        scf.for %j = %c0 to %c4 step %c1 {
-          %sum = memref.load %sums[%i, %j] : !sums
-          %upper = vector.extract %sum[0] : vector<2xf32> from vector<2x2xf32>
-          %lower = vector.extract %sum[1] : vector<2xf32> from vector<2x2xf32>
-          scf.for %r = %c0 to %c2 step %c1 {
-            %is_upper = arith.cmpi eq, %r, %c0 : index
-            %pair = arith.select %is_upper, %upper, %lower : vector<2xf32>
-            %place = layout.apply %c_owners[%thread, (0, %r), %i, %j]
-            %exists = layout.in_bounds %c_matrix, [64, 64], [%place, (%row, %column)]
-            layout.store %pair, %c, %results[%thread, (_, %r), %i, %j] if %exists
-                : !floats, vector<2xf32>
-          } {loop_annotation = #unrolled}
-        } {loop_annotation = #unrolled}
-      } {loop_annotation = #unrolled}
+      %matrix = layout.row_major (%m, %n)
+      %all = layout.identity_layout (%m, %n)
+      %target = layout.local_tile %matrix, [64, 64], [%row, %column] extend
+      %in_tile = layout.local_tile %all, [64, 64], [%row, %column] extend
+      %results = layout.compose %target, %c_owners
+      %places = layout.compose %in_tile, %c_owners
+      layout.store_fragment %sums, %c, %results[%thread, _, _, _]
+          inside %places[%thread, _, _, _] < (%m, %n) : !floats, !sums
       gpu.return
     }
   }

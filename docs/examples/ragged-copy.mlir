@@ -8,8 +8,6 @@ module attributes {gpu.container_module} {
     gpu.func @ragged_copy(%source: !buffer, %target: !buffer,
         %rows: index, %columns: index) kernel
         attributes {known_block_size = array<i32: 128, 1, 1>} {
-      %c0 = arith.constant 0 : index
-      %c1 = arith.constant 1 : index
       %thread = gpu.thread_id x
       %row = gpu.block_id y
       %column = gpu.block_id x
@@ -25,12 +23,8 @@ module attributes {gpu.container_module} {
       %in_tile = layout.local_tile %all, [32, 32], [%row, %column] extend
       %places = layout.local_partition %in_tile, %threads, %thread
 
-      %count = layout.size %mine
-      scf.for %k = %c0 to %count step %c1 {
-        %exists = layout.inside %places[%k] < (%m, %n)
-        %value = layout.load %source, %mine[%k] if %exists : !buffer
-        layout.store %value, %target, %mine[%k] if %exists : !buffer
-      }
+      layout.copy %source, %mine[_] to %target, %mine[_] inside %places[_] < (%m, %n)
+          : !buffer, !buffer
       gpu.return
     }
   }

@@ -9,9 +9,6 @@ module attributes {gpu.container_module} {
     gpu.func @transpose(%source: !buffer, %target: !buffer,
         %rows: index, %columns: index) workgroup(%staged: !tile) kernel
         attributes {known_block_size = array<i32: 256, 1, 1>} {
-      %c0 = arith.constant 0 : index
-      %c1 = arith.constant 1 : index
-      %c4 = arith.constant 4 : index
       %thread = gpu.thread_id x
       %row = gpu.block_id y
       %column = gpu.block_id x
@@ -22,34 +19,27 @@ module attributes {gpu.container_module} {
       // One m x n matrix, as it lies in the source and in the target.
       %in = layout.row_major (%m, %n)
       %out = layout.column_major (%m, %n)
-      %in_tiles = layout.zipped_divide %in, [32, 32] extend
-      %out_tiles = layout.zipped_divide %out, [32, 32] extend
+      %all = layout.identity_layout (%m, %n)
+      %in_tile = layout.local_tile %in, [32, 32], [%row, %column] extend
+      %out_tile = layout.local_tile %out, [32, 32], [%row, %column] extend
+      %places = layout.local_tile %all, [32, 32], [%row, %column] extend
       %shared = layout.constant #layout.layout<(32,32):(32,1)>
 
-      // (thread, step) to a place in the tile. A warp reads along a row and
-      // writes along a column, so both are contiguous in global memory.
-      %by_row = layout.constant #layout.layout<((32,8),4):((32,1),8)>
-      %by_column = layout.constant #layout.layout<(256,4):(1,256)>
-      %reads = layout.compose %in_tiles, [%by_row, _]
-      %stage = layout.compose %shared, %by_row
-      %unstage = layout.compose %shared, %by_column
-      %writes = layout.compose %out_tiles, [%by_column, _]
-
-      scf.for %step = %c0 to %c4 step %c1 {
-        %place = layout.apply %by_row[%thread, %step]
-        %exists = layout.in_bounds %in, [32, 32], [%place, (%row, %column)]
-        %value = layout.load %source, %reads[(%thread, %step), (%row, %column)]
-            if %exists : !buffer
-        layout.store %value, %staged, %stage[%thread, %step] : !tile
-      }
+      // A warp reads along a row and writes along a column, so both are contiguous in
+      // global memory.
+      %by_row = layout.row_major (8, 32)
+      %reads = layout.local_partition %in_tile, %by_row, %thread
+      %stage = layout.local_partition %shared, %by_row, %thread
+      %read = layout.local_partition %places, %by_row, %thread
+      layout.copy %source, %reads[_] to %staged, %stage[_]
+          inside %read[_] < (%m, %n) zero_fill : !buffer, !tile
       gpu.barrier
-      scf.for %step = %c0 to %c4 step %c1 {
-        %place = layout.apply %by_column[%thread, %step]
-        %exists = layout.in_bounds %out, [32, 32], [%place, (%row, %column)]
-        %value = layout.load %staged, %unstage[%thread, %step] : !tile
-        layout.store %value, %target, %writes[(%thread, %step), (%row, %column)]
-            if %exists : !buffer
-      }
+      %by_column = layout.column_major (32, 8)
+      %unstage = layout.local_partition %shared, %by_column, %thread
+      %writes = layout.local_partition %out_tile, %by_column, %thread
+      %written = layout.local_partition %places, %by_column, %thread
+      layout.copy %staged, %unstage[_] to %target, %writes[_]
+          inside %written[_] < (%m, %n) : !tile, !buffer
       gpu.return
     }
   }

@@ -1,0 +1,258 @@
+// Flash attention, forward and causal, for heads of size 64 and sequences of any
+// length. A block takes 64 queries of one head, 16 for each of its four warps, and
+// goes through the keys and values in tiles of 64. The scores never leave registers.
+
+!halves = memref<?xf16>
+!tile = memref<4096xf16, #gpu.address_space<workgroup>>
+!fetch = (!halves, !layout.layout, index, index, !tile, !layout.layout) -> ()
+// A thread has eight pairs of columns in each of two rows.
+!rows = vector<8x2x2xf32>
+!pair = vector<2xf32>
+!sums = vector<8x1x4xf32>
+!left = vector<4x1x8xf16>
+!right = vector<4x8x4xf16>
+
+module attributes {gpu.container_module} {
+  gpu.module @kernels {
+    // Begins to copy 64 rows of a head, with zeros past its end.
+    func.func private @fetch(%buffer: !halves, %head: !layout.layout, %n: index,
+        %block: index, %staged: !tile, %shared: !layout.layout) {
+      %thread = gpu.thread_id x
+      %owners = layout.copy_layout (16,8):(8,1), (1,8):(0,1), (64, 64)
+      %all = layout.identity_layout (%n, 64)
+      %source = layout.local_tile %head, [64, 64], [%block, 0] extend
+      %in_tile = layout.local_tile %all, [64, 64], [%block, 0] extend
+      %from = layout.compose %source, %owners
+      %places = layout.compose %in_tile, %owners
+      %to = layout.compose %shared, %owners
+      layout.copy %buffer, %from[%thread, _, _, _] to %staged, %to[%thread, _, _, _] async
+          inside %places[%thread, _, _, _] < (%n, 64) zero_fill : !halves, !tile
+      nvvm.cp.async.commit.group
+      return
+    }
+
+    func.func private @spread(%each: !pair) -> !rows {
+      %column = vector.shape_cast %each : !pair to vector<2x1xf32>
+      %all = vector.broadcast %column : vector<2x1xf32> to !rows
+      return %all : !rows
+    }
+
+    gpu.func @attention(%q_any: !halves, %k_any: !halves, %v_any: !halves,
+        %o_any: !halves, %length: index)
+        workgroup(%q_staged: !tile, %k_staged: !tile, %v_staged: !tile) kernel
+        attributes {known_block_size = array<i32: 128, 1, 1>} {
+      %c0 = arith.constant 0 : index
+      %c1 = arith.constant 1 : index
+      %no_sums = arith.constant dense<0.0> : !sums
+      %no_rows = arith.constant dense<0.0> : !rows
+      %zeros = arith.constant dense<0.0> : !pair
+      %ones = arith.constant dense<1.0> : !pair
+      %lowest = arith.constant dense<0xFF800000> : !pair
+      %hidden = arith.constant dense<0xFF800000> : !rows
+      // log2(e) / sqrt(64)
+      %scale = arith.constant dense<0.180336878> : !rows
+      %thread = gpu.thread_id x
+      %block = gpu.block_id x upper_bound 512
+      %which = gpu.block_id y
+      %q = memref.assume_alignment %q_any, 16 : !halves
+      %k = memref.assume_alignment %k_any, 16 : !halves
+      %v = memref.assume_alignment %v_any, 16 : !halves
+      %o = memref.assume_alignment %o_any, 16 : !halves
+      %n = layout.assume %length min 1 max 32768
+      %heads = layout.row_major (1024, %n, 64)
+      %head = layout.slice %heads[%which, _, _]
+
+      %atom = layout.constant #layout.layout<S<3,3,3> o (8,64):(64,1)>
+      %shared = layout.tile_to_shape %atom, (64, 64)
+      %transposed = layout.select %shared, (1, 0)
+      %a_owners = layout.mma_a m16n8k16_f16, 4:1, (64, 64)
+      %b_owners = layout.mma_b m16n8k16_f16, 4:1, (64, 64)
+      %c_owners = layout.mma_c m16n8k16_f16, 4:1, (64, 64)
+      %q_mine = layout.compose %shared, %a_owners
+      %k_mine = layout.compose %shared, %b_owners
+      %v_mine = layout.compose %transposed, %b_owners
+      // How far a key lies before its query.
+      %distances = layout.constant #layout.layout<(32768,32768):(1,-1)>
+
+      func.call @fetch(%q, %head, %n, %block, %q_staged, %shared) : !fetch
+      func.call @fetch(%k, %head, %n, %c0, %k_staged, %shared) : !fetch
+      nvvm.cp.async.wait.group 1
+      gpu.barrier
+      %queries = layout.load_fragment %q_staged, %q_mine[%thread, _, _, _] collective
+          : !tile, !left
+
+      %steps = arith.addi %block, %c1 : index
+      %last:3 = scf.for %step = %c0 to %steps step %c1
+          iter_args(%output = %no_rows, %most = %lowest, %total = %zeros)
+          -> (!rows, !pair, !pair) {
+        nvvm.cp.async.wait.group 0
+        gpu.barrier
+        func.call @fetch(%v, %head, %n, %step, %v_staged, %shared) : !fetch
+        %keys = layout.load_fragment %k_staged, %k_mine[%thread, _, _, _] collective
+            : !tile, !right
+        %products = layout.mma m16n8k16_f16 %queries, %keys, %no_sums : !left, !right, !sums
+        %by_row = vector.shape_cast %products : !sums to !rows
+        %scaled = arith.mulf %by_row, %scale : !rows
+        nvvm.cp.async.wait.group 0
+        gpu.barrier
+        %is_diagonal = arith.cmpi uge, %step, %block : index
+        %scores = scf.if %is_diagonal -> !rows {
+          %in_tile = layout.local_tile %distances, [64, 64], [%block, %step]
+          %before = layout.compose %in_tile, %c_owners
+          %seen = layout.mask %before[%thread, _, _, _] < (32768) : vector<8x2x2xi1>
+          %causal = arith.select %seen, %scaled, %hidden : vector<8x2x2xi1>, !rows
+          scf.yield %causal : !rows
+        } else {
+          %next = arith.addi %step, %c1 : index
+          func.call @fetch(%k, %head, %n, %next, %k_staged, %shared) : !fetch
+          scf.yield %scaled : !rows
+        }
+
+        // Four neighbouring lanes share each row.
+        %own_most = vector.multi_reduction <maxnumf>, %scores, %most [0, 2] : !rows to !pair
+        %new_most = gpu.subgroup_reduce maxnumf %own_most cluster(size = 4) : (!pair) -> !pair
+        %drop = arith.subf %most, %new_most : !pair
+        %decay = math.exp2 %drop : !pair
+        %shift = func.call @spread(%new_most) : (!pair) -> !rows
+        %shifted = arith.subf %scores, %shift : !rows
+        %weights = math.exp2 %shifted : !rows
+        %old_total = arith.mulf %total, %decay : !pair
+        %new_total = vector.multi_reduction <add>, %weights, %old_total [0, 2] : !rows to !pair
+
+        // A thread holds the same elements of a product as it needs of a factor.
+        %narrow = arith.truncf %weights : !rows to vector<8x2x2xf16>
+        %factor = vector.shape_cast %narrow : vector<8x2x2xf16> to !left
+        %values = layout.load_fragment %v_staged, %v_mine[%thread, _, _, _] collective
+            : !tile, !right
+        %decays = func.call @spread(%decay) : (!pair) -> !rows
+        %decayed = arith.mulf %output, %decays : !rows
+        %old_sums = vector.shape_cast %decayed : !rows to !sums
+        %sums = layout.mma m16n8k16_f16 %factor, %values, %old_sums : !left, !right, !sums
+        %new_output = vector.shape_cast %sums : !sums to !rows
+        scf.yield %new_output, %new_most, %new_total : !rows, !pair, !pair
+      }
+
+      %whole = gpu.subgroup_reduce add %last#2 cluster(size = 4) : (!pair) -> !pair
+      %inverse = arith.divf %ones, %whole fastmath<afn> : !pair
+      %inverses = func.call @spread(%inverse) : (!pair) -> !rows
+      %wide = arith.mulf %last#0, %inverses : !rows
+      %result = arith.truncf %wide : !rows to vector<8x2x2xf16>
+      %all = layout.identity_layout (%n, 64)
+      %target = layout.local_tile %head, [64, 64], [%block, 0] extend
+      %in_tile = layout.local_tile %all, [64, 64], [%block, 0] extend
+      %results = layout.compose %target, %c_owners
+      %places = layout.compose %in_tile, %c_owners
+      layout.store_fragment %result, %o, %results[%thread, _, _, _]
+          inside %places[%thread, _, _, _] < (%n, 64) : !halves, vector<8x2x2xf16>
+      gpu.return
+    }
+  }
+
+  // Numbers from -2 to 2.
+  func.func @make_operand(%size: index, %modulus: index) -> !halves {
+    %c0 = arith.constant 0 : index
+    %c1 = arith.constant 1 : index
+    %two = arith.constant 2.0 : f16
+    %step = arith.constant 0.03125 : f16
+    %buffer = memref.alloc(%size) {alignment = 16} : !halves
+    scf.for %p = %c0 to %size step %c1 {
+      %square = arith.muli %p, %p : index
+      %small = arith.remui %square, %modulus : index
+      %number = arith.index_cast %small : index to i32
+      %real = arith.sitofp %number : i32 to f16
+      %scaled = arith.mulf %real, %step : f16
+      %value = arith.subf %scaled, %two : f16
+      memref.store %value, %buffer[%p] : !halves
+    }
+    return %buffer : !halves
+  }
+
+  func.func @read_row(%buffer: !halves, %row: index) -> vector<64xf32> {
+    %c64 = arith.constant 64 : index
+    %start = arith.muli %row, %c64 : index
+    %narrow = vector.load %buffer[%start] : !halves, vector<64xf16>
+    %wide = arith.extf %narrow : vector<64xf16> to vector<64xf32>
+    return %wide : vector<64xf32>
+  }
+
+  // Runs the kernel and compares each row with a plain loop nest.
+  func.func @check(%heads: index, %n: index) -> i32 {
+    %c0 = arith.constant 0 : index
+    %c1 = arith.constant 1 : index
+    %c64 = arith.constant 64 : index
+    %c113 = arith.constant 113 : index
+    %c127 = arith.constant 127 : index
+    %c128 = arith.constant 128 : index
+    %c131 = arith.constant 131 : index
+    %none = arith.constant 0 : i32
+    %zero = arith.constant 0.0 : f32
+    %eighth = arith.constant 0.125 : f32
+    %tolerance = arith.constant 0.004 : f32
+    %zeros = arith.constant dense<0.0> : vector<64xf32>
+    %rows = arith.muli %heads, %n : index
+    %size = arith.muli %rows, %c64 : index
+    %q = func.call @make_operand(%size, %c113) : (index, index) -> !halves
+    %k = func.call @make_operand(%size, %c127) : (index, index) -> !halves
+    %v = func.call @make_operand(%size, %c131) : (index, index) -> !halves
+    %o = func.call @make_operand(%size, %c1) : (index, index) -> !halves
+
+    %blocks = arith.ceildivui %n, %c64 : index
+    gpu.launch_func @kernels::@attention
+        blocks in (%blocks, %heads, %c1) threads in (%c128, %c1, %c1)
+        args(%q : !halves, %k : !halves, %v : !halves, %o : !halves, %n : index)
+
+    %wrong = scf.for %i = %c0 to %rows step %c1 iter_args(%count = %none) -> i32 {
+      %query = func.call @read_row(%q, %i) : (!halves, index) -> vector<64xf32>
+      %position = arith.remui %i, %n : index
+      %first = arith.subi %i, %position : index
+      %end = arith.addi %i, %c1 : index
+      %sum:2 = scf.for %j = %first to %end step %c1
+          iter_args(%mix = %zeros, %total = %zero) -> (vector<64xf32>, f32) {
+        %key = func.call @read_row(%k, %j) : (!halves, index) -> vector<64xf32>
+        %value = func.call @read_row(%v, %j) : (!halves, index) -> vector<64xf32>
+        %products = arith.mulf %query, %key : vector<64xf32>
+        %dot = vector.reduction <add>, %products : vector<64xf32> into f32
+        %score = arith.mulf %dot, %eighth : f32
+        %weight = math.exp %score : f32
+        %weights = vector.broadcast %weight : f32 to vector<64xf32>
+        %part = arith.mulf %weights, %value : vector<64xf32>
+        %new_mix = arith.addf %mix, %part : vector<64xf32>
+        %new_total = arith.addf %total, %weight : f32
+        scf.yield %new_mix, %new_total : vector<64xf32>, f32
+      }
+      %totals = vector.broadcast %sum#1 : f32 to vector<64xf32>
+      %wanted = arith.divf %sum#0, %totals : vector<64xf32>
+      %found = func.call @read_row(%o, %i) : (!halves, index) -> vector<64xf32>
+      %errors = arith.subf %wanted, %found : vector<64xf32>
+      %sizes = math.absf %errors : vector<64xf32>
+      %worst = vector.reduction <maximumf>, %sizes : vector<64xf32> into f32
+      %differs = arith.cmpf ugt, %worst, %tolerance : f32
+      %one = arith.extui %differs : i1 to i32
+      %more = arith.addi %count, %one : i32
+      scf.yield %more : i32
+    }
+    vector.print %heads : index punctuation <no_punctuation>
+    vector.print str " x "
+    vector.print %n : index punctuation <no_punctuation>
+    vector.print str " attention, mismatches: "
+    vector.print %wrong : i32
+    memref.dealloc %q : !halves
+    memref.dealloc %k : !halves
+    memref.dealloc %v : !halves
+    memref.dealloc %o : !halves
+    return %wrong : i32
+  }
+
+  func.func @main() -> i32 {
+    %c1 = arith.constant 1 : index
+    %c2 = arith.constant 2 : index
+    %c128 = arith.constant 128 : index
+    %c150 = arith.constant 150 : index
+    %whole = func.call @check(%c1, %c128) : (index, index) -> i32
+    %ragged = func.call @check(%c2, %c150) : (index, index) -> i32
+    %least = func.call @check(%c2, %c1) : (index, index) -> i32
+    %either = arith.ori %whole, %ragged : i32
+    %any = arith.ori %either, %least : i32
+    return %any : i32
+  }
+}
