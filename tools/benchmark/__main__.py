@@ -1,11 +1,21 @@
 import argparse
 
-from benchmark import agreement, compile_time, evaluation, kernels, peers, swizzles, upstream
+from benchmark import (
+    agreement,
+    compile_time,
+    evaluation,
+    kernels,
+    peers,
+    swizzles,
+    tensor_cores,
+    upstream,
+)
 from benchmark.toolchain import WORK, run
 
 SECTIONS = [
     "evaluation",
     "kernels",
+    "tensor-cores",
     "division",
     "upstream",
     "swizzles",
@@ -35,6 +45,8 @@ def main() -> None:
             evaluation.report(chip, options.seed)
         if "kernels" in sections:
             kernels.report(chip)
+        if "tensor-cores" in sections:
+            tensor_cores.report(chip)
         if "division" in sections:
             kernels.report_division(chip)
         if "upstream" in sections:

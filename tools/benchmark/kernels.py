@@ -14,19 +14,19 @@ def example_source(name: str) -> str:
 def compile_twins(chip: str) -> list[dict[str, Kernel]]:
     """As commonly written, then tuned."""
     source = (HERE / "twins.cu").read_text()
-    return [compile_cute("twins", source, chip, f"-DTUNED={tuned}") for tuned in (0, 1)]
+    return [compile_cute("twins", source, chip, f"-DTUNED={tuned}") for tuned in (0, 1, 2)]
 
 
 def report(chip: str) -> None:
-    common, tuned = compile_twins(chip)
+    versions = compile_twins(chip)
     rows: list[list[object]] = []
     ratios = []
     for example in EXAMPLES:
         name = example.replace("-", "_")
         ours = compile_ours(name, example_source(example), chip)[name]
-        plain, twin = common[f"twin_{name}"], tuned[f"twin_{name}"]
+        plain = versions[0][f"twin_{name}"]
         # Tuning is not allowed to make the peer worse.
-        twin = min(twin, plain, key=Kernel.count_integer)
+        twin = min((version[f"twin_{name}"] for version in versions), key=Kernel.count_integer)
         ratios.append(ours.count_integer() / twin.count_integer())
         rows.append(
             [example, *(kernel.count_integer() for kernel in (plain, twin, ours)), ratios[-1]]
@@ -41,7 +41,7 @@ def report(chip: str) -> None:
 
 
 def report_division(chip: str) -> None:
-    common, tuned = compile_twins(chip)
+    common, tuned, _ = compile_twins(chip)
     ours = compile_ours("gather", (HERE / "gather.mlir").read_text(), chip)
 
     def row(name: str, kernel: Kernel) -> list[object]:

@@ -78,11 +78,10 @@ def execute(source: str, *flags: str) -> tuple[bool, str]:
 
 def report() -> None:
     twins = []
-    for tuned in (0, 1):
+    for tuned, peer in enumerate(["CuTe", "CuTe, tuned, unsigned", "CuTe, tuned, signed"]):
         ptx = compile_cute_to_ptx(
             "twins", (HERE / "twins.cu").read_text(), "sm_80", f"-DTUNED={tuned}"
         )
-        peer = "CuTe, tuned" if tuned else "CuTe"
         twins += [(name, peer, Twin(ptx, f"twin_{name.replace('-', '_')}")) for name in CUTE_TWINS]
     twins += [(name, "Triton", compile_triton(name, "sm_80")) for name in TRITON_TWINS]
     rows = []

@@ -24,7 +24,7 @@ INTEGER = re.compile(
     r"U?(IMAD(?!\.MOV)|IADD|VIADD|LEA|LOP|PLOP|SHF|ISETP|SEL|IMNMX|VIMNMX|IABS|SGXT|BMSK|PRMT"
     r"|P2R|R2P|I2F|F2I|MUFU\.RCP)"
 )
-MEMORY = re.compile(r"(LDG|STG|LDS|STS|HMMA)\b")
+MEMORY = re.compile(r"(LDG|STG|LDS|LDSM|STS|HMMA)\b")
 
 
 @dataclass
@@ -36,6 +36,9 @@ class Kernel:
 
     def count_integer(self) -> int:
         return sum(bool(INTEGER.match(text)) for text in self.instructions)
+
+    def count_integer_in_loop(self) -> int:
+        return sum(bool(INTEGER.match(text)) for text in self.loop())
 
     def memory_operations(self) -> list[str]:
         """Each with its width, as in LDG.128."""
@@ -97,7 +100,7 @@ def compile_ours(name: str, source: str, chip: str, options: str = "") -> dict[s
 def nvcc_command(source: Path, output: Path, chip: str, *flags: str) -> list[str | Path]:
     headers = PACKAGES / "cutlass_library" / "source" / "include"
     fixed = ["nvcc", "-std=c++17", "-O3", "-DNDEBUG", "--expt-relaxed-constexpr", "-w", "-cubin"]
-    return [*fixed, f"-arch={chip}", f"-I{headers}", *flags, source, "-o", output]
+    return [*fixed, f"-arch={chip}", f"-I{headers}", f"-I{HERE}", *flags, source, "-o", output]
 
 
 def build_cute(name: str, source: str, chip: str, *flags: str) -> Path:
@@ -108,6 +111,7 @@ def build_cute(name: str, source: str, chip: str, *flags: str) -> Path:
         flags,
         run("nvcc", "--version"),
         (HERE / "requirements.txt").read_text(),
+        (HERE / "twins.h").read_text(),
     )
     path = WORK / f"{name}.{chip}.{hashlib.sha256(repr(inputs).encode()).hexdigest()[:8]}.cubin"
     if not path.exists() or not path.with_suffix(".ptx").exists():

@@ -1,45 +1,16 @@
 //===- twins.cu - The example kernels in CuTe C++ -------------------------===//
 //
 // Each has the tiling, the predicates and the memory operations of its twin in
-// docs/examples/. With TUNED, indices are unsigned and have the same bounds
-// that the twin states. ONLY_<NAME> builds one kernel alone.
+// docs/examples/. ONLY_<NAME> builds one kernel alone.
 //
 //===----------------------------------------------------------------------===//
 
-#include <cute/arch/mma_sm80.hpp>
-#include <cute/tensor.hpp>
-
-using namespace cute;
-
-#if TUNED
-using Index = unsigned;
-#define ASSUME(condition) __builtin_assume(condition)
-#else
-using Index = int;
-#define ASSUME(condition)
-#endif
+#include "twins.h"
 
 #if !defined(ONLY_COPY) && !defined(ONLY_SWIZZLED_TRANSPOSE) &&                \
     !defined(ONLY_RAGGED_COPY) && !defined(ONLY_GEMM)
 #define ALL
 #endif
-
-template <unsigned Threads>
-__device__ Index threadIndex() {
-  ASSUME(threadIdx.x < Threads);
-  return threadIdx.x;
-}
-
-__device__ auto blockCoordinate(unsigned rows, unsigned columns) {
-  ASSUME(blockIdx.y < rows && blockIdx.x < columns);
-  return make_coord(Index(blockIdx.y), Index(blockIdx.x));
-}
-
-template <typename T>
-__device__ auto rowMajor(T *data, Index rows, Index columns) {
-  return make_tensor(make_gmem_ptr(data), make_shape(rows, columns),
-                     make_stride(columns, _1{}));
-}
 
 #if defined(ALL) || defined(ONLY_COPY)
 extern "C" __global__ __launch_bounds__(256) void twin_copy(const float *source,
@@ -76,24 +47,29 @@ extern "C" __global__ __launch_bounds__(256) void twin_swizzled_transpose(
       make_tensor(make_smem_ptr(staged),
                   composition(Swizzle<5, 0, 5>{},
                               Layout<Shape<_32, _32>, Stride<_32, _1>>{}));
-  auto places = tile(make_identity_tensor(shape));
+  auto edgeOf = [&](auto owners) {
+    return findEdge(
+        shape, Shape<_32, _32>{}, blockCoordinate(1024, 1024),
+        [=](auto whole, auto id) { return whole.compose(owners)(id, _); },
+        thread);
+  };
 
   auto reads = tile(rowMajor(source, m, n)).compose(ByRow{})(thread, _);
   auto stage = shared.compose(ByRow{})(thread, _);
-  auto readPlaces = places.compose(ByRow{})(thread, _);
+  auto isRead = edgeOf(ByRow{});
   CUTE_UNROLL
   for (int step = 0; step < 4; ++step)
-    stage(step) = elem_less(readPlaces(step), shape) ? reads(step) : 0.0f;
+    stage(step) = isRead(step) ? reads(step) : 0.0f;
   __syncthreads();
 
   auto writes = tile(make_tensor(make_gmem_ptr(target), shape))
                     .compose(ByColumn{})(thread, _);
   auto unstage = shared.compose(ByColumn{})(thread, _);
-  auto writePlaces = places.compose(ByColumn{})(thread, _);
+  auto isWritten = edgeOf(ByColumn{});
   CUTE_UNROLL
   for (int step = 0; step < 4; ++step) {
     float value = unstage(step);
-    if (elem_less(writePlaces(step), shape))
+    if (isWritten(step))
       writes(step) = value;
   }
 }
@@ -104,17 +80,22 @@ extern "C" __global__
 __launch_bounds__(128) void twin_ragged_copy(const float *source, float *target,
                                              Index m, Index n) {
   ASSUME(m >= 1 && m <= 32768 && n >= 1 && n <= 32768);
+  auto share = [](auto tile, auto id) {
+    return local_partition(tile, Layout<Shape<_4, _32>, Stride<_32, _1>>{}, id);
+  };
   auto mine = [&](auto whole) {
-    return local_partition(
+    return share(
         local_tile(whole, Shape<_32, _32>{}, blockCoordinate(1024, 1024)),
-        Layout<Shape<_4, _32>, Stride<_32, _1>>{}, threadIndex<128>());
+        threadIndex<128>());
   };
   auto from = mine(rowMajor(source, m, n));
   auto to = mine(rowMajor(target, m, n));
-  auto places = mine(make_identity_tensor(make_shape(m, n)));
+  auto isInside =
+      findEdge(make_shape(m, n), Shape<_32, _32>{}, blockCoordinate(1024, 1024),
+               share, threadIndex<128>());
   CUTE_UNROLL
   for (int k = 0; k < size(from); ++k)
-    if (elem_less(places(k), make_shape(m, n)))
+    if (isInside(k))
       to(k) = from(k);
 }
 #endif
@@ -123,21 +104,25 @@ __launch_bounds__(128) void twin_ragged_copy(const float *source, float *target,
 template <typename Shared>
 __device__ void stage(const half_t *data, Index rows, Index k, Shared shared,
                       Index row, Index step) {
-  using Owners =
-      Layout<Shape<Shape<_4, _32>, _8, _2>, Stride<Stride<_512, _1>, _64, _32>>;
-  auto mine = [&](auto whole) {
-    return local_tile(whole, Shape<_64, _32>{}, make_coord(row, step))
-        .compose(Owners{})(threadIndex<128>(), _, _);
+  auto owners = make_tiled_copy(Copy_Atom<UniversalCopy<uint4>, half_t>{},
+                                Layout<Shape<_32, _4>, Stride<_4, _1>>{},
+                                Layout<Shape<_1, _8>>{});
+  auto share = [=](auto tile, auto id) {
+    return owners.get_slice(id).partition_S(tile);
   };
-  auto from = mine(rowMajor(data, rows, k));
-  auto places = mine(make_identity_tensor(make_shape(rows, k)));
-  auto to = shared.compose(Owners{})(threadIndex<128>(), _, _);
+  Index thread = threadIndex<128>();
+  auto block = make_coord(row, step);
+  auto from = share(
+      local_tile(rowMajor(data, rows, k), Shape<_64, _32>{}, block), thread);
+  auto isInside =
+      findEdge(make_shape(rows, k), Shape<_64, _32>{}, block, share, thread);
+  auto to = share(shared, thread);
   CUTE_UNROLL
   for (int part = 0; part < 2; ++part) {
     uint4 lanes = {};
-    if (elem_less(places(0, part), make_shape(rows, k)))
-      lanes = *reinterpret_cast<const uint4 *>(&from(0, part));
-    *reinterpret_cast<uint4 *>(&to(0, part)) = lanes;
+    if (isInside(0, part, 0))
+      lanes = *reinterpret_cast<const uint4 *>(&from(0, part, 0));
+    *reinterpret_cast<uint4 *>(&to(0, part, 0)) = lanes;
   }
 }
 
@@ -148,7 +133,6 @@ extern "C" __global__ __launch_bounds__(128) void twin_gemm(const half_t *a,
   __shared__ alignas(16) half_t aStaged[2048], bStaged[2048];
   ASSUME(m >= 1 && m <= 32768 && n >= 2 && n <= 32768 && k >= 8 && k <= 32768);
   ASSUME(n % 2 == 0 && k % 8 == 0);
-  Index thread = threadIndex<128>();
   auto block = blockCoordinate(512, 512);
   auto layout =
       tile_to_shape(composition(Swizzle<2, 3, 3>{},
@@ -156,65 +140,18 @@ extern "C" __global__ __launch_bounds__(128) void twin_gemm(const half_t *a,
                     Shape<_64, _32>{});
   auto aShared = make_tensor(make_smem_ptr(aStaged), layout);
   auto bShared = make_tensor(make_smem_ptr(bStaged), layout);
-
-  using Threads = Shape<_4, _8, _2, _2>;
-  using AOwners = Layout<Shape<Threads, Shape<_2, Shape<_2, _2>>, _2, _2>,
-                         Stride<Stride<_128, _1, _32, _0>,
-                                Stride<_64, Stride<_8, _512>>, _16, _1024>>;
-  using BOwners =
-      Layout<Shape<Threads, Shape<_2, _2>, _4, _2>,
-             Stride<Stride<_128, _1, _0, _32>, Stride<_64, _512>, _8, _1024>>;
-  using COwners =
-      Layout<Shape<Threads, Shape<_2, _2>, _2, _4>,
-             Stride<Stride<_128, _1, _32, _2048>, Stride<_64, _8>, _16, _512>>;
-  auto aFragments = aShared.compose(AOwners{})(thread, _, _, _);
-  auto bFragments = bShared.compose(BOwners{})(thread, _, _, _);
-  auto pair = [](auto fragments, int r, int i, int half) {
-    return *reinterpret_cast<uint32_t *>(
-        &fragments(make_coord(_0{}, r), i, half));
-  };
-
-  float sums[2][4][4] = {};
+  auto sums = partition_fragment_C(FourWarps{}, Shape<_64, _64>{});
+  clear(sums);
   CUTE_NO_UNROLL
   for (Index step = 0; step < (k + 31) / 32; ++step) {
     stage(a, m, k, aShared, get<0>(block), step);
     stage(b, n, k, bShared, get<1>(block), step);
     __syncthreads();
-    CUTE_UNROLL
-    for (int half = 0; half < 2; ++half) {
-      CUTE_UNROLL
-      for (int i = 0; i < 2; ++i) {
-        CUTE_UNROLL
-        for (int j = 0; j < 4; ++j) {
-          float *s = sums[i][j];
-          SM80_16x8x16_F32F16F16F32_TN::fma(
-              s[0], s[1], s[2], s[3], pair(aFragments, 0, i, half),
-              pair(aFragments, 1, i, half), pair(aFragments, 2, i, half),
-              pair(aFragments, 3, i, half), pair(bFragments, 0, j, half),
-              pair(bFragments, 1, j, half), s[0], s[1], s[2], s[3]);
-        }
-      }
-    }
+    multiplyTiles(aShared, bShared, sums);
     __syncthreads();
   }
-
-  auto mine = [&](auto whole) {
-    return local_tile(whole, Shape<_64, _64>{}, block)
-        .compose(COwners{})(thread, _, _, _);
-  };
-  auto results = mine(rowMajor(c, m, n));
-  auto places = mine(make_identity_tensor(make_shape(m, n)));
-  CUTE_UNROLL
-  for (int i = 0; i < 2; ++i) {
-    CUTE_UNROLL
-    for (int j = 0; j < 4; ++j) {
-      CUTE_UNROLL
-      for (int r = 0; r < 2; ++r)
-        if (elem_less(places(make_coord(_0{}, r), i, j), make_shape(m, n)))
-          *reinterpret_cast<float2 *>(&results(make_coord(_0{}, r), i, j)) = {
-              sums[i][j][2 * r], sums[i][j][2 * r + 1]};
-    }
-  }
+  storeSums<float2>(FourWarps{}, sums, rowMajor(c, m, n), Shape<_64, _64>{},
+                    block);
 }
 #endif
 
