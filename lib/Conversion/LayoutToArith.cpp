@@ -12,6 +12,7 @@
 #include "Dialect/Inlining/InlineCalls.h"
 #include "Dialect/Views/ViewLowering.h"
 #include "layout/Conversion/Passes.h"
+#include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/Dialect/Vector/IR/VectorOps.h"
@@ -29,7 +30,8 @@ namespace {
 class Lowering : public Rewriter {
 public:
   Lowering(Evaluation &evaluation, IndexEmitter &indices, bool checks)
-      : Rewriter(evaluation, indices, checks), indices(indices) {}
+      : Rewriter(evaluation, indices, checks), indices(indices),
+        checksBlocks(checks) {}
 
 private:
   bool rewriteSpecially(Operation *op) override;
@@ -44,6 +46,7 @@ private:
                    Value stored);
 
   IndexEmitter &indices;
+  bool checksBlocks;
 };
 
 struct ConvertLayoutToArithPass
@@ -53,6 +56,7 @@ struct ConvertLayoutToArithPass
   void getDependentDialects(DialectRegistry &registry) const override {
     insertViewDialects(registry);
     insertInstructionDialects(registry);
+    registry.insert<gpu::GPUDialect>();
   }
 
   void runOnOperation() override {
@@ -185,12 +189,27 @@ void Lowering::improveAccess(MemoryAccess access) {
                                  int64_t(place->alignment->value())));
 }
 
+/// The proof that the lanes agree rests on this.
+static void checkWholeRows(Operation *op, int64_t lanes) {
+  ImplicitLocOpBuilder builder(op->getLoc(), op);
+  Value rest = arith::RemUIOp::create(
+      builder, gpu::BlockDimOp::create(builder, gpu::Dimension::x),
+      arith::ConstantIndexOp::create(builder, lanes));
+  createCheck(builder, op,
+              arith::CmpIOp::create(builder, arith::CmpIPredicate::eq, rest,
+                                    arith::ConstantIndexOp::create(builder, 0)),
+              text("the x of the block is no multiple of ", lanes,
+                   "; give the kernel a known_block_size"));
+}
+
 bool Lowering::rewriteSpecially(Operation *op) {
   if (evaluation.countsNarrowly(op))
     narrowCounter(cast<scf::ForOp>(op));
   for (const MemoryAccess &access : describeAccesses(op))
     improveAccess(access);
   if (const FragmentPlan *plan = evaluation.findPlan(op)) {
+    if (checksBlocks && plan->wholeRows > 1)
+      checkWholeRows(op, plan->wholeRows);
     replace(op, lowerFragments(op, *plan, indices));
     return true;
   }

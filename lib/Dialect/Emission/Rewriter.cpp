@@ -113,6 +113,16 @@ void Rewriter::visit(Operation *op) {
 // Checks
 //===----------------------------------------------------------------------===//
 
+void mlir::layout::detail::createCheck(OpBuilder &builder, Operation *op,
+                                       Value holds, StringRef complaint) {
+  std::string place;
+  if (auto file = op->getLoc()->findInstanceOf<FileLineColLoc>())
+    place = text(file.getFilename().getValue(), ':', file.getLine(), ':',
+                 file.getColumn(), ": ");
+  cf::AssertOp::create(builder, op->getLoc(), holds,
+                       text(place, op->getName(), ": ", complaint));
+}
+
 void Rewriter::emitChecks(Operation *op) {
   const Evaluation::Checks *checks = evaluation.findChecks(op);
   if (!checks)
@@ -179,13 +189,8 @@ void Rewriter::emitCheck(Operation *op, const Requirement &requirement) {
     holds = arith.select(flag, isEmpty, passes, holds);
   }
 
-  std::string place;
-  if (auto file = op->getLoc()->findInstanceOf<FileLineColLoc>())
-    place = text(file.getFilename().getValue(), ':', file.getLine(), ':',
-                 file.getColumn(), ": ");
   OpBuilder builder(anchor);
-  cf::AssertOp::create(builder, op->getLoc(), holds,
-                       text(place, op->getName(), ": ", requirement.complaint));
+  createCheck(builder, op, holds, requirement.complaint);
 }
 
 //===----------------------------------------------------------------------===//

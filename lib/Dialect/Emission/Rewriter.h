@@ -61,6 +61,10 @@ private:
 /// Inserts the dialects that evaluating and rewriting need.
 void insertRewriterDialects(DialectRegistry &registry);
 
+/// An assertion whose message begins with the place and the name of `op`.
+void createCheck(OpBuilder &builder, Operation *op, Value holds,
+                 StringRef complaint);
+
 } // namespace mlir::layout::detail
 
 #endif // LAYOUT_LIB_DIALECT_EMISSION_REWRITER_H

@@ -252,7 +252,8 @@ void Raiser::raise() {
           access.kind != MemoryAccess::ByLayout)
         raiseAccess(access);
 
-  // An affine op that stays needs its dimensions and symbols as they are.
+  // An affine op that stays needs its dimensions and symbols as they are, and
+  // so does the proof that the lanes of a collective op agree.
   DenseSet<Value> pinned;
   std::vector<Operation *> unused;
   for (Operation *op : llvm::reverse(ops)) {
@@ -265,7 +266,7 @@ void Raiser::raise() {
     if (replaced.contains(op) || (wasUsed.contains(op) && op->use_empty())) {
       op->dropAllReferences();
       unused.push_back(op);
-    } else if (isPinned ||
+    } else if (isPinned || isCollective(op) ||
                isa_and_present<affine::AffineDialect>(op->getDialect())) {
       for (Value operand : op->getOperands())
         if (operand.getType().isIntOrIndex())

@@ -2,6 +2,8 @@
 
 #include "Dialect/Analysis/Integers/Uniformity.h"
 #include "Dialect/IR/Accesses.h"
+#include "layout/Algebra/Access.h"
+#include "mlir/Dialect/Affine/IR/AffineOps.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/IR/Matchers.h"
@@ -12,19 +14,25 @@ using namespace mlir;
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
 
-static constexpr int64_t lanes = 32;
-
-Uniformity::Uniformity(Operation *user, IntegerAnalysis &analysis)
-    : analysis(analysis) {
+Uniformity::Uniformity(Operation *user, IntegerAnalysis &analysis,
+                       int64_t lanes)
+    : analysis(analysis), lanes(lanes) {
   auto launch = user->getParentOfType<gpu::LaunchOp>();
   auto kernel = user->getParentOfType<gpu::GPUFuncOp>();
   isInLaunch = launch != nullptr;
-  if (launch ? getConstantIntValue(launch.getBlockSizeX()).has_value()
-             : kernel && kernel.getKnownBlockSizeAttr())
+  isKnown = kernel && kernel.getKnownBlockSizeAttr();
+  if (launch) {
+    auto [x, y, z] = launch.getBlockSizeOperandValues();
+    isKnown = llvm::all_of(std::array{x, y, z}, [](Value size) {
+      return getConstantIntValue(size).has_value();
+    });
+    assumes = analysis.get(x).getMultiple() % lanes != 0;
+    if (!assumes)
+      blockSize[0] = std::clamp<int64_t>(analysis.get(x).getMax(), lanes, 1024);
+  }
+  if (isKnown)
     blockSize = findBlockSize(launch ? launch.getOperation() : kernel, nullptr);
-  // All lanes of a warp then have the same y and z.
-  if (blockSize[0] % lanes == 0)
-    blockSize[1] = blockSize[2] = 1;
+  assumes &= !isKnown;
 }
 
 static std::optional<unsigned> findThreadAxis(Value value) {
@@ -58,7 +66,8 @@ bool Uniformity::dependsOnThreadAlone(Value value, unsigned depth) {
   if (auto found = ofThread.find(value); found != ofThread.end())
     return found->second;
   Operation *op = value.getDefiningOp();
-  bool result = isThreadId(value) || matchPattern(value, m_Constant()) ||
+  bool result = isThreadId(value) || (isKnown && findThreadAxis(value)) ||
+                matchPattern(value, m_Constant()) ||
                 (op && depth < limits::depth && isFunctionOfOperands(op) &&
                  !isa<MemRefType>(value.getType()) &&
                  llvm::all_of(
@@ -113,16 +122,25 @@ std::optional<SmallVector<Value>> Uniformity::findCauses(Value value) {
   if (!op->getParentOfType<gpu::LaunchOp>() &&
       !op->getParentOfType<gpu::GPUModuleOp>() && isInLaunch)
     return None();
-  if (isa<gpu::BlockIdOp, gpu::BlockDimOp, gpu::GridDimOp, gpu::SubgroupIdOp,
-          gpu::SubgroupSizeOp, gpu::NumSubgroupsOp, gpu::SubgroupBroadcastOp,
-          gpu::DynamicSharedMemoryOp>(op) ||
+  if (isa<gpu::BlockIdOp, gpu::BlockDimOp, gpu::GridDimOp, gpu::SubgroupSizeOp,
+          gpu::NumSubgroupsOp, gpu::DynamicSharedMemoryOp>(op) ||
       (isShared(value.getType()) &&
        hasSingleEffect<MemoryEffects::Allocate>(op)))
     return None();
+  bool isOneWarp = lanes == WarpAccess::lanes;
+  if (isOneWarp && isa<gpu::SubgroupIdOp, gpu::SubgroupBroadcastOp>(op))
+    return None();
+  if (isa<gpu::SubgroupBroadcastOp>(op))
+    return None{op->getOperand(0)};
+  if (auto shuffle = dyn_cast<gpu::ShuffleOp>(op);
+      shuffle && isOneWarp && shuffle.getMode() == gpu::ShuffleMode::IDX &&
+      getConstantIntValue(shuffle.getWidth()) == lanes)
+    return None{shuffle.getOffset()};
   if (isa<arith::DivUIOp, arith::DivSIOp, arith::FloorDivSIOp, arith::ShRUIOp>(
           op)) {
     int64_t amount = getConstantIntValue(op->getOperand(1)).value_or(1);
-    if ((isa<arith::ShRUIOp>(op) ? amount >= 5 : amount % lanes == 0) &&
+    if ((isa<arith::ShRUIOp>(op) ? amount >= llvm::Log2_64(lanes)
+                                 : amount % lanes == 0) &&
         analysis.get(op->getOperand(0)).getMin() >= 0 &&
         countsLanes(op->getOperand(0)))
       return None();
@@ -160,6 +178,37 @@ Value Uniformity::findDivergence(Value value) {
   return nullptr;
 }
 
+/// One term of the sum counts the lanes, and the others are whole warps.
+bool Uniformity::countsLanes(affine::AffineApplyOp op, unsigned depth) {
+  AffineMap map = op.getAffineMap();
+  auto operandOf = [&](AffineExpr term) -> Value {
+    if (auto symbol = dyn_cast<AffineSymbolExpr>(term))
+      return op.getOperand(map.getNumDims() + symbol.getPosition());
+    auto dimension = dyn_cast<AffineDimExpr>(term);
+    return dimension ? op.getOperand(dimension.getPosition()) : nullptr;
+  };
+  unsigned counters = 0;
+  for (SmallVector<AffineExpr> terms(map.getResults()); !terms.empty();) {
+    AffineExpr term = terms.pop_back_val();
+    if (term.getKind() == AffineExprKind::Add) {
+      auto sum = cast<AffineBinaryOpExpr>(term);
+      terms.append({sum.getLHS(), sum.getRHS()});
+      continue;
+    }
+    bool isWholeWarps =
+        analysis.get(term, op.getOperands(), map.getNumDims()).getMultiple() %
+            lanes ==
+        0;
+    term.walk([&](AffineExpr part) {
+      isWholeWarps &= !operandOf(part) || !findDivergence(operandOf(part));
+    });
+    if (!isWholeWarps && (!operandOf(term) || ++counters > 1 ||
+                          !countsLanes(operandOf(term), depth + 1)))
+      return false;
+  }
+  return counters == 1;
+}
+
 bool Uniformity::countsLanes(Value value, unsigned depth) {
   if (risesBy(value, 1, lanes))
     return true;
@@ -175,6 +224,8 @@ bool Uniformity::countsLanes(Value value, unsigned depth) {
   Operation *op = value.getDefiningOp();
   if (auto id = dyn_cast_if_present<gpu::GlobalIdOp>(op))
     return id.getDimension() == gpu::Dimension::x && blockSize[0] % lanes == 0;
+  if (auto sum = dyn_cast_if_present<affine::AffineApplyOp>(op))
+    return countsLanes(sum, depth);
   if (isa_and_present<AssumeOp>(op))
     return counts(op->getOperand(0));
   if (isa_and_present<arith::AddIOp>(op) && isWholeWarps(op->getOperand(0)))
