@@ -34,12 +34,17 @@ static std::string withObstacle(const std::string &instructions,
 }
 
 static std::string describe(const Transfer &transfer,
-                            const MemoryAccess &access, StringRef name) {
+                            const MemoryAccess &access) {
+  auto copy = dyn_cast<CopyOp>(access.getOp());
+  bool isAsync = copy && copy.getAsync();
   uint64_t bytes = countBytes(*access.memref), narrowestPart = widestAccess;
   std::map<uint64_t, unsigned, std::greater<>> counts;
+  unsigned zeros = 0;
   for (const Piece &piece : transfer.pieces) {
     if (piece.guard.holds)
       ++counts[piece.elements.size() * bytes];
+    else if (isAsync && copy.getZeroFill())
+      ++zeros;
     for (const Piece &part : piece.parts)
       narrowestPart = std::min(narrowestPart, part.elements.size() * bytes);
   }
@@ -47,10 +52,16 @@ static std::string describe(const Transfer &transfer,
   for (auto [size, count] : counts)
     kinds.push_back(
         transfer.kind == Transfer::Vectors
-            ? text(count, " x ", name, " of ", 8 * size, " bits")
+            ? text(count, " x ",
+                   !isAsync                    ? nameInstruction(access)
+                   : size < narrowestAsyncCopy ? "ld.global with st.shared"
+                                               : "cp.async",
+                   " of ", 8 * size, " bits")
             : text(count, " x ", access.writes ? "st" : "ld", "matrix.x",
                    size / 4,
                    transfer.kind == Transfer::Matrices ? "" : ".trans"));
+  if (zeros > 0)
+    kinds.push_back(text(zeros, " x st.shared of zeros"));
   std::string result =
       withObstacle(kinds.empty() ? "nothing, since no element is inside"
                                  : llvm::join(kinds, " and "),
@@ -89,14 +100,10 @@ void mlir::layout::detail::remarkOnInstructions(Operation *root,
                                                 const Evaluation &evaluation) {
   root->walk([&](Operation *op) {
     SmallVector<MemoryAccess, 1> accesses = describeAccesses(op);
-    auto copy = dyn_cast<CopyOp>(op);
     if (std::optional<Address> address = evaluation.findAddress(op))
       emitRemark(op->getLoc(), describe(*address, accesses.front()));
     if (const FragmentPlan *plan = evaluation.findPlan(op))
       for (auto [transfer, access] : llvm::zip(plan->transfers, accesses))
-        emitRemark(op->getLoc(),
-                   describe(transfer, access,
-                            copy && copy.getAsync() ? "cp.async"
-                                                    : nameInstruction(access)));
+        emitRemark(op->getLoc(), describe(transfer, access));
   });
 }

@@ -201,6 +201,10 @@ static void refuseLeftover(Operation *op) {
   if (auto mask = dyn_cast<vector::MaskOp>(op); mask && !mask.isEmpty())
     op = mask.getMaskableOp();
   auto call = dyn_cast<LLVM::CallIntrinsicOp>(op);
+  if (call && call.getIntrin().starts_with("llvm.nvvm.mma.")) {
+    emitError(op->getLoc()) << "only a kernel can use the tensor cores";
+    return;
+  }
   InFlightDiagnostic error =
       emitError(op->getLoc())
       << "'" << (call ? call.getIntrin() : op->getName().getStringRef())

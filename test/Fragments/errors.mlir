@@ -145,3 +145,44 @@ func.func @repetitions(%a: vector<2x8xf16>, %b: vector<3x4xf16>, %c: vector<2x3x
   // expected-error @below {{needs K x M, K x N and N x M repetitions, but has 1 x 2, 1 x 3 and 2 x 3}}
   %d = layout.mma m16n8k16_f16 %a, %b, %c : vector<2x8xf16>, vector<3x4xf16>, vector<2x3x4xf32>
 }
+
+// -----
+
+gpu.module @kernels {
+  gpu.func @not_global() workgroup(%s: memref<256xf16, 3>) kernel {
+    %t = gpu.thread_id x
+    %a = layout.row_major (32, 8)
+    %own = memref.alloca() {alignment = 16} : memref<256xf16>
+    // expected-error @below {{cp.async reads global memory, but the source may be a thread's own or shared}}
+    layout.copy %own, %a[%t, _] to %s, %a[%t, _] async : memref<256xf16>, memref<256xf16, 3>
+    %cast = memref.memory_space_cast %s : memref<256xf16, 3> to memref<256xf16>
+    // expected-error @below {{cp.async reads global memory}}
+    layout.copy %cast, %a[%t, _] to %s, %a[%t, _] async : memref<256xf16>, memref<256xf16, 3>
+    gpu.return
+  }
+}
+
+// -----
+
+func.func @one_way_is_not_aligned(%m: memref<256xf16>, %s: memref<256xf16, 3>, %flag: i1, %t: index) {
+  %a = layout.row_major (32, 8)
+  %target = memref.assume_alignment %s, 16 : memref<256xf16, 3>
+  %aligned = memref.assume_alignment %m, 16 : memref<256xf16>
+  %either = arith.select %flag, %aligned, %m : memref<256xf16>
+  // expected-error @below {{the source is not known to be aligned to 4 bytes}}
+  layout.copy %either, %a[%t, _] to %target, %a[%t, _] async : memref<256xf16>, memref<256xf16, 3>
+  return
+}
+
+// -----
+
+func.func @edges(%m: memref<4096xf16>, %t: index, %n: index) {
+  %a = layout.make 4096:1
+  // expected-error @below {{the edge of the fragment passes the limit of 1024 tests}}
+  // expected-note @below {{in a loop}}
+  layout.copy %m, %a[_] to %m, %a[_] inside %a[_] < (%n) : memref<4096xf16>, memref<4096xf16>
+  %b = layout.row_major (32, 8)
+  // expected-error @below {{(32,8):(8,1) gives offsets, but the shape}}
+  %x = layout.mask %b[%t, _] < (%n, %n) : vector<8xi1>
+  return
+}

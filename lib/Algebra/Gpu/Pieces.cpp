@@ -215,7 +215,7 @@ static Error splitAtEdges(ArrayRef<unsigned> elements, ArrayRef<Side> sides,
   return Error::success();
 }
 
-/// Adds `piece` with its guard, or only its parts if it is never whole.
+/// Adds `piece` with its guard, or its halves if only some of it can be inside.
 static Error addGuarded(Piece piece, ArrayRef<Side> sides, const Bounds &bounds,
                         std::vector<Piece> &pieces) {
   LAYOUT_CHECK(splitAtEdges(piece.elements, sides, bounds, piece.parts));
@@ -225,11 +225,23 @@ static Error addGuarded(Piece piece, ArrayRef<Side> sides, const Bounds &bounds,
       if (!implies({true, piece.guard.provided}, {true, {condition}}))
         piece.guard.provided.push_back(condition);
   }
-  if (!piece.guard.holds || piece.parts.size() == 1) {
-    llvm::append_range(pieces, piece.parts);
+  if (!piece.guard.holds && llvm::any_of(piece.parts, [](const Piece &part) {
+        return part.guard.holds;
+      })) {
+    ArrayRef<unsigned> elements = piece.elements;
+    for (size_t half = elements.size() / 2; !elements.empty();
+         elements = elements.drop_front(half)) {
+      Piece own{SmallVector<unsigned, 8>(elements.take_front(half))};
+      setOffsets(own, sides);
+      LAYOUT_CHECK(addGuarded(std::move(own), sides, bounds, pieces));
+    }
     return Error::success();
   }
-  if (piece.guard.provided.empty())
+  if (!piece.guard.holds)
+    piece.guard.provided.clear();
+  if (piece.parts.size() == 1)
+    piece.guard = piece.parts.front().guard;
+  if (piece.guard.provided.empty() || piece.parts.size() == 1)
     piece.parts.clear();
   pieces.push_back(std::move(piece));
   return Error::success();
@@ -246,7 +258,10 @@ Expected<Transfer> detail::findPieces(ArrayRef<Side> sides, uint64_t bytes,
     if (std::string obstacle = joinPairs(joined, sides, width, bytes);
         transfer.obstacle.empty())
       transfer.obstacle = obstacle;
+  transfer.narrowest = UINT64_MAX;
   for (Piece &piece : joined) {
+    transfer.narrowest =
+        std::min(transfer.narrowest, piece.elements.size() * bytes);
     setOffsets(piece, sides);
     if (bounds)
       LAYOUT_CHECK(
@@ -254,5 +269,14 @@ Expected<Transfer> detail::findPieces(ArrayRef<Side> sides, uint64_t bytes,
     else
       transfer.pieces.push_back(std::move(piece));
   }
+  size_t tests = 0;
+  for (const Piece &piece : transfer.pieces)
+    tests +=
+        std::max<size_t>(piece.parts.size(), !piece.guard.provided.empty());
+  if (tests > mostTests)
+    return withNote(fail(ErrorKind::Limit,
+                         "the edge of the fragment passes the limit of ",
+                         mostTests, " tests"),
+                    "move it in a loop, one part at a time");
   return transfer;
 }

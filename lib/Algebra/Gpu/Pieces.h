@@ -69,6 +69,8 @@ struct Transfer {
   std::vector<Piece> pieces = {};
   /// What keeps the narrowest piece from being wider, unless none can be.
   std::string obstacle = {};
+  /// Its bytes, before any edge cuts it.
+  uint64_t narrowest = 0;
 };
 
 /// Where the elements of a fragment are, and the shape that they have to lie
@@ -86,6 +88,8 @@ bool implies(const Truth &strong, const Truth &weak);
 /// The most that a thread moves in one instruction.
 constexpr uint64_t widestAccess = 16;
 constexpr uint64_t narrowestAsyncCopy = 4;
+/// Each is a branch, and LLVM's time grows with the square of their number.
+constexpr size_t mostTests = 1024;
 
 /// Pieces of at most `most` bytes that are whole on all sides.
 Expected<Transfer>

@@ -146,6 +146,8 @@ void Surveyor::sampleFragment(OpOperand &memref, Samples &samples) {
   Site site = findSites(op)[number];
   const Transfer &transfer = plan->ofSite(number).first;
   unsigned bytes = countBytes(memref);
+  // The target of an asynchronous copy that fills is cut where its source is.
+  bool fills = !isMasked(site), isCut = !fills || plan->transfers.size() == 1;
   for (std::vector<Thread> &warp : warps) {
     std::vector<std::optional<Layout>> slices;
     std::vector<std::optional<Bounds>> bounds;
@@ -153,8 +155,8 @@ void Surveyor::sampleFragment(OpOperand &memref, Samples &samples) {
     for (Thread &thread : warp) {
       bool takesPart = thread.reaches(op, nullptr);
       slices.push_back(takesPart ? sliceFor(site, thread) : std::nullopt);
-      bounds.push_back(takesPart && isMasked(site) ? readBounds(op, thread)
-                                                   : std::nullopt);
+      bounds.push_back(takesPart && isCut ? readBounds(op, thread)
+                                          : std::nullopt);
       isKnown &= !takesPart || slices.back();
     }
     auto isInside = [&](unsigned lane, const Piece &piece) {
@@ -170,7 +172,8 @@ void Surveyor::sampleFragment(OpOperand &memref, Samples &samples) {
       SmallVector<std::optional<Place>, WarpAccess::lanes> places(warp.size());
       for (auto [lane, place] : llvm::enumerate(places)) {
         if (transfer.kind == Transfer::Vectors) {
-          if (isInside(lane, piece) && !(whole && isInside(lane, *whole)))
+          if (((fills && piece.parts.empty()) || isInside(lane, piece)) &&
+              !(whole && isInside(lane, *whole)))
             place = locate(slices[lane], piece.elements.front());
         } else if (auto start = findRowStart(transfer.kind, piece, lane, bytes);
                    start && start->first < warp.size()) {

@@ -21,8 +21,7 @@ static bool tilesFit(const Layout &lanes, size_t axis, Leaf size) {
   return proved(atMost(reachOf(whole) + constant, size));
 }
 
-/// A layout of offsets has one axis, unless it only gives 0.
-static Error checkAxes(const Layout &layout, const Tuple &shape) {
+Error detail::checkAxes(const Layout &layout, const Tuple &shape) {
   size_t axes = layout.getOrigin().getParts().size();
   bool isZero = layout.getOrigin().isZero() &&
                 findDirections(layout.getEntries()).empty();

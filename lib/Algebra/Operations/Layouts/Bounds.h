@@ -7,6 +7,9 @@
 
 namespace mlir::layout::detail {
 
+/// A layout of offsets has one axis, unless it only gives 0.
+Error checkAxes(const Layout &layout, const Tuple &shape);
+
 /// `isInside` for layouts, coordinates and shapes that may be dynamic.
 Expected<Truth> testInside(const Layout &layout, const Coordinate &coordinate,
                            const Tuple &shape);

@@ -1,8 +1,10 @@
 //===- Alignment.cpp - How well an access is aligned ----------------------===//
 
 #include "Dialect/Analysis/Layouts/Evaluation.h"
+#include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
+#include "llvm/ADT/SetVector.h"
 
 using namespace mlir;
 using namespace mlir::layout;
@@ -38,50 +40,91 @@ static bool isOwnSharedBuffer(Value memref) {
   return memref.getDefiningOp<gpu::DynamicSharedMemoryOp>();
 }
 
+/// Whether its result lies in the buffer of its first operand.
+static bool keepsBuffer(Operation *op) {
+  return isa_and_present<memref::AssumeAlignmentOp, memref::ViewOp,
+                         memref::CastOp, memref::MemorySpaceCastOp,
+                         memref::SubViewOp, memref::ReinterpretCastOp,
+                         memref::CollapseShapeOp, memref::ExpandShapeOp,
+                         memref::TransposeOp, memref::ExtractStridedMetadataOp>(
+      op);
+}
+
+SmallVector<Value> Evaluation::findCandidates(Value memref) {
+  if (auto select = memref.getDefiningOp<arith::SelectOp>())
+    return {select.getTrueValue(), select.getFalseValue()};
+  return integers.getAnalysis().findSources(memref);
+}
+
+bool Evaluation::mayBeOnChip(Value memref) {
+  llvm::SmallSetVector<Value, 8> reached;
+  reached.insert(memref);
+  for (size_t k = 0; k < reached.size(); ++k) {
+    Operation *op = reached[k].getDefiningOp();
+    auto type = dyn_cast<MemRefType>(reached[k].getType());
+    if ((type && !isGlobal(type)) ||
+        (isa_and_present<memref::AllocaOp>(op) &&
+         (op->getParentOfType<gpu::LaunchOp>() ||
+          op->getParentOfType<gpu::GPUModuleOp>())))
+      return true;
+    if (keepsBuffer(op))
+      reached.insert(op->getOperand(0));
+    else
+      reached.insert_range(findCandidates(reached[k]));
+  }
+  return false;
+}
+
 uint64_t Evaluation::findAlignment(Value memref, SignedLeaf offset,
                                    uint64_t bytes, uint64_t shared) {
-  uint64_t least = isShared(memref.getType()) ? shared : 1;
-  // The bits that may be set in the distance from the start of `memref`'s
-  // buffer.
-  uint64_t distance = (factsOf(offset.plus).multiple |
-                       factsOf(offset.minus).multiple) *
-                      bytes,
-           best = 1;
-  bool countsElements = true;
-  for (Operation *op; (op = memref.getDefiningOp());) {
-    if (auto assumed = dyn_cast<memref::AssumeAlignmentOp>(op)) {
-      // This is about the view's first element, not about its buffer.
-      uint64_t fromView = distance;
-      if (!assumed.getType().getLayout().isIdentity())
-        fromView =
-            countsElements && assumed.getType().isStrided()
-                ? findDifferenceBits(offset.plus, offset.minus,
-                                     integers.readMemRef(memref).offset) *
-                      bytes
-                : 1;
-      best = std::max(best, lowBit(assumed.getAlignment() | fromView));
-    } else if (auto view = dyn_cast<memref::ViewOp>(op)) {
-      distance |= integers.getAnalysis().get(view.getByteShift()).getMultiple();
-      countsElements = false;
-    } else if (isa<memref::AllocOp, memref::AllocaOp, memref::GetGlobalOp>(
-                   op)) {
+  uint64_t least = isShared(memref.getType()) ? shared : 1, worst = UINT64_MAX;
+  // One for each way back to a buffer: a memref, the bits that may be set in
+  // the distance from the start of its buffer, and what was assumed on the way.
+  llvm::SmallSetVector<std::tuple<Value, uint64_t, uint64_t>, 4> ways;
+  ways.insert(
+      {memref,
+       (factsOf(offset.plus).multiple | factsOf(offset.minus).multiple) * bytes,
+       1});
+  for (size_t k = 0; k < ways.size(); ++k) {
+    auto [own, distance, best] = ways[k];
+    // Past a join, a symbol may stand for the value of another iteration.
+    bool countsElements = k == 0;
+    Operation *op = own.getDefiningOp();
+    for (; keepsBuffer(op); own = op->getOperand(0), op = own.getDefiningOp()) {
+      if (auto assumed = dyn_cast<memref::AssumeAlignmentOp>(op)) {
+        // This is about the view's first element, not about its buffer.
+        uint64_t fromView = distance;
+        if (!assumed.getType().getLayout().isIdentity())
+          fromView = countsElements && assumed.getType().isStrided()
+                         ? findDifferenceBits(offset.plus, offset.minus,
+                                              integers.readMemRef(own).offset) *
+                               bytes
+                         : 1;
+        best = std::max(best, lowBit(assumed.getAlignment() | fromView));
+      } else if (auto view = dyn_cast<memref::ViewOp>(op)) {
+        distance |=
+            integers.getAnalysis().get(view.getByteShift()).getMultiple();
+        countsElements = false;
+      }
+    }
+    SmallVector<Value> candidates = findCandidates(own);
+    if (!candidates.empty() && ways.size() < limits::depth) {
+      for (Value candidate : candidates)
+        ways.insert({candidate, distance, best});
+      continue;
+    }
+    uint64_t ofBuffer = isOwnSharedBuffer(own) ? least : 1;
+    if (isa_and_present<memref::AllocOp, memref::AllocaOp, memref::GetGlobalOp>(
+            op)) {
       if (auto name = dyn_cast<memref::GetGlobalOp>(op))
         op = symbols.lookupNearestSymbolFrom(op, name.getNameAttr());
       auto stated = op ? op->getAttrOfType<IntegerAttr>("alignment") : nullptr;
-      return std::max(
-          best, lowBit(std::max<uint64_t>(stated ? stated.getInt() : 1, least) |
-                       distance));
-    } else if (!isa<memref::CastOp, memref::MemorySpaceCastOp,
-                    memref::SubViewOp, memref::ReinterpretCastOp,
-                    memref::CollapseShapeOp, memref::ExpandShapeOp,
-                    memref::TransposeOp, memref::ExtractStridedMetadataOp>(
-                   op)) {
-      break;
+      ofBuffer = std::max<uint64_t>(stated ? stated.getInt() : 1, least);
     }
-    memref = op->getOperand(0);
+    worst = std::min(worst, std::max(best, lowBit(ofBuffer | distance)));
   }
-  return isOwnSharedBuffer(memref) ? std::max(best, lowBit(least | distance))
-                                   : best;
+  // Only a function that nothing but itself calls has no way to a buffer.
+  return worst == UINT64_MAX ? 1 : worst;
 }
 
 llvm::MaybeAlign Evaluation::alignVector(OpOperand &memref, SignedLeaf offset,

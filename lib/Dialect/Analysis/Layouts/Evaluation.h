@@ -71,6 +71,8 @@ struct FragmentPlan {
   SmallVector<Transfer, 1> transfers;
   /// Of `layout.mask`.
   std::vector<Truth> mask = {};
+  /// What the x of the block still has to be checked to be a multiple of.
+  int64_t wholeRows = 1;
 
   /// The pieces of a site, and which of their offsets is its own.
   std::pair<const Transfer &, size_t> ofSite(size_t site) const {
@@ -183,12 +185,18 @@ private:
   // In Fragments.cpp.
   Error evaluateFragments(Operation *op);
   Expected<std::optional<Bounds>> readBounds(const BoundsClause &clause);
+  Error checkLanesAgree(const Site &site, int64_t lanes, FragmentPlan &plan);
   Expected<Transfer> planCollective(const Site &site, const Slice &slice,
-                                    Side side, uint64_t bytes);
+                                    Side side, FragmentPlan &plan);
+  Error checkAsynchronous(CopyOp op, const Transfer &transfer);
   Error checkPieces(const Site &site, const Layout &layout,
                     ArrayRef<Piece> pieces, size_t side);
 
   // In Alignment.cpp.
+  /// The memrefs that a select or control flow may pass on as `memref`.
+  SmallVector<Value> findCandidates(Value memref);
+  /// Whether a memref in the default space may be a thread's own, or shared.
+  bool mayBeOnChip(Value memref);
   /// A power of two that divides the address of the element at `offset` in the
   /// buffer under `memref`, if an element has `bytes` bytes. A shared buffer
   /// is taken to have the alignment `shared`.

@@ -1,8 +1,10 @@
 //===- Fragments.cpp - How fragments are moved ----------------------------===//
 
+#include "Algebra/Operations/Layouts/Bounds.h"
 #include "Algebra/Operations/Steps/LooseRuns.h"
 #include "Dialect/Analysis/Integers/Uniformity.h"
 #include "Dialect/Analysis/Layouts/Evaluation.h"
+#include "layout/Algebra/Access.h"
 
 using namespace mlir;
 using namespace mlir::layout;
@@ -59,19 +61,32 @@ Evaluation::readBounds(const BoundsClause &clause) {
   for (const Datum &leaf : *leaves)
     LAYOUT_CHECK(checkSign(leaf));
   ArrayRef<Datum> rest = *leaves;
-  return Bounds{Fragment(places->lanes),
-                *Datum(readTuple(clause.shape, rest)).asTuple()};
+  Tuple shape = *Datum(readTuple(clause.shape, rest)).asTuple();
+  LAYOUT_CHECK(checkAxes(places->layout, shape));
+  return Bounds{Fragment(places->lanes), shape};
 }
 
 /// Each lane is about to work out the address of another.
-static Error checkLanesAgree(const Site &site, IntegerAnalysis &analysis) {
-  Uniformity warp(site.memref->getOwner(), analysis);
+Error Evaluation::checkLanesAgree(const Site &site, int64_t lanes,
+                                  FragmentPlan &plan) {
+  ArrayRef<int64_t> entries = site.coordinate.getValue().getEntries();
+  if (entries.empty() || entries.front() != TupleAttr::dynamic)
+    return undefined("its coordinate does not begin with the thread");
+  // Until then, a function may still be inlined.
+  if (!options.lowersOffsets)
+    return Error::success();
+  Uniformity warp(site.memref->getOwner(), integers.getAnalysis(), lanes);
+  if (warp.assumesWholeRows())
+    plan.wholeRows = lanes;
+  bool isWarp = lanes == WarpAccess::lanes;
+  StringRef team = isWarp ? "warp" : "warpgroup";
   OperandRange indices = site.indices;
   if (!warp.countsLanes(indices.front()))
     return withNote(
-        undefined(
-            "its first index is not known to count the lanes of each warp"),
-        "give gpu.thread_id x, or a sum of that and a multiple of 32");
+        undefined("its first index is not known to count the lanes of each ",
+                  team),
+        text("give gpu.thread_id x, or a sum of that and a multiple of ",
+             lanes));
   SmallVector<std::pair<Value, std::string>> others{
       {site.memref->get(), "its buffer"}, {site.layout->get(), "its layout"}};
   for (auto [k, index] : llvm::enumerate(indices.drop_front()))
@@ -79,28 +94,26 @@ static Error checkLanesAgree(const Site &site, IntegerAnalysis &analysis) {
   for (const auto &[value, name] : others)
     if (warp.findDivergence(value))
       return withNote(
-          undefined(name,
-                    " is not known to be the same in all lanes of a warp"),
-          "an integer that is the same can say so with gpu.subgroup_broadcast");
+          undefined(name, " is not known to be the same in all lanes of a ",
+                    team),
+          isWarp ? "an integer that is the same can say so with "
+                   "gpu.subgroup_broadcast"
+                 : "compute it from the thread divided by 128, or not from the "
+                   "thread");
   return Error::success();
 }
 
 Expected<Transfer> Evaluation::planCollective(const Site &site,
                                               const Slice &sliced, Side side,
-                                              uint64_t bytes) {
-  ArrayRef<int64_t> entries = site.coordinate.getValue().getEntries();
-  if (entries.empty() || entries.front() != TupleAttr::dynamic)
-    return undefined("its coordinate does not begin with the thread");
-  // Until then, a function may still be inlined.
-  if (options.lowersOffsets)
-    LAYOUT_CHECK(checkLanesAgree(site, integers.getAnalysis()));
+                                              FragmentPlan &plan) {
+  LAYOUT_CHECK(checkLanesAgree(site, WarpAccess::lanes, plan));
   LAYOUT_TRY(modes, splitOver(sliced.layout.getTree(), sliced.coordinate,
                               "the coordinate"));
   Coordinate coordinate = sliced.coordinate;
   Leaf thread = *std::exchange(coordinate.getEntries().front(), Leaf(0));
   LAYOUT_TRY(first, slice(sliced.layout, coordinate));
   side.fragment = Fragment(first);
-  return findMatrices(side, modes.front(), thread, bytes);
+  return findMatrices(side, modes.front(), thread, countBytes(*site.memref));
 }
 
 /// `value` where `guard` holds, and 0 elsewhere.
@@ -144,12 +157,11 @@ Error Evaluation::checkPieces(const Site &site, const Layout &layout,
 }
 
 /// At an edge, parts that are too narrow are copied at once instead.
-static Error checkAsynchronous(const Transfer &transfer, uint64_t bytes) {
-  if (llvm::all_of(transfer.pieces,
-                   [&](const Piece &piece) {
-                     return piece.elements.size() * bytes >= narrowestAsyncCopy;
-                   }) ||
-      transfer.obstacle.empty())
+Error Evaluation::checkAsynchronous(CopyOp op, const Transfer &transfer) {
+  if (mayBeOnChip(op.getSource()))
+    return undefined("cp.async reads global memory, but the source may be a "
+                     "thread's own or shared");
+  if (transfer.narrowest >= narrowestAsyncCopy)
     return Error::success();
   return undefined("cp.async moves at least ", narrowestAsyncCopy,
                    " aligned bytes, but ", transfer.obstacle);
@@ -197,7 +209,7 @@ Error Evaluation::evaluateFragments(Operation *op) {
   for (size_t k = 0; k < (isAsync ? 1 : sites.size()); ++k) {
     Expected<Transfer> transfer =
         isCollective(op)
-            ? planCollective(sites[k], slices[k], sides[k], bytes)
+            ? planCollective(sites[k], slices[k], sides[k], *plan)
             : findPieces(ArrayRef(sides).slice(k, isAsync ? 2 : 1), bytes,
                          isMasked(sites[k]) ? bounds : std::nullopt);
     if (!transfer && isCollective(op))
@@ -207,7 +219,7 @@ Error Evaluation::evaluateFragments(Operation *op) {
     LAYOUT_CHECK(std::move(transfer).moveInto(plan->transfers.emplace_back()));
   }
   if (isAsync)
-    LAYOUT_CHECK(checkAsynchronous(plan->transfers.front(), bytes));
+    LAYOUT_CHECK(checkAsynchronous(copy, plan->transfers.front()));
   for (auto [k, site] : llvm::enumerate(sites)) {
     auto [transfer, side] = plan->ofSite(k);
     checkOffsetIsKept(*site.memref, site.layout->get());
