@@ -45,12 +45,13 @@ def main() -> None:
             evaluation.report(chip, options.seed)
         if "kernels" in sections:
             kernels.report(chip)
-        if "tensor-cores" in sections:
-            tensor_cores.report(chip)
         if "division" in sections:
             kernels.report_division(chip)
         if "upstream" in sections:
             upstream.report(chip, options.seed)
+    # For later chips, Triton picks other instructions.
+    if "tensor-cores" in sections:
+        tensor_cores.report("sm_80")
     if "swizzles" in sections:
         swizzles.report()
     if "peers" in sections:
