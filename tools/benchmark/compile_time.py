@@ -120,7 +120,8 @@ def write_accesses(count: int) -> Path:
             f"%d{k}:3 = affine.delinearize_index %i{k} into (80, 64, 96) : index, index, index"
         )
         lines.append(
-            f"%v{k} = memref.subview %buffer[%d{k}#1, 0, 0] [1, 96, 80] [1, 1, 1] : {whole} to {part}"
+            f"%v{k} = memref.subview %buffer[%d{k}#1, 0, 0] [1, 96, 80] [1, 1, 1] "
+            f": {whole} to {part}"
         )
         lines.append(f"memref.store %x, %v{k}[%d{k}#2, %d{k}#0] : {part}")
         lines.append(

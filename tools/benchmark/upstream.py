@@ -6,6 +6,8 @@ import random
 import re
 from pathlib import Path
 
+from extract_object import extract
+
 from benchmark.toolchain import (
     HERE,
     ROOT,
@@ -17,7 +19,6 @@ from benchmark.toolchain import (
     run,
     stock_opt,
 )
-from extract_object import extract
 
 # The offset that thread i reads; it writes at i.
 BY_HAND = {
@@ -80,11 +81,13 @@ def count_ours(source: str, chip: str, kernel: str = "k") -> int:
 def write_kernel(source_type: str, threads: int, body: list[str]) -> str:
     """`body` loads %v for thread %i."""
     target_type = f"memref<{threads}xf32>"
-    sizes = f"known_block_size = array<i32: 256, 1, 1>, known_grid_size = array<i32: {threads // 256}, 1, 1>"
+    sizes = "known_block_size = array<i32: 256, 1, 1>"
+    sizes += f", known_grid_size = array<i32: {threads // 256}, 1, 1>"
     return "\n".join(
         [
             "module attributes {gpu.container_module} { gpu.module @kernels {",
-            f"gpu.func @k(%in: {source_type}, %out: {target_type}) kernel attributes {{{sizes}}} {{",
+            f"gpu.func @k(%in: {source_type}, %out: {target_type}) kernel",
+            f"attributes {{{sizes}}} {{",
             "%thread = gpu.thread_id x",
             "%block = gpu.block_id x",
             "%c256 = arith.constant 256 : index",

@@ -91,10 +91,12 @@ def make_move(rng):
     elif how == "async" and target_size * int(kind[1:]) <= 8 * 40000:
         shared = f"memref<{target_size}x{kind}, 3>"
         body = f"""%staged = memref.alloc() : {shared}
-          layout.copy {read} to %staged, %to[%t, {blanks}] async {inside} {zero_fill} : {a}, {shared}
+          layout.copy {read} to %staged, %to[%t, {blanks}] async {inside} {zero_fill}
+              : {a}, {shared}
           nvvm.cp.async.commit.group
           nvvm.cp.async.wait.group 0
-          layout.copy %staged, %to[%t, {blanks}] to {write} {"" if zero_fill else inside} : {shared}, {b}"""
+          layout.copy %staged, %to[%t, {blanks}] to {write} {"" if zero_fill else inside}
+              : {shared}, {b}"""
     else:
         fill, value = None if how == "store" else FILL, "%x"
         masked = f"{inside} fill %fill" if clause and how in ("load", "async") else ""
@@ -134,7 +136,8 @@ def make_collective(rng):
     case = Case(rng)
 
     def spell(leaves):
-        return f"{swizzle}({nest(extents[:3])},{nest(extents[3:])}):({nest(leaves[:3])},{nest(leaves[3:])})"
+        shape = f"({nest(extents[:3])},{nest(extents[3:])})"
+        return f"{swizzle}{shape}:({nest(leaves[:3])},{nest(leaves[3:])})"
 
     leaves = [
         case.leaf(s) if s > 8 * run and run > 1 and k > 3 else s for k, s in enumerate(strides)
@@ -147,9 +150,11 @@ def make_collective(rng):
       %plain = layout.column_major ({THREADS}, {count})
       %staged = memref.alloc() : {shared}
       %x = layout.load_fragment %source, %plain[%t, _] : {plain}, vector<{count}x{kind}>
-      layout.store_fragment %x, %staged, %rows[%t, _] {"collective" * stores} : {shared}, vector<{count}x{kind}>
+      layout.store_fragment %x, %staged, %rows[%t, _] {"collective" * stores}
+          : {shared}, vector<{count}x{kind}>
       gpu.barrier
-      %y = layout.load_fragment %staged, %rows[%t, _] {"collective" * (not stores)} : {shared}, vector<{count}x{kind}>
+      %y = layout.load_fragment %staged, %rows[%t, _] {"collective" * (not stores)}
+          : {shared}, vector<{count}x{kind}>
       layout.store_fragment %y, %target, %plain[%t, _] : {plain}, vector<{count}x{kind}>""")
     given = [rng.randrange(120) for _ in range(layout.size)]
     buffers = {"source": (kind, given), "target": (kind, [-1] * len(given))}

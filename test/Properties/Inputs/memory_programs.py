@@ -196,7 +196,8 @@ class Program:
             name = f"%v{len(self.lines)}"
             types = join(["index"] * len(shape))
             self.lines.append(
-                f"{name}:{len(shape)} = affine.delinearize_index {index} into ({join(sizes)}) : {types}"
+                f"{name}:{len(shape)} = affine.delinearize_index {index} "
+                f"into ({join(sizes)}) : {types}"
             )
             return [f"{name}#{k}" for k in range(len(shape))]
         if style == "affine":
@@ -343,7 +344,8 @@ class Program:
         attributes += f"permutation_map = affine_map<({dimensions[0]}) -> ({dimensions[1]})>}}"
         masked = f"{mask}, {value} : {memref.type}, vector<{lengths[0]}xi1>, {vector}"
         if is_transfer and writes:
-            text = f"transfer_write {value}, {target}{mask and ', ' + mask} {attributes} : {vector}, {memref.type}"
+            text = f"transfer_write {value}, {target}{mask and ', ' + mask} {attributes}"
+            text += f" : {vector}, {memref.type}"
         elif is_transfer:
             padding = self.constant(-99, "i32") + (mask and ", " + mask)
             text = f"transfer_read {target}, {padding} {attributes} : {memref.type}, {vector}"
@@ -402,7 +404,8 @@ class Program:
             %number = arith.index_cast %k : index to i32
             layout.store %number, %buffer, %all[%k] : {buffer_type}
           }}
-          func.call @{name}(%buffer, %state{operands}) : ({buffer_type}, memref<i32>{", index" * count}) -> ()
+          func.call @{name}(%buffer, %state{operands})
+              : ({buffer_type}, memref<i32>{", index" * count}) -> ()
           affine.for %k = 0 to {size} {{
             %value = layout.load %buffer, %all[%k] : {buffer_type}
             func.call @absorb(%state, %value) : (memref<i32>, i32) -> ()

@@ -11,7 +11,8 @@ print(f"""module attributes {{gpu.container_module}} {{
     %c1 = arith.constant 1 : index
     %c3 = arith.constant 3 : index
     %first = arith.constant 4 : i32
-    gpu.launch_func @kernels::@kernel blocks in (%c1, %c1, %c1) threads in (%c3, %c1, %c1) args(%first : i32)
+    gpu.launch_func @kernels::@kernel blocks in (%c1, %c1, %c1) threads in (%c3, %c1, %c1)
+        args(%first : i32)
     return
   }}
 }}""")
