@@ -8,8 +8,11 @@ layout_add_library(Ptx
     Instructions/Memory/Accesses.cpp
     Instructions/Memory/AsyncCopies.cpp
     Instructions/Memory/Atomics.cpp
+    Instructions/Memory/BulkCopies.cpp
+    Instructions/Memory/MemoryBarriers.cpp
     Instructions/Tensors/Fragments.cpp
     Instructions/Tensors/WarpMatrices.cpp
+    Instructions/Tensors/WarpgroupMatrices.cpp
     Instructions/Threads/Builtins.cpp
     Instructions/Threads/Control.cpp
     Instructions/Threads/Exchanges.cpp
@@ -22,6 +25,7 @@ layout_add_library(Ptx
     Machine/Memory.cpp
     Machine/Profile.cpp
     Machine/Sanitizer.cpp
+    Machine/TensorMap.cpp
     Machine/Warp.cpp
     Syntax/Parser.cpp
     Syntax/Tokens.cpp

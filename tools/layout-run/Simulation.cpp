@@ -6,6 +6,8 @@
 //===----------------------------------------------------------------------===//
 
 #include "HostMemory.h"
+#include "Ptx/Machine/TensorMap.h"
+#include "Runtime/TensorFields.h"
 #include "Runtimes.h"
 #include "llvm/Support/MathExtras.h"
 #include <algorithm>
@@ -117,21 +119,36 @@ static void fill(T *to, T value, size_t count) {
   std::fill_n(to, count, value);
 }
 
+static void *encodeTensorMap(int64_t rank, const LayoutMemRef *memref,
+                             int64_t type, int64_t interleave, int64_t swizzle,
+                             int64_t /*promotion*/, int64_t fill,
+                             const int64_t *box) {
+  TensorFields fields(rank, *memref, type, box);
+  if (!fields.isContiguous)
+    stop(TensorFields::notContiguous);
+  return new (allocateOnDevice(sizeof(ptx::TensorMap))) ptx::TensorMap(orStop(
+      ptx::TensorMap::encode(type, rank, fields.address, fields.sizes.data(),
+                             fields.strides.data(), fields.box.data(),
+                             fields.steps.data(), interleave, swizzle, fill)));
+}
+
 static void *doNothing() { return nullptr; }
 
 Symbols mlir::layout::detail::useSimulation(Simulation given) {
   simulation = std::move(given);
-  Symbols symbols = {{"mgpuModuleLoad", toAddress(loadBinary)},
-                     {"mgpuModuleLoadJIT", toAddress(loadAssembly)},
-                     {"mgpuModuleUnload", toAddress(unload)},
-                     {"mgpuModuleGetFunction", toAddress(findKernel)},
-                     {"mgpuLaunchKernel", toAddress(launchKernel)},
-                     {"mgpuLaunchClusterKernel", toAddress(refuseClusters)},
-                     {"mgpuMemAlloc", toAddress(allocateOnDevice)},
-                     {"mgpuMemFree", toAddress(release)},
-                     {"mgpuMemcpy", toAddress(copy)},
-                     {"mgpuMemset16", toAddress(fill<uint16_t>)},
-                     {"mgpuMemset32", toAddress(fill<uint32_t>)}};
+  Symbols symbols = {
+      {"mgpuModuleLoad", toAddress(loadBinary)},
+      {"mgpuModuleLoadJIT", toAddress(loadAssembly)},
+      {"mgpuModuleUnload", toAddress(unload)},
+      {"mgpuModuleGetFunction", toAddress(findKernel)},
+      {"mgpuLaunchKernel", toAddress(launchKernel)},
+      {"mgpuLaunchClusterKernel", toAddress(refuseClusters)},
+      {"mgpuMemAlloc", toAddress(allocateOnDevice)},
+      {"mgpuMemFree", toAddress(release)},
+      {"mgpuTensorMapEncodeTiledMemref", toAddress(encodeTensorMap)},
+      {"mgpuMemcpy", toAddress(copy)},
+      {"mgpuMemset16", toAddress(fill<uint16_t>)},
+      {"mgpuMemset32", toAddress(fill<uint32_t>)}};
   for (llvm::StringRef name :
        {"mgpuStreamCreate", "mgpuStreamDestroy", "mgpuStreamSynchronize",
         "mgpuStreamWaitEvent", "mgpuEventCreate", "mgpuEventDestroy",

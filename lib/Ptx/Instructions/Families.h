@@ -27,10 +27,19 @@ ArrayRef<Row> getConversionRows();
 ArrayRef<Row> getAccessRows();
 ArrayRef<Row> getAtomicRows();
 ArrayRef<Row> getAsyncCopyRows();
+ArrayRef<Row> getBulkCopyRows();
+ArrayRef<Row> getMemoryBarrierRows();
 ArrayRef<Row> getControlRows();
 ArrayRef<Row> getWarpRows();
 ArrayRef<Row> getBarrierRows();
 ArrayRef<Row> getMatrixRows();
+ArrayRef<Row> getWarpgroupRows();
+
+/// Null, after a failure, if none has been initialized there.
+MemoryBarrier *findMemoryBarrier(Warp &warp, unsigned lane,
+                                 const Address &address);
+/// Ends the phase, if nothing is due.
+void settle(Block &block, MemoryBarrier &barrier);
 
 /// `vprintf`, the math library and the like, if `function` is declared as one.
 Builtin findBuiltin(const Function &function);

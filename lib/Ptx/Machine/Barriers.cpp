@@ -67,6 +67,7 @@ void Block::open(Barrier &barrier) {
     warp->wake(warp->live);
   }
   barrier = {};
+  ++events;
 }
 
 void Block::openBarriers() {
@@ -77,6 +78,24 @@ void Block::openBarriers() {
     if (barrier.arrived > 0 &&
         barrier.arrived >= (barrier.expected ? barrier.expected : all))
       open(barrier);
+}
+
+void Block::reportEndlessWait() {
+  auto [warp, lane, wait] = *lastWait;
+  std::string state = "not all four warps of its warpgroup come";
+  if (!wait->addresses.empty()) {
+    const Address &address = wait->addresses.front();
+    auto found = memoryBarriers.find(
+        uint32_t(warp->read(lane, address.base) + address.offset));
+    if (found != memoryBarriers.end())
+      state =
+          ("phase " + Twine(found->second.phase) +
+           " of its mbarrier still needs " + Twine(found->second.arrivalsDue) +
+           " arrivals and " + Twine(found->second.bytesDue) + " bytes")
+              .str();
+  }
+  warp->instruction = wait;
+  warp->fail(lane, "this wait would hang: " + state);
 }
 
 void Block::reportDeadlock() {

@@ -57,20 +57,51 @@ void Block::run() {
   // No program should rely on what shared memory starts with.
   llvm::fill(shared, 0xFF);
   barriers = {};
+  memoryBarriers.clear();
+  bulkLoads = 0;
   if (sanitizer)
     sanitizer->reset(threads, shared.size());
   for (Warp &warp : warps)
     warp.reset(llvm::maskTrailingOnes<Mask>(
         std::min(warpSize, threads - warp.getThread(0))));
   // Each warp gets as far as it can before the next starts.
+  constexpr unsigned mostIdleRounds = 1000;
+  unsigned idleRounds = 0;
   for (bool hasRun = true; hasRun && !failure;) {
     hasRun = false;
+    lastWait.reset();
+    uint64_t before = events;
     for (Warp &warp : warps)
       hasRun |= (running = &warp)->run();
+    idleRounds = lastWait && events == before ? idleRounds + 1 : 0;
+    if (idleRounds == mostIdleRounds)
+      reportEndlessWait();
   }
   if (!failure &&
       llvm::any_of(warps, [](const Warp &warp) { return warp.live; }))
     reportDeadlock();
+  finishStores();
+}
+
+void Block::store(const BulkCopy &copy) {
+  for (const Chunk &chunk : copy.chunks)
+    std::copy_n(&shared[chunk.address], chunk.inside, chunk.global);
+}
+
+void Block::finishStores() {
+  for (Warp &warp : warps) {
+    for (auto [number, lane] : llvm::enumerate(warp.lanes)) {
+      for (const BulkCopy &copy : lane.stores) {
+        warp.instruction = copy.instruction;
+        if (sanitizer)
+          warp.fail(number, "a race with the end of the block, which does not "
+                            "wait for this copy to read shared memory");
+        if (!failure)
+          store(copy);
+      }
+      lane.stores.clear();
+    }
+  }
 }
 
 Error Block::runAll() {

@@ -29,6 +29,8 @@ public:
   static std::string describeRunningThread();
 
   Dim3 getThreadId(unsigned thread) const;
+  /// Moves the data of a bulk copy to global memory.
+  void store(const BulkCopy &copy);
   void fail(const Twine &message);
   bool hasFailed() const { return failure.has_value(); }
 
@@ -48,6 +50,12 @@ public:
   std::vector<uint8_t> shared, parameters;
   std::optional<Sanitizer> sanitizer;
   llvm::DenseMap<const Statement *, Costs> costs;
+  /// By their addresses in shared memory.
+  std::map<uint32_t, MemoryBarrier> memoryBarriers;
+  uint32_t bulkLoads = 0;
+  /// Counts what may end a wait. If waits fail and it stands still, they hang.
+  uint64_t events = 0;
+  std::optional<std::tuple<Warp *, unsigned, const Instruction *>> lastWait;
 
 private:
   struct Barrier {
@@ -60,6 +68,8 @@ private:
   void open(Barrier &barrier);
   void checkNoneIsMissing(Warp &waiting);
   void reportDeadlock();
+  void reportEndlessWait();
+  void finishStores();
 
   std::array<Barrier, 16> barriers;
   std::optional<std::string> failure;

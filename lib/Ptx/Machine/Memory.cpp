@@ -102,7 +102,8 @@ void Warp::check(unsigned lane, uint64_t address, unsigned bytes,
   };
   fail(lane, "a race on " + byte + ": " + tell(*finding->other) + ", and " +
                  tell(access) + ", with no " +
-                 (block.sanitizer->isAsynchronous(*finding->other)
+                 (finding->lacksFence ? "fence.proxy.async"
+                  : block.sanitizer->isAsynchronous(*finding->other)
                       ? "wait and barrier"
                       : "barrier") +
                  " between");

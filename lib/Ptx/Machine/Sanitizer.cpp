@@ -22,7 +22,7 @@ void Sanitizer::reset(unsigned threads, uint64_t sharedBytes) {
 
 uint32_t Sanitizer::getActor(Queue queue, uint32_t owner) {
   return actors
-      .try_emplace({uint8_t(queue), owner}, clocks.size() + actors.size())
+      .try_emplace({uint8_t(queue), owner}, 2 * clocks.size() + actors.size())
       .first->second;
 }
 
@@ -39,6 +39,13 @@ void Sanitizer::release(unsigned thread, Clock &clock) {
 
 void Sanitizer::acquire(unsigned thread, const Clock &clock) {
   join(clocks[thread], clock);
+}
+
+void Sanitizer::fenceProxy(unsigned thread) {
+  Clock &clock = clocks[thread];
+  clock.resize(std::max(clock.size(), 2 * clocks.size()));
+  std::copy_n(clock.data(), clocks.size(), clock.data() + clocks.size());
+  ++clock[thread];
 }
 
 void Sanitizer::advance(Clock &clock, uint32_t actor, uint32_t time) {
@@ -73,6 +80,12 @@ Sanitizer::record(const Access &access, Byte &byte, bool keepsValue) {
       return Finding{0, std::nullopt};
     if (llvm::none_of(byte.writes, isOver))
       return Finding{0, byte.writes.back()};
+    auto isFenced = [&](Access write) {
+      write.actor += isAsynchronous(write) ? 0 : clocks.size();
+      return isOver(write);
+    };
+    if (access.isThroughProxy && llvm::none_of(byte.writes, isFenced))
+      return Finding{0, byte.writes.back(), /*lacksFence=*/true};
   } else if (keepsValue && !byte.writes.empty() &&
              byte.writes.back().instruction == access.instruction &&
              !isOver(byte.writes.back())) {
@@ -108,7 +121,7 @@ std::optional<Sanitizer::Finding> Sanitizer::record(const Access &access,
   for (uint64_t place = address; place < address + bytes; ++place)
     if (std::optional<Finding> finding =
             record(access, shadow[place], keepsValue))
-      return Finding{place, finding->other};
+      return Finding{place, finding->other, finding->lacksFence};
   return std::nullopt;
 }
 

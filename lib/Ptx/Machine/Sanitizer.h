@@ -13,6 +13,10 @@
 // number of the group. Not even the thread that began it has that in its past,
 // until it has waited.
 //
+// Bulk copies and `wgmma` read through the *asynchronous proxy*, which only
+// sees a thread's write after a fence. So a clock has a second time for each
+// thread: the last one that lies before such a fence.
+//
 //===----------------------------------------------------------------------===//
 
 #ifndef LAYOUT_LIB_PTX_MACHINE_SANITIZER_H
@@ -44,11 +48,13 @@ public:
     /// The thread that began it.
     uint16_t thread;
     Use use;
+    bool isThroughProxy = false;
   };
   /// Without `other`, it is a read of what was never written.
   struct Finding {
     uint64_t address;
     std::optional<Access> other;
+    bool lacksFence = false;
   };
 
   /// Begins a block.
@@ -72,6 +78,7 @@ public:
   /// Puts the past of `thread` into `clock`, or takes that of `clock`.
   void release(unsigned thread, Clock &clock);
   void acquire(unsigned thread, const Clock &clock);
+  void fenceProxy(unsigned thread);
   /// The work of `actor` up to `time` is complete, as far as `clock` knows.
   static void advance(Clock &clock, uint32_t actor, uint32_t time);
   Clock &getClock(unsigned thread) { return clocks[thread]; }

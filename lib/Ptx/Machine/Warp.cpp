@@ -28,12 +28,12 @@ void Warp::reset(Mask which) {
   fill(*kernelFrame, isFilled);
   instruction = &kernel.code.front();
   live = ready = which;
-  meeting = yielded = ended = haveStored = 0;
+  meeting = yielded = ended = haveStored = productGroups = 0;
   forEachLane(which, [&](unsigned k) {
     Lane &lane = lanes[k];
     if (lane.frame != kernelFrame)
       lane.frame = kernelFrame;
-    lane.next = lane.copyGroups = 0;
+    lane.next = lane.copyGroups = lane.storeGroups = 0;
     lane.copies.clear();
     growStack(k, kernel.frameBytes);
   });
@@ -58,10 +58,13 @@ void Warp::fail(unsigned lane, const Twine &message) {
   if (block.hasFailed())
     return;
   flushOutput();
-  block.fail(block.program.module->locate(*instruction->statement) + ": " +
-             message + " (in @" +
-             block.program.routines.front().function->name + ", block " +
-             spell(block.id) + ", thread " +
+  // The message of an assertion may begin with its place.
+  std::string place =
+                  block.program.module->locate(*instruction->statement) + ": ",
+              what = message.str();
+  block.fail((StringRef(what).starts_with(place) ? "" : place) + what +
+             " (in @" + block.program.routines.front().function->name +
+             ", block " + spell(block.id) + ", thread " +
              spell(block.getThreadId(getThread(lane))) + ")");
 }
 
@@ -81,8 +84,15 @@ void Warp::jump(Mask which, uint32_t target) {
   forEachLane(which, [&](unsigned lane) { lanes[lane].next = target; });
   // A loop may be waiting for what another thread will do.
   if (frame->routine->code[target].rank <= instruction->rank &&
-      (isPolling || jumpsLeft-- == 0))
+      (isPolling || jumpsLeft-- == 0)) {
+    block.events += !isPolling;
     yield(which);
+  }
+}
+
+void Warp::giveWay(Mask which) {
+  block.lastWait = {this, llvm::countr_zero(which), instruction};
+  yield(which);
 }
 
 void Warp::yield(Mask which) {

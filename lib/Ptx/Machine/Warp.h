@@ -10,7 +10,7 @@
 #ifndef LAYOUT_LIB_PTX_MACHINE_WARP_H
 #define LAYOUT_LIB_PTX_MACHINE_WARP_H
 
-#include "Ptx/Machine/Sanitizer.h"
+#include "Ptx/Machine/MemoryBarrier.h"
 #include <memory>
 
 namespace mlir::layout::ptx {
@@ -49,6 +49,9 @@ struct Lane {
   /// The copies that have not landed, and the groups that were committed.
   std::deque<Copy> copies;
   uint32_t copyGroups = 0;
+  /// The same for bulk copies to global memory.
+  std::vector<BulkCopy> stores;
+  uint32_t storeGroups = 0;
 };
 
 /// The most that one lane moves in one access.
@@ -94,6 +97,8 @@ public:
   void park(Mask which) { ready &= ~which; }
   void wake(Mask which) { ready |= which; }
   void yield(Mask which);
+  /// They have waited in vain, and will look again after the others.
+  void giveWay(Mask which);
   void growStack(unsigned lane, uint64_t top);
 
   // In Memory.cpp. After a failure, they go on in scratch memory.
@@ -123,6 +128,8 @@ public:
   /// Whether the loop that it is in looks for what another thread will do.
   bool isPolling = false;
   const Instruction *instruction = nullptr;
+  /// The groups of `wgmma` that it has committed.
+  uint32_t productGroups = 0;
   /// The lane whose address was last resolved, for a fault on the host.
   unsigned lastLane = 0;
 

@@ -116,6 +116,13 @@ static void restoreStack(Warp &warp, const Instruction &in) {
   });
 }
 
+static void fenceProxy(Warp &warp, const Instruction &) {
+  if (std::optional<Sanitizer> &sanitizer = warp.block.sanitizer)
+    forEachLane(warp.active, [&](unsigned lane) {
+      sanitizer->fenceProxy(warp.getThread(lane));
+    });
+}
+
 /// For a fence or a hint, whatever its modifiers and operands.
 static void decodeNothing(Decoder &it) {
   it.result.run = doNothing;
@@ -146,6 +153,14 @@ ArrayRef<Row> getAccessRows() {
        }},
       {"membar", decodeNothing},
       {"fence", decodeNothing},
+      {"fence.proxy.async",
+       [](Decoder &it) {
+         bool isGlobal = it.take("global");
+         decodeNothing(it);
+         if (!isGlobal)
+           it.result.run = fenceProxy;
+       }},
+      {"setmaxnreg", decodeNothing},
       {"prefetch", decodeNothing},
       {"prefetchu", decodeNothing},
       {"createpolicy", decodeNothing},

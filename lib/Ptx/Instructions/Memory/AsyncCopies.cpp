@@ -43,19 +43,42 @@ static void commit(Warp &warp, const Instruction &) {
               [&](unsigned lane) { ++warp.lanes[lane].copyGroups; });
 }
 
+static void land(Warp &warp, unsigned lane, uint32_t lastGroup) {
+  std::deque<Copy> &copies = warp.lanes[lane].copies;
+  for (; !copies.empty() && copies.front().group <= lastGroup;
+       copies.pop_front())
+    std::memcpy(&warp.block.shared[copies.front().address],
+                copies.front().data.data(), copies.front().bytes);
+}
+
 /// A copy lands as late as it may: here. The last `count` groups stay pending.
 static void wait(Warp &warp, const Instruction &in) {
   forEachLane(warp.active, [&](unsigned lane) {
     Lane &own = warp.lanes[lane];
     uint32_t last = own.copyGroups - std::min(own.copyGroups, in.count);
-    for (; !own.copies.empty() && own.copies.front().group <= last;
-         own.copies.pop_front())
-      std::memcpy(&warp.block.shared[own.copies.front().address],
-                  own.copies.front().data.data(), own.copies.front().bytes);
+    land(warp, lane, last);
     if (std::optional<Sanitizer> &sanitizer = warp.block.sanitizer)
       Sanitizer::advance(
           sanitizer->getClock(warp.getThread(lane)),
           sanitizer->getActor(Queue::Copies, warp.getThread(lane)), last);
+  });
+}
+
+/// All copies so far land now, but only an mbarrier tells of it. With `mode`,
+/// that counts as an arrival.
+static void reportTo(Warp &warp, const Instruction &in) {
+  forEachLane(warp.active, [&](unsigned lane) {
+    MemoryBarrier *barrier = findMemoryBarrier(warp, lane, in.addresses[0]);
+    if (!barrier)
+      return;
+    uint32_t last = warp.lanes[lane].copyGroups + 1;
+    land(warp, lane, last);
+    if (std::optional<Sanitizer> &sanitizer = warp.block.sanitizer)
+      Sanitizer::advance(
+          barrier->clock,
+          sanitizer->getActor(Queue::Copies, warp.getThread(lane)), last);
+    barrier->arrivalsDue -= in.mode;
+    settle(warp.block, *barrier);
   });
 }
 
@@ -84,6 +107,13 @@ static void decodeCopy(Decoder &it) {
 ArrayRef<Row> getAsyncCopyRows() {
   static const Row rows[] = {
       {"cp.async", decodeCopy},
+      {"cp.async.mbarrier.arrive",
+       [](Decoder &it) {
+         it.result.run = reportTo;
+         it.result.mode = it.take("noinc");
+         it.require(it.take("b64"));
+         it.addAddress(it.takeSpace());
+       }},
       {"cp.async.commit_group", [](Decoder &it) { it.result.run = commit; }},
       {"cp.async.wait_group",
        [](Decoder &it) {

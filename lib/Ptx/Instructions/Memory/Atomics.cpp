@@ -44,6 +44,7 @@ static void update(Warp &warp, const Instruction &in) {
         flush(in.compute(in, flush(old), flush(warp[in.operands[1]][lane]),
                          warp[in.operands[2]][lane], 0));
     warp.isPolling |= fresh == in.type.extend(old);
+    warp.block.events += fresh != in.type.extend(old);
     std::memcpy(place, &fresh, bytes);
     warp[in.operands[0]][lane] = old;
   });

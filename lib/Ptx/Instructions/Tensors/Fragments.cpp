@@ -27,6 +27,12 @@ Shape takeShape(Decoder &it) {
   return shape;
 }
 
+void meetAll(Decoder &it, decltype(Instruction::complete) complete) {
+  it.require(it.take("sync") && it.take("aligned"));
+  it.meets(complete);
+  it.result.needsWholeWarp = true;
+}
+
 double toReal(Type type, uint64_t bits) {
   return type.isFloat() ? type.decode(type.extend(bits))
                         : double(int64_t(type.extend(bits)));

@@ -37,6 +37,9 @@ struct Shape {
 /// From a modifier such as `.m16n8k16`; `k` may be missing.
 Shape takeShape(Decoder &it);
 
+/// For an instruction that is `.sync.aligned`.
+void meetAll(Decoder &it, decltype(Instruction::complete) complete);
+
 double toReal(Type type, uint64_t bits);
 
 /// The registers that each lane has of a matrix of `type`.

@@ -7,12 +7,6 @@
 
 namespace mlir::layout::ptx {
 
-static void meetAll(Decoder &it, decltype(Instruction::complete) complete) {
-  it.require(it.take("sync") && it.take("aligned"));
-  it.meets(complete);
-  it.result.needsWholeWarp = true;
-}
-
 /// `count` is m, and `mode` twice k, plus 1 to saturate. n is always 8.
 static void multiply(Warp &warp, const Instruction &in, Mask) {
   unsigned m = in.count, k = in.mode / 2;

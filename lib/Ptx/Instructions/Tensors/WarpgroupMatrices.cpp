@@ -1,0 +1,177 @@
+//===- WarpgroupMatrices.cpp - wgmma --------------------------------------===//
+//
+// Four warps make 64 rows of sums, 16 each, which they hold as for `mma.sync`.
+// A factor in shared memory is found from the bits of its descriptor alone.
+//
+//===----------------------------------------------------------------------===//
+
+#include "Ptx/Instructions/Families.h"
+#include "Ptx/Instructions/Tensors/Fragments.h"
+#include "Ptx/Machine/TensorMap.h"
+#include <cstring>
+
+namespace mlir::layout::ptx {
+
+static constexpr unsigned warpsInGroup = 4, rowsOfWarp = 16, bytesAlongK = 32;
+
+namespace {
+enum Mode : uint32_t {
+  TransposesA = 1,
+  TransposesB = 2,
+  NegatesProduct = 4,
+  HasRegistersForA = 8
+};
+
+struct Descriptor {
+  explicit Descriptor(uint64_t bits)
+      : start(bits % 0x4000 * 16), leading((bits >> 16) % 0x4000 * 16),
+        stride((bits >> 32) % 0x4000 * 16), baseOffset(bits >> 49 & 7),
+        rowBytes(std::array{16, 128, 64, 32}[bits >> 62]) {}
+
+  /// Memory has blocks of eight rows, each of `rowBytes`. Such a row runs along
+  /// k, or if the operand is transposed, along m or n.
+  uint32_t locate(unsigned line, unsigned k, unsigned bytes,
+                  bool isTransposed) const {
+    unsigned along = (isTransposed ? line : k) * bytes,
+             across = isTransposed ? k : line;
+    // The two offsets trade their roles in one case.
+    bool isSwapped = isTransposed && rowBytes == 16;
+    return swizzleAddress(
+        start + along % rowBytes +
+            along / rowBytes * (isSwapped ? stride : leading) +
+            across % 8 * rowBytes + across / 8 * (isSwapped ? leading : stride),
+        rowBytes);
+  }
+
+  uint32_t start, leading, stride, baseOffset, rowBytes;
+};
+} // namespace
+
+static Matrix readShared(Warp &warp, const Instruction &in, Register which,
+                         Type type, unsigned firstLine, unsigned lines,
+                         bool isTransposed) {
+  unsigned bytes = type.getBytes();
+  Matrix matrix(lines, bytesAlongK / bytes);
+  const uint64_t *bits = warp[which];
+  Descriptor descriptor(bits[0]);
+  if (std::count(bits, bits + warpSize, bits[0]) != warpSize)
+    warp.fail(0, "the lanes of this warp have different matrix descriptors");
+  if (descriptor.baseOffset != 0)
+    warp.fail(0, "a matrix descriptor with a base offset is not modelled");
+  std::optional<Sanitizer> &sanitizer = warp.block.sanitizer;
+  Sanitizer::Access access{&in,
+                           sanitizer
+                               ? sanitizer->getActor(Queue::Multiplications,
+                                                     warp.number / warpsInGroup)
+                               : 0,
+                           warp.productGroups + 1,
+                           uint16_t(warp.getThread(0)),
+                           Sanitizer::Read,
+                           /*isThroughProxy=*/true};
+  for (unsigned line = 0; line < lines; ++line) {
+    for (unsigned k = 0; k < matrix.columns; ++k) {
+      uint64_t address = sharedWindow + descriptor.locate(firstLine + line, k,
+                                                          bytes, isTransposed),
+               element = 0;
+      std::memcpy(&element, warp.resolve(0, address, bytes, bytes), bytes);
+      if (sanitizer)
+        warp.check(0, address, bytes, access);
+      matrix.at(line, k) = toReal(type, element);
+    }
+  }
+  return matrix;
+}
+
+/// `count` is n. The operands are the sums, A, B, and whether to keep the sums.
+/// The sums are there at once, as `ptxas` makes sure that they seem to be.
+static void multiply(Warp &warp, const Instruction &in, Mask) {
+  ArrayRef<Register> rest = in.operands,
+                     results = rest.take_front(
+                         countRegisters(rowsOfWarp, in.count, in.type));
+  rest = rest.drop_front(results.size());
+  Type type = in.sources[0];
+  Matrix a = in.mode & HasRegistersForA
+                 ? readFactor(warp, rest.drop_back(2), type, rowsOfWarp,
+                              bytesAlongK / type.getBytes())
+                 : readShared(warp, in, rest.front(), type,
+                              warp.number % warpsInGroup * rowsOfWarp,
+                              rowsOfWarp, in.mode & TransposesA);
+  Matrix b = readShared(warp, in, rest.end()[-2], in.sources[1], 0, in.count,
+                        in.mode & TransposesB);
+  Matrix sums = warp[rest.back()][0] & 1
+                    ? readSums(warp, results, in.type, rowsOfWarp, in.count)
+                    : Matrix(rowsOfWarp, in.count);
+  sums.addProduct(a, b, in.mode & NegatesProduct ? -1 : 1);
+  writeSums(warp, results, in.type, sums, /*saturates=*/false);
+}
+
+static void decodeMultiply(Decoder &it) {
+  meetAll(it, multiply);
+  auto [m, n, k] = takeShape(it);
+  Type result = it.result.type = it.takeType(), a = it.takeType(),
+       b = it.takeType();
+  it.result.sources = {a, b};
+  it.result.count = n;
+  if (m != warpsInGroup * rowsOfWarp || n == 0 || n % 8 != 0 ||
+      k * a.bits != 8 * bytesAlongK || a.bits != b.bits || a.bits > 32 ||
+      a.bits < 8 || result.bits < 16 || result.bits > 32 ||
+      a.count + b.count + result.count != 3 || !a.isFloat() || !b.isFloat() ||
+      !result.isFloat())
+    return it.require(false);
+  it.addResults(countRegisters(rowsOfWarp, n, result));
+  bool hasRegisters = it.peek().kind == Operand::Vector;
+  it.addSources(hasRegisters ? countRegisters(rowsOfWarp, k, a) : 1, Type());
+  it.addSource(Type());
+  it.addSource(predicate);
+  uint64_t scaleOfA = it.expectInteger(), scaleOfB = it.expectInteger();
+  it.require(scaleOfA * scaleOfA == 1 && scaleOfB * scaleOfB == 1);
+  it.result.mode = (hasRegisters ? HasRegistersForA : 0) |
+                   (scaleOfA != scaleOfB ? NegatesProduct : 0);
+  if (a.bits == 16 && !hasRegisters)
+    it.result.mode |= it.expectInteger() ? TransposesA : 0;
+  if (a.bits == 16)
+    it.result.mode |= it.expectInteger() ? TransposesB : 0;
+}
+
+static void commit(Warp &warp, const Instruction &, Mask) {
+  ++warp.productGroups;
+  ++warp.block.events;
+}
+
+/// A group is complete when it is in all four warps. The last `count` need not
+/// be.
+static void wait(Warp &warp, const Instruction &in, Mask) {
+  Block &block = warp.block;
+  uint32_t last = warp.productGroups - std::min(warp.productGroups, in.count);
+  unsigned group = warp.number / warpsInGroup;
+  for (unsigned k = group * warpsInGroup; k < (group + 1) * warpsInGroup; ++k) {
+    if (k < block.warps.size() && block.warps[k].productGroups >= last)
+      continue;
+    for (Lane &lane : warp.lanes)
+      --lane.next;
+    return warp.giveWay(allLanes);
+  }
+  for (unsigned lane = 0; block.sanitizer && lane < warpSize; ++lane)
+    Sanitizer::advance(block.sanitizer->getClock(warp.getThread(lane)),
+                       block.sanitizer->getActor(Queue::Multiplications, group),
+                       last);
+}
+
+ArrayRef<Row> getWarpgroupRows() {
+  static const Row rows[] = {
+      {"wgmma.mma_async", decodeMultiply},
+      {"wgmma.fence",
+       [](Decoder &it) {
+         meetAll(it, [](Warp &, const Instruction &, Mask) {});
+       }},
+      {"wgmma.commit_group", [](Decoder &it) { meetAll(it, commit); }},
+      {"wgmma.wait_group",
+       [](Decoder &it) {
+         meetAll(it, wait);
+         it.result.count = it.expectInteger();
+       }},
+  };
+  return rows;
+}
+
+} // namespace mlir::layout::ptx
