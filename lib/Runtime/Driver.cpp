@@ -27,7 +27,8 @@ static Driver loadDriver() {
   auto load = [&](auto &call) {
     call.function =
         reinterpret_cast<decltype(call.function)>(dlsym(library, call.name));
-    if (!call.function)
+    // Only programs with tensor maps need a driver that has them.
+    if (!call.function && call.name != driver.encodeTensorMap.name)
       stopRuntime("the CUDA driver is too old; it lacks a function", call.name);
   };
 #define LAYOUT_DRIVER_LOAD(member, ...) load(driver.member);
@@ -73,5 +74,6 @@ const Driver &useDriver() {
 }
 
 void chooseDevice(int device) { chosenDevice = device; }
+int getChosenDevice() { return chosenDevice; }
 
 } // namespace mlir::layout::detail

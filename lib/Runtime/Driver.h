@@ -59,7 +59,10 @@ enum : int {
        Handle)                                                                 \
   CALL(fill32, cuMemsetD32Async, DevicePointer, unsigned, size_t, Handle)      \
   CALL(registerMemory, cuMemHostRegister_v2, void *, size_t, unsigned)         \
-  CALL(unregisterMemory, cuMemHostUnregister, void *)
+  CALL(unregisterMemory, cuMemHostUnregister, void *)                          \
+  CALL(encodeTensorMap, cuTensorMapEncodeTiled, void *, int, unsigned, void *, \
+       const uint64_t *, const uint64_t *, const uint32_t *, const uint32_t *, \
+       int, int, int, int)
 
 /// One function of the driver.
 template <typename... Parameters>
@@ -82,6 +85,7 @@ struct Driver {
 /// current. Without a driver, it says so and ends the program.
 const Driver &useDriver();
 void chooseDevice(int device);
+int getChosenDevice();
 
 /// Prints the message and ends the program, with status 1.
 [[noreturn]] void stopRuntime(const char *message, const char *detail = "");

@@ -2,8 +2,11 @@
 
 #include "Runtime/GpuCalls.h"
 #include "Runtime/Driver.h"
+#include "Runtime/TensorFields.h"
 #include <algorithm>
 #include <array>
+#include <map>
+#include <mutex>
 
 using namespace mlir::layout::detail;
 
@@ -152,3 +155,35 @@ void mgpuMemHostUnregisterMemRef(int64_t rank, const LayoutMemRef *memref,
 }
 
 void mgpuSetDefaultDevice(int32_t device) { chooseDevice(device); }
+
+void *mgpuTensorMapEncodeTiledMemref(int64_t rank, const LayoutMemRef *memref,
+                                     int64_t type, int64_t interleave,
+                                     int64_t swizzle, int64_t promotion,
+                                     int64_t fill, const int64_t *box) {
+  using Bytes = std::array<char, 128>;
+  const Driver &driver = useDriver();
+  TensorFields fields(rank, *memref, type, box);
+  if (!driver.encodeTensorMap.function)
+    stopRuntime("the CUDA driver is too old for tensor maps");
+  if (!fields.isContiguous)
+    stopRuntime(TensorFields::notContiguous);
+  alignas(128) Bytes map{};
+  driver.encodeTensorMap(map.data(), type, rank, fields.address,
+                         fields.sizes.data(), fields.strides.data(),
+                         fields.box.data(), fields.steps.data(), interleave,
+                         swizzle, promotion, fill);
+
+  // Nothing frees a map, so one that is made again takes no more memory.
+  static auto &maps = *new std::map<std::pair<int, Bytes>, void *>;
+  static std::mutex mutex;
+  std::lock_guard<std::mutex> lock(mutex);
+  void *&onDevice = maps[{getChosenDevice(), map}];
+  if (!onDevice) {
+    void *stream = mgpuStreamCreate();
+    onDevice = mgpuMemAlloc(map.size(), stream, /*isHostShared=*/false);
+    mgpuMemcpy(onDevice, map.data(), map.size(), stream);
+    mgpuStreamSynchronize(stream);
+    mgpuStreamDestroy(stream);
+  }
+  return onDevice;
+}

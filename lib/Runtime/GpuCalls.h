@@ -47,6 +47,11 @@ void mgpuMemHostRegisterMemRef(int64_t rank, const LayoutMemRef *memref,
 void mgpuMemHostUnregisterMemRef(int64_t rank, const LayoutMemRef *memref,
                                  int64_t elementBytes);
 void mgpuSetDefaultDevice(int32_t device);
+/// The enumerations are the driver's. The map is in device memory, and lasts.
+void *mgpuTensorMapEncodeTiledMemref(int64_t rank, const LayoutMemRef *memref,
+                                     int64_t type, int64_t interleave,
+                                     int64_t swizzle, int64_t promotion,
+                                     int64_t fill, const int64_t *box);
 }
 #pragma GCC visibility pop
 

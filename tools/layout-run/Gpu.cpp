@@ -140,6 +140,7 @@ Symbols mlir::layout::detail::useGpu(unsigned timesEach) {
           LAYOUT_AS_IT_IS(mgpuEventDestroy),
           LAYOUT_AS_IT_IS(mgpuEventSynchronize),
           LAYOUT_AS_IT_IS(mgpuEventRecord),
+          LAYOUT_AS_IT_IS(mgpuTensorMapEncodeTiledMemref),
           LAYOUT_AS_IT_IS(mgpuMemcpy),
           LAYOUT_AS_IT_IS(mgpuMemset16),
           LAYOUT_AS_IT_IS(mgpuMemset32),

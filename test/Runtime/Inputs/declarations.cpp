@@ -31,3 +31,6 @@ static_assert(int(StreamNonBlocking) == CU_STREAM_NON_BLOCKING);
 static_assert(int(MemoryAttachGlobal) == CU_MEM_ATTACH_GLOBAL);
 static_assert(int(JitErrorLog) == CU_JIT_ERROR_LOG_BUFFER);
 static_assert(int(JitErrorLogBytes) == CU_JIT_ERROR_LOG_BUFFER_SIZE_BYTES);
+static_assert(sizeof(CUtensorMap) == 128 && alignof(CUtensorMap) <= 128);
+static_assert(CU_TENSOR_MAP_DATA_TYPE_BFLOAT16 == 9 &&
+              CU_TENSOR_MAP_SWIZZLE_128B == 3);

@@ -6,6 +6,7 @@
 //===----------------------------------------------------------------------===//
 
 #include "Ptx/Loading/LoadedModule.h"
+#include "Ptx/Machine/TensorMap.h"
 #include "llvm/Support/MathExtras.h"
 #include <cstdio>
 #include <cstdlib>
@@ -177,6 +178,21 @@ Status cuLaunchKernel(const Program *function, unsigned gridX, unsigned gridY,
     std::fputs(error.c_str(), stderr);
     return error.empty();
   });
+}
+
+Status cuTensorMapEncodeTiled(TensorMap *map, int type, unsigned rank,
+                              void *address, const uint64_t *sizes,
+                              const uint64_t *strides, const uint32_t *box,
+                              const uint32_t *steps, int interleave,
+                              int swizzle, int promotion, int fill) {
+  std::optional<TensorMap> encoded = llvm::expectedToOptional(
+      TensorMap::encode(type, rank, address, sizes, strides, box, steps,
+                        interleave, swizzle, fill));
+  if (!encoded || reinterpret_cast<uintptr_t>(map) % 64 != 0 || promotion < 0 ||
+      promotion > 3)
+    return InvalidValue;
+  *map = *encoded;
+  return check();
 }
 
 Status cuStreamCreate(Stream **stream, unsigned flags) {
