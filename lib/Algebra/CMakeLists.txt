@@ -2,16 +2,20 @@ layout_add_library(Algebra
   SOURCES
     Gpu/Atoms.cpp
     Gpu/IndexPlan.cpp
+    Gpu/MatrixDescriptors.cpp
     Gpu/MatrixRows.cpp
     Gpu/Pieces.cpp
     Gpu/PlanSearch.cpp
+    Gpu/SharedTiles.cpp
     Gpu/SwizzleChoice.cpp
+    Gpu/TensorMaps.cpp
     Gpu/WarpAccess.cpp
     Language/Calls.cpp
     Language/Datum.cpp
     Language/FunctionTable.cpp
     Language/Parser.cpp
     Language/Printouts.cpp
+    Language/Table/DescriptorRows.cpp
     Language/Table/HardwareRows.cpp
     Language/Table/MeasureRows.cpp
     Language/Table/MorphismRows.cpp

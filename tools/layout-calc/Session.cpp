@@ -27,7 +27,7 @@ Commands
   show MORPHISM                  its arrows
   show refinement TUPLE, TUPLE   their mutual refinement
   svg FILE ...                   any of those pictures, written to FILE
-  explain CALL                   the steps of a compose, divide or product
+  explain CALL                   the steps of a compose, divide or product, or a descriptor's fields
   help [FUNCTION], quit
 
 Functions
@@ -201,7 +201,8 @@ Error Session::explain(StringRef expression, Unknowns::Line &line) {
   Expected<Datum> value = Parser(expression, &environment).parseAll();
   environment.trace = nullptr;
   if (value && trace.steps.empty())
-    return malformed("explain takes a compose, divide or product of layouts");
+    return malformed("explain takes a compose, divide or product of layouts, "
+                     "or a descriptor");
 
   size_t width = StringRef("decided by").size();
   for (const Trace::Step &step : trace.steps)

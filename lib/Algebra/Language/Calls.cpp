@@ -1,5 +1,6 @@
 //===- Calls.cpp - Names and calls, as C++ and Python spell them ----------===//
 
+#include "Algebra/Gpu/SharedTiles.h"
 #include "Algebra/Language/Parser.h"
 #include "llvm/ADT/StringSwitch.h"
 
@@ -253,6 +254,18 @@ Expected<Datum> Parser::parseType(StringRef name, size_t start) {
        Direction((*value)[0].direction.isBackward(), axis->getValue())});
 }
 
+/// The name of an element stands for its bits.
+static std::optional<uint64_t> findConstant(StringRef name) {
+  return llvm::StringSwitch<std::optional<uint64_t>>(name)
+      .Cases({"i8", "s8", "u8", "e4m3", "e5m2", "f8E4M3FN", "f8E5M2"}, 8)
+      .Cases({"i16", "f16", "bf16"}, 16)
+      .Cases({"i32", "f32", "tf32"}, 32)
+      .Cases({"i64", "f64"}, 64)
+      .Case("k_major", uint64_t(Major::K))
+      .Case("mn_major", uint64_t(Major::MN))
+      .Default(std::nullopt);
+}
+
 Expected<Datum> Parser::parseName() {
   StringRef name = peekName();
   size_t start = position();
@@ -285,6 +298,8 @@ Expected<Datum> Parser::parseName() {
     accept("{}");
     return std::move(value);
   }
+  if (std::optional<uint64_t> value = findConstant(name); value && !isNamed)
+    return *value;
   if (!isNamed && Atom::resembles(name))
     return at<Datum>(start, Atom::get(name));
   if (!function && !isNamed && !needsIndices)

@@ -2,6 +2,7 @@
 
 #include "Algebra/Language/Datum.h"
 #include "llvm/ADT/StringExtras.h"
+#include "llvm/Support/Format.h"
 
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
@@ -116,6 +117,16 @@ Error detail::checkTilerLimits(const Nested<std::optional<Layout>> &parts) {
     return Error::success();
   return fail(ErrorKind::Limit, "a tiler passes the limit of ", limits::entries,
               " entries or ", limits::depth, " levels");
+}
+
+llvm::raw_ostream &detail::operator<<(llvm::raw_ostream &os,
+                                      const Fields &fields) {
+  llvm::ListSeparator comma;
+  for (const auto &[name, value] : fields.values)
+    os << comma << name << ' ' << value;
+  if (fields.bits)
+    os << comma << "bits " << llvm::format_hex(*fields.bits, 18);
+  return os;
 }
 
 llvm::raw_ostream &detail::operator<<(llvm::raw_ostream &os,

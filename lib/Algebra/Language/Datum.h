@@ -13,9 +13,17 @@ namespace mlir::layout::detail {
 
 using MorphismPair = std::pair<Morphism, Morphism>;
 
+/// The fields of a descriptor, in the hardware's notation.
+struct Fields {
+  std::vector<std::pair<StringRef, std::string>> values;
+  /// Of a matrix descriptor.
+  std::optional<uint64_t> bits = std::nullopt;
+};
+llvm::raw_ostream &operator<<(llvm::raw_ostream &os, const Fields &fields);
+
 /// Any argument or result. A tuple of counts is always a `Coordinate`.
 struct Datum : std::variant<Coordinate, Layout, Morphism, Tiler, Swizzle, Truth,
-                            MorphismPair, Strides, Offset, Atom> {
+                            MorphismPair, Strides, Offset, Atom, Fields> {
   using variant::variant;
   Datum(const Tuple &tuple) : variant(toCoordinate(tuple)) {}
   Datum(Leaf leaf) : variant(Coordinate(leaf)) {}

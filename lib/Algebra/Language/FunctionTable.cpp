@@ -12,8 +12,9 @@ using namespace mlir::layout::detail;
 ArrayRef<Function> detail::getFunctions() {
   static const Rows functions = [] {
     Rows all;
-    for (auto *rows : {getMeasureRows, getRearrangeRows, getTilingRows,
-                       getMorphismRows, getQuestionRows, getHardwareRows})
+    for (auto *rows :
+         {getMeasureRows, getRearrangeRows, getTilingRows, getMorphismRows,
+          getQuestionRows, getHardwareRows, getDescriptorRows})
       llvm::append_range(all, rows());
     return all;
   }();

@@ -291,6 +291,12 @@ Expected<Datum> Parser::parseExpression() {
   }
   if ((!name.empty() || peek() == '!') && isAtPrintout())
     return parsePrintout();
+  if (environment && rest.consume_front_insensitive("0x")) {
+    uint64_t bits = 0;
+    if (rest.consumeInteger(16, bits))
+      return unexpected("the 64 bits of a matrix descriptor");
+    return Fields{{}, bits};
+  }
   Items tuple;
   if (name.empty() || !environment) {
     LAYOUT_CHECK(parseTuple(tuple));

@@ -26,6 +26,7 @@ Rows getTilingRows();
 Rows getMorphismRows();
 Rows getQuestionRows();
 Rows getHardwareRows();
+Rows getDescriptorRows();
 
 /// Unlike a `Leaf`, these are known at compile time.
 using Integer = uint64_t;
