@@ -16,6 +16,7 @@ layout_add_library(Dialect
     Analysis/Layouts/Failures.cpp
     Analysis/Layouts/Fragments.cpp
     Analysis/Layouts/MemRefOffsets.cpp
+    Analysis/Layouts/Tiles.cpp
     Analysis/Memory/IndexForms.cpp
     Analysis/Memory/MemoryAccess.cpp
     Analysis/Memory/Polynomial.cpp

@@ -33,6 +33,7 @@ protected:
 
   Evaluation &evaluation;
   LeafEmitter &emitter;
+  bool emitsChecks;
 
 private:
   void visit(Operation *op);
@@ -47,7 +48,6 @@ private:
                              Layout Choice::*candidate);
   void bind(Operation *op, ValueRange layouts, ValueRange leaves);
 
-  bool emitsChecks;
   std::vector<std::pair<Value, Value>> replacements;
   std::vector<Operation *> replaced;
   std::vector<BlockArgument> deadArguments;

@@ -12,8 +12,54 @@ using namespace mlir;
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
 
-SmallVector<Site, 2> mlir::layout::detail::findSites(Operation *op) {
-  using Sites = SmallVector<Site, 2>;
+using Sites = SmallVector<Site, 2>;
+
+static Sites findBothSides(CopyOp copy) {
+  return {{&copy.getSourceMutable(), &copy.getSourceLayoutMutable(),
+           copy.getSourceCoordinate(), copy.getSourceIndicesMutable()},
+          {&copy.getTargetMutable(), &copy.getTargetLayoutMutable(),
+           copy.getTargetCoordinate(), copy.getTargetIndicesMutable(), true}};
+}
+
+TensorMapType mlir::layout::detail::findMapType(Operation *op) {
+  auto copy = dyn_cast<CopyOp>(op);
+  if (!copy)
+    return nullptr;
+  auto type = dyn_cast<TensorMapType>(copy.getSource().getType());
+  return type ? type : dyn_cast<TensorMapType>(copy.getTarget().getType());
+}
+
+Sites mlir::layout::detail::findTileSites(Operation *op) {
+  if (findMapType(op))
+    return findBothSides(cast<CopyOp>(op));
+  Sites sites;
+  auto mma = dyn_cast<MmaOp>(op);
+  if (mma && mma.getALayout())
+    sites.push_back({&mma.getAMutable(), mma.getALayoutMutable().begin(),
+                     mma.getACoordinateAttr(), mma.getAIndicesMutable()});
+  if (mma && mma.getBLayout())
+    sites.push_back({&mma.getBMutable(), mma.getBLayoutMutable().begin(),
+                     mma.getBCoordinateAttr(), mma.getBIndicesMutable()});
+  return sites;
+}
+
+/// The tensor behind a map may be any buffer.
+void CopyOp::getEffects(
+    SmallVectorImpl<MemoryEffects::EffectInstance> &effects) {
+  for (const Site &site : findBothSides(*this)) {
+    MemoryEffects::Effect *effect = MemoryEffects::Read::get();
+    if (site.writes)
+      effect = MemoryEffects::Write::get();
+    if (isa<MemRefType>(site.memref->get().getType()))
+      effects.emplace_back(effect, site.memref);
+    else
+      effects.emplace_back(effect);
+  }
+  if (getBarrier())
+    effects.emplace_back(MemoryEffects::Write::get());
+}
+
+Sites mlir::layout::detail::findSites(Operation *op) {
   return TypeSwitch<Operation *, Sites>(op)
       .Case<LoadOp, StoreOp, LoadFragmentOp, StoreFragmentOp>(
           [&](auto own) -> Sites {
@@ -21,12 +67,8 @@ SmallVector<Site, 2> mlir::layout::detail::findSites(Operation *op) {
                      own.getCoordinate(), own.getIndicesMutable(),
                      isa<StoreOp, StoreFragmentOp>(op)}};
           })
-      .Case([](CopyOp copy) -> Sites {
-        return {{&copy.getSourceMutable(), &copy.getSourceLayoutMutable(),
-                 copy.getSourceCoordinate(), copy.getSourceIndicesMutable()},
-                {&copy.getTargetMutable(), &copy.getTargetLayoutMutable(),
-                 copy.getTargetCoordinate(), copy.getTargetIndicesMutable(),
-                 true}};
+      .Case([](CopyOp copy) {
+        return findMapType(copy) ? Sites() : findBothSides(copy);
       })
       .Default(Sites());
 }

@@ -17,7 +17,7 @@ struct Site {
   bool writes = false;
 };
 
-/// Where an op of this dialect reads, and then where it writes.
+/// Where threads read in an op of this dialect, and then where they write.
 SmallVector<Site, 2> findSites(Operation *op);
 /// The position among those of the one with this memref.
 std::optional<size_t> findSiteNumber(OpOperand &memref);
@@ -34,8 +34,14 @@ std::optional<BoundsClause> findBounds(Operation *op);
 /// with zeros writes all.
 bool isMasked(const Site &site);
 
+/// Null for any op but a copy through a tensor map.
+TensorMapType findMapType(Operation *op);
+/// Where the hardware goes by itself: the source and the target of such a copy,
+/// or the factors of `layout.mma` that are in memory.
+SmallVector<Site, 2> findTileSites(Operation *op);
+
 inline bool movesFragments(Operation *op) {
-  return isa<LoadFragmentOp, StoreFragmentOp, CopyOp>(op);
+  return isa<LoadFragmentOp, StoreFragmentOp, CopyOp>(op) && !findMapType(op);
 }
 bool isCollective(Operation *op);
 /// The vector of a load or a store of a fragment, or of a mask.

@@ -1,9 +1,11 @@
 //===- AlgebraCalls.cpp - The value of one op -----------------------------===//
 
 #include "Dialect/IR/AlgebraCalls.h"
+#include "Algebra/Gpu/SharedTiles.h"
 #include "Algebra/Operations/Steps/Merging.h"
 #include "Algebra/Values/Preconditions.h"
 #include "Dialect/IR/OpSupport.h"
+#include "mlir/IR/Builders.h"
 #include "mlir/Interfaces/DataLayoutInterfaces.h"
 
 namespace mlir::layout::detail {
@@ -118,6 +120,17 @@ static Expected<Datum> readArgument(Attribute pattern,
     return Tiler(std::move(parts));
   }
   return toDatum(pattern).value_or(Coordinate(std::nullopt));
+}
+
+SmallVector<Attribute, 4> listArguments(SharedLayoutOp op) {
+  Builder builder(op);
+  SmallVector<Attribute, 4> arguments{
+      builder.getIndexAttr(op.getElement().getIntOrFloatBitWidth()),
+      builder.getIndexAttr(int64_t(op.getMnMajor() ? Major::MN : Major::K)),
+      op.getTileAttr()};
+  if (op.getSwizzle())
+    arguments.push_back(op.getSwizzleAttr());
+  return arguments;
 }
 
 Attribute makeTilerAttr(MLIRContext *context, const Tiler &tiler) {

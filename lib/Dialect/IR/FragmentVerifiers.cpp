@@ -3,6 +3,7 @@
 #include "Dialect/IR/Accesses.h"
 #include "Dialect/IR/AlgebraCalls.h"
 #include "Dialect/IR/OpSupport.h"
+#include "mlir/Dialect/NVGPU/IR/NVGPUDialect.h"
 #include "mlir/IR/Builders.h"
 #include "mlir/IR/TypeUtilities.h"
 #include "llvm/ADT/StringSwitch.h"
@@ -30,10 +31,14 @@ static LogicalResult verifyBounds(Operation *op) {
 }
 
 template <typename FragmentOp>
+static bool hasBounds(FragmentOp op) {
+  return op.getPlaces() || op.getPlaceCoordinateAttr() || op.getShapeAttr() ||
+         !op.getPlaceIndices().empty() || !op.getLeaves().empty();
+}
+
+template <typename FragmentOp>
 static LogicalResult verifyTransfer(FragmentOp op, Type element) {
-  if (!op.getPlaces() &&
-      (op.getPlaceCoordinateAttr() || op.getShapeAttr() ||
-       !op.getPlaceIndices().empty() || !op.getLeaves().empty()))
+  if (!op.getPlaces() && hasBounds(op))
     return op.emitOpError() << "has bounds, but no layout to test against them";
   unsigned bits = element.isIntOrFloat() ? element.getIntOrFloatBitWidth() : 0;
   if (!element.isIndex() &&
@@ -68,8 +73,63 @@ LogicalResult StoreFragmentOp::verify() {
   return verifyTransfer(*this, getValue().getType().getElementType());
 }
 
+LogicalResult TensorMapOp::verify() {
+  MemRefType type = getMemref().getType();
+  if (!isGlobal(type) || type.getElementType() != getType().getElementType())
+    return emitOpError() << "needs global memory of "
+                         << getType().getElementType() << ", not " << type;
+  return success();
+}
+
+/// A site in shared memory that the hardware addresses.
+static LogicalResult verifyTile(const Site &site, Type element) {
+  Operation *op = site.layout->getOwner();
+  auto type = dyn_cast<MemRefType>(site.memref->get().getType());
+  if (!isShared(site.memref->get().getType()) ||
+      type.getElementType() != element || isa<LayoutAttr>(type.getLayout()))
+    return op->emitOpError()
+           << "needs a strided memref of " << element
+           << " in shared memory, not " << site.memref->get().getType();
+  if (!site.coordinate)
+    return op->emitOpError() << "needs a coordinate for each layout";
+  return verifyIndices(op, site.coordinate, site.indices.size());
+}
+
+static LogicalResult verifyBulkCopy(CopyOp op) {
+  bool loads = isa<TensorMapType>(op.getSource().getType());
+  SmallVector<Site, 2> sites = findTileSites(op);
+  if (failed(verifyTile(sites[loads], findMapType(op).getElementType())) ||
+      failed(verifyIndices(op, sites[!loads].coordinate,
+                           sites[!loads].indices.size())))
+    return failure();
+  if (!op.getAsync())
+    return op.emitOpError() << "needs `async` to go through a tensor map";
+  if (hasBounds(op) || op.getZeroFill())
+    return op.emitOpError()
+           << "takes no `inside` or `zero_fill`: a tensor map knows its edges";
+  if (op.getNumResults() > 1)
+    return op.emitOpError() << "has one result, the bytes";
+  if (loads != bool(op.getBarrier()) || loads != bool(op.getBarrierIndex()))
+    return op.emitOpError()
+           << (loads ? "needs a barrier to load through a tensor map"
+                     : "takes no barrier to store through a tensor map");
+  if (!loads)
+    return success();
+  auto group = dyn_cast<nvgpu::MBarrierGroupType>(op.getBarrier().getType());
+  if (!group || !isShared(MemRefType::get({}, IndexType::get(op.getContext()),
+                                          AffineMap(), group.getMemorySpace())))
+    return op.emitOpError()
+           << "needs an !nvgpu.mbarrier.group in shared memory, not "
+           << op.getBarrier().getType();
+  return success();
+}
+
 LogicalResult CopyOp::verify() {
-  MemRefType source = getSource().getType();
+  if (findMapType(*this))
+    return verifyBulkCopy(*this);
+  if (getBarrier() || getBarrierIndex() || getNumResults() > 0)
+    return emitOpError() << "only has a barrier or a result with a tensor map";
+  auto source = cast<MemRefType>(getSource().getType());
   if (getZeroFill() && (!getPlaces() || !hasZero(source)))
     return emitOpError()
            << "needs `inside`, and elements that have a zero, for `zero_fill`";
@@ -95,31 +155,56 @@ static SmallVector<Type, 3> findElementTypes(const Atom &atom,
       .Default({builder.getI8Type(), builder.getI32Type()});
 }
 
+static LogicalResult verifyRegisters(MmaOp op, const Atom &atom,
+                                     Atom::Operand operand, Type given,
+                                     ArrayRef<Type> allowed) {
+  auto type = dyn_cast<VectorType>(given);
+  int64_t values = int64_t(atom.countValues(operand));
+  if (!type || !llvm::is_contained(allowed, type.getElementType()) ||
+      type.getRank() > 3 || getRepetitions(type)[2] != values)
+    return op.emitOpError()
+           << "needs up to three dimensions that end in " << values << " x "
+           << allowed.front() << " for " << "ABC"[operand] << ", not " << given;
+  if (llvm::any_of(type.getShape(),
+                   [](int64_t size) { return size > limits::entries; }) ||
+      type.getNumElements() > limits::entries)
+    return op.emitOpError() << "has a fragment past the limit of "
+                            << limits::entries << " elements";
+  return success();
+}
+
 LogicalResult MmaOp::verify() {
   if (failed(verifyAtom(*this, getAtom())))
     return failure();
   Atom atom = llvm::cantFail(Atom::get(getAtom()));
-  if (atom.isForWarpgroup())
-    return emitOpError() << "only takes the atoms of one warp";
+  if (atom.isForWarpgroup() && !getBLayout())
+    return emitOpError() << "reads B from shared memory with this atom: write "
+                            "`%buffer by %layout[...]`";
+  if (!atom.isForWarpgroup() && (getALayout() || getBLayout()))
+    return emitOpError() << "takes its factors in registers with this atom: "
+                            "use layout.load_fragment";
+  if ((!getALayout() && (getACoordinate() || !getAIndices().empty())) ||
+      (!getBLayout() && (getBCoordinate() || !getBIndices().empty())))
+    return emitOpError() << "has a coordinate without a layout";
   SmallVector<Type, 3> elements = findElementTypes(atom, Builder(getContext()));
-  std::array types{getA().getType(), getB().getType(), getC().getType()};
-  for (auto [k, type] : llvm::enumerate(types)) {
-    ArrayRef<Type> allowed = k == Atom::C ? ArrayRef(elements).drop_front()
-                                          : ArrayRef(elements).take_front();
-    int64_t values = int64_t(atom.countValues(Atom::Operand(k)));
-    if (!llvm::is_contained(allowed, type.getElementType()) ||
-        type.getRank() > 3 || getRepetitions(type)[2] != values)
-      return emitOpError() << "needs up to three dimensions that end in "
-                           << values << " x " << allowed.front() << " for "
-                           << "ABC"[k] << ", not " << type;
-    if (llvm::any_of(type.getShape(),
-                     [](int64_t size) { return size > limits::entries; }) ||
-        type.getNumElements() > limits::entries)
-      return emitOpError() << "has a fragment past the limit of "
-                           << limits::entries << " elements";
-  }
-  auto a = getRepetitions(types[0]), b = getRepetitions(types[1]),
-       c = getRepetitions(types[2]);
+  for (const Site &site : findTileSites(*this))
+    if (failed(verifyTile(site, elements.front())))
+      return failure();
+  if ((!getALayout() &&
+       failed(verifyRegisters(*this, atom, Atom::A, getA().getType(),
+                              elements.front()))) ||
+      (!getBLayout() &&
+       failed(verifyRegisters(*this, atom, Atom::B, getB().getType(),
+                              elements.front()))) ||
+      failed(verifyRegisters(*this, atom, Atom::C, getType(),
+                             ArrayRef(elements).drop_front())))
+    return failure();
+  // The repetitions of a layout are only known once it is evaluated.
+  if (atom.isForWarpgroup())
+    return success();
+  auto a = getRepetitions(cast<VectorType>(getA().getType())),
+       b = getRepetitions(cast<VectorType>(getB().getType())),
+       c = getRepetitions(getType());
   if (a[0] != b[0] || a[1] != c[1] || b[1] != c[0])
     return emitOpError() << "needs K x M, K x N and N x M repetitions, but has "
                          << a[0] << " x " << a[1] << ", " << b[0] << " x "

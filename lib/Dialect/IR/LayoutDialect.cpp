@@ -1,6 +1,7 @@
 //===- LayoutDialect.cpp - The dialect and its interfaces -----------------===//
 
 #include "layout/Dialect/IR/LayoutDialect.h"
+#include "Algebra/Gpu/TensorMaps.h"
 #include "Dialect/IR/Formats/Bytecode.h"
 #include "layout/Dialect/IR/LayoutOps.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
@@ -15,6 +16,20 @@ using namespace mlir::layout;
 
 #define GET_TYPEDEF_CLASSES
 #include "layout/Dialect/IR/LayoutTypes.cpp.inc"
+
+LogicalResult
+TensorMapType::verify(function_ref<InFlightDiagnostic()> emitError,
+                      Type elementType, LayoutAttr tile) {
+  if (!elementType.isIntOrFloat())
+    return emitError() << "a tensor map is for integers or floats, not "
+                       << elementType;
+  llvm::Error error = layout::detail::findBox(
+                          tile.getValue(), elementType.getIntOrFloatBitWidth())
+                          .takeError();
+  if (error)
+    return emitError() << llvm::toString(std::move(error));
+  return success();
+}
 
 namespace {
 struct LayoutInliner : DialectInlinerInterface {

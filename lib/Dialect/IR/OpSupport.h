@@ -27,6 +27,9 @@ withOptionalPattern(Attribute last,
   return patterns;
 }
 
+/// As the function `shared_layout` takes them.
+SmallVector<Attribute, 4> listArguments(SharedLayoutOp op);
+
 } // namespace mlir::layout::detail
 
 #endif // LAYOUT_LIB_DIALECT_IR_OPSUPPORT_H

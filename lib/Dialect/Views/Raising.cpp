@@ -206,7 +206,7 @@ static bool feedsLayout(OpResult value) {
   return isa<affine::AffineDialect>(value.getOwner()->getDialect()) &&
          llvm::any_of(value.getUsers(), [](Operation *user) {
            return isa<ApplyOp, SliceOp, LocalTileOp, layout::MaskOp>(user) ||
-                  !findSites(user).empty() ||
+                  !findSites(user).empty() || findMapType(user) ||
                   llvm::any_of(user->getOperands(), [](Value operand) {
                     return isa<MemRefType>(operand.getType()) &&
                            findViewSource(operand).getDefiningOp<ViewOp>();
@@ -266,7 +266,7 @@ void Raiser::raise() {
     if (replaced.contains(op) || (wasUsed.contains(op) && op->use_empty())) {
       op->dropAllReferences();
       unused.push_back(op);
-    } else if (isPinned || isCollective(op) ||
+    } else if (isPinned || isCollective(op) || isa<MmaOp>(op) ||
                isa_and_present<affine::AffineDialect>(op->getDialect())) {
       for (Value operand : op->getOperands())
         if (operand.getType().isIntOrIndex())

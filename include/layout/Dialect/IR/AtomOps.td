@@ -87,7 +87,10 @@ def Layout_CopyLayoutOp : Layout_AlgebraOp<"copy_layout",
   }];
 }
 
-def Layout_MmaOp : Layout_Op<"mma", [AllTypesMatch<["c", "result"]>]> {
+defvar Layout_Factor = AnyTypeOf<[Layout_Fragment, AnyStridedMemRef]>;
+
+def Layout_MmaOp : Layout_Op<"mma", [
+    AllTypesMatch<["c", "result"]>, AttrSizedOperandSegments]> {
   let summary = "Multiplies whole fragments on the tensor cores";
   let description = [{
     It adds A times the transpose of B to C, with one instruction for each
@@ -99,6 +102,10 @@ def Layout_MmaOp : Layout_Op<"mma", [AllTypesMatch<["c", "result"]>]> {
     `f64` or `i32`, or for f16 and fp8 also `f16`. tf32 takes `f32`, whose last
     13 bits it ignores.
 
+    With the atom of a warpgroup, B stays in shared memory, and A may. Such an
+    operand is `%buffer by %layout[...]`, with what `layout.load_fragment` would
+    take. All 128 threads run the op together, and it waits for its sums.
+
     ```mlir
     %a = arith.constant dense<1.0> : vector<2x4x8xf16>
     %b = arith.constant dense<1.0> : vector<2x8x4xf16>
@@ -107,14 +114,25 @@ def Layout_MmaOp : Layout_Op<"mma", [AllTypesMatch<["c", "result"]>]> {
         : vector<2x4x8xf16>, vector<2x8x4xf16>, vector<8x4x4xf32>
     ```
   }];
-  let arguments = (ins StrAttr:$atom, Layout_Fragment:$a,
-                       Layout_Fragment:$b,
-                       Layout_Fragment:$c);
+  let arguments = (ins StrAttr:$atom,
+      Layout_Factor:$a, Layout_Factor:$b, Layout_Fragment:$c,
+      Optional<Layout_LayoutType>:$a_layout,
+      OptionalAttr<Layout_TupleAttr>:$a_coordinate, Variadic<Index>:$a_indices,
+      Optional<Layout_LayoutType>:$b_layout,
+      OptionalAttr<Layout_TupleAttr>:$b_coordinate, Variadic<Index>:$b_indices);
   let results = (outs Layout_Fragment:$result);
   let assemblyFormat = [{
-    custom<Atom>($atom) $a `,` $b `,` $c attr-dict `:`
-    type($a) `,` type($b) `,` type($c)
+    custom<Atom>($atom)
+    $a (`by` $a_layout^ `` custom<Coordinate>($a_coordinate, $a_indices))? `,`
+    $b (`by` $b_layout^ `` custom<Coordinate>($b_coordinate, $b_indices))? `,`
+    $c attr-dict `:` type($a) `,` type($b) `,` type($c)
   }];
+  let builders = [
+    OpBuilder<(ins "::llvm::StringRef":$atom, "::mlir::Value":$a,
+                   "::mlir::Value":$b, "::mlir::Value":$c), [{
+      build($_builder, $_state, atom, a, b, c, {}, {}, {}, {}, {}, {});
+    }]>,
+  ];
   let hasVerifier = 1;
 }
 

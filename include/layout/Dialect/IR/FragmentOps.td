@@ -88,7 +88,10 @@ def Layout_StoreFragmentOp : Layout_FragmentOp<"store_fragment"> {
   }]);
 }
 
-def Layout_CopyOp : Layout_FragmentOp<"copy"> {
+defvar Layout_BufferOrMap = AnyTypeOf<[Layout_Buffer, Layout_TensorMapType]>;
+
+def Layout_CopyOp : Layout_FragmentOp<"copy", [
+    DeclareOpInterfaceMethods<MemoryEffectsOpInterface>]> {
   let summary = "Moves a thread's share from memory to memory";
   let description = [{
     Element k of the source's open modes goes to element k of the target's. All
@@ -97,6 +100,11 @@ def Layout_CopyOp : Layout_FragmentOp<"copy"> {
 
     With `async`, it copies from global to shared memory by `cp.async`. The data
     is there after `nvvm.cp.async.commit.group` and `nvvm.cp.async.wait.group`.
+
+    With a tensor map on one side, this one thread begins to copy a whole tile to
+    or from shared memory. The layout on that side gives coordinates. A load names
+    an mbarrier, and its result is the bytes that the barrier has to expect. A
+    store ends with `nvvm.cp.async.bulk.commit.group` and its `wait_group`.
 
     ```mlir
     %source = memref.alloc() {alignment = 16} : memref<512xf32>
@@ -108,21 +116,27 @@ def Layout_CopyOp : Layout_FragmentOp<"copy"> {
     ```
   }];
   let arguments = !con(
-      (ins Arg<Layout_Buffer, "the source", [MemRead]>:$source,
+      (ins Layout_BufferOrMap:$source,
            Layout_LayoutType:$source_layout,
            Layout_TupleAttr:$source_coordinate, Variadic<Index>:$source_indices,
-           Arg<Layout_Buffer, "the target", [MemWrite]>:$target,
+           Layout_BufferOrMap:$target,
            Layout_LayoutType:$target_layout,
            Layout_TupleAttr:$target_coordinate, Variadic<Index>:$target_indices,
            UnitAttr:$async),
-      Layout_Bounds, (ins UnitAttr:$zero_fill));
+      Layout_Bounds,
+      (ins UnitAttr:$zero_fill, Optional<AnyType>:$barrier,
+           Optional<Index>:$barrier_index));
+  let results = (outs Variadic<Index>:$bytes);
   let assemblyFormat = !strconcat([{
     $source `,` $source_layout ``
     custom<Coordinate>($source_coordinate, $source_indices) `to`
     $target `,` $target_layout ``
     custom<Coordinate>($target_coordinate, $target_indices)
     (`async` $async^)? }], Layout_BoundsFormat, [{
-    (`zero_fill` $zero_fill^)? attr-dict `:` type($source) `,` type($target)
+    (`zero_fill` $zero_fill^)?
+    (`barrier` $barrier^ `[` $barrier_index `]`)? attr-dict `:`
+    type($source) `,` type($target) (`,` type($barrier)^)? ``
+    custom<IndexResults>(type($bytes))
   }]);
 }
 

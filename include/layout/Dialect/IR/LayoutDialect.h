@@ -26,10 +26,10 @@ struct Mark {
 
 #include "layout/Dialect/IR/LayoutDialect.h.inc"
 
-#define GET_TYPEDEF_CLASSES
-#include "layout/Dialect/IR/LayoutTypes.h.inc"
-
 #define GET_ATTRDEF_CLASSES
 #include "layout/Dialect/IR/LayoutAttributes.h.inc"
+
+#define GET_TYPEDEF_CLASSES
+#include "layout/Dialect/IR/LayoutTypes.h.inc"
 
 #endif // LAYOUT_DIALECT_IR_LAYOUTDIALECT_H

@@ -12,7 +12,7 @@ def Layout_Dialect : Dialect {
   let cppNamespace = "::mlir::layout";
   let summary = "The CuTe layout algebra";
   let description = [{
-    Layouts and morphisms are values, and constant ones are attributes. The
+    Layouts and morphisms are values, and constant ones are attributes. Their
     types have no parameters, so nobody has to work out a result in order to
     spell it: folding does that.
 
@@ -144,6 +144,24 @@ def Layout_TupleAttr : AttrDef<Layout_Dialect, "Tuple"> {
     static TupleAttr fromCoordinate(::mlir::MLIRContext *context,
                                     const ::mlir::layout::Coordinate &tuple);
   }];
+}
+
+//===----------------------------------------------------------------------===//
+// Tensor maps
+//===----------------------------------------------------------------------===//
+
+def Layout_TensorMapType : TypeDef<Layout_Dialect, "TensorMap"> {
+  let mnemonic = "tensor_map";
+  let summary = "tensor map";
+  let description = [{
+    What a bulk copy needs to move one tile between a tensor and shared memory.
+    The type has the element and the layout of that tile in shared memory, as in
+    `!layout.tensor_map<f16, #layout.layout<S<3,3,3> o (128,64):(64,1)>>`. At run
+    time it is a pointer to the driver's 128 bytes in device memory.
+  }];
+  let parameters = (ins "::mlir::Type":$elementType, Layout_LayoutAttr:$tile);
+  let assemblyFormat = "`<` $elementType `,` qualified($tile) `>`";
+  let genVerifyDecl = 1;
 }
 
 #endif // LAYOUT_DIALECT_TD

@@ -140,10 +140,8 @@ Error Evaluation::checkBuffer(OpOperand &memref, const Layout &layout,
       "for a ragged tile, predicate the access with `if` and layout.in_bounds");
 }
 
-/// `offset / factor`, for a power of two that must divide each part of it. The
-/// strides are divided instead of the sum, which costs nothing at run time.
-static Expected<Leaf> divideOffset(Leaf offset, uint64_t factor,
-                                   unsigned depth = 0) {
+Expected<Leaf> Evaluation::divideOffset(Leaf offset, uint64_t factor,
+                                        unsigned depth) {
   auto divide = [&](Leaf leaf, StringRef role) -> Expected<Leaf> {
     LAYOUT_CHECK(require(
         divides(factor, leaf), "the ", role, ' ', leaf,

@@ -75,6 +75,11 @@ const FragmentPlan *Evaluation::findPlan(Operation *op) const {
   return found == plans.end() ? nullptr : found->second.get();
 }
 
+const TilePlan *Evaluation::findTilePlan(Operation *op) const {
+  auto found = tilePlans.find(op);
+  return found == tilePlans.end() ? nullptr : found->second.get();
+}
+
 bool Evaluation::hasSucceeded(Operation *op) const {
   return !failures.contains(op) &&
          llvm::none_of(op->getOperands(),
@@ -162,6 +167,7 @@ void Evaluation::visit(Operation *op) {
   if (loopDepth > 0) {
     addresses.erase(op);
     plans.erase(op);
+    tilePlans.erase(op);
     failures.erase(op);
     warnings.erase(op);
     for (Value result : op->getResults()) {
@@ -250,7 +256,9 @@ Error Evaluation::checkIndexWidth(Operation *op) {
 void Evaluation::noteCounter(scf::ForOp loop) {
   narrowLoops.erase(loop);
   auto findFragments = [](Operation *op) {
-    return movesFragments(op) ? WalkResult::interrupt() : WalkResult::advance();
+    return movesFragments(op) || !findTileSites(op).empty()
+               ? WalkResult::interrupt()
+               : WalkResult::advance();
   };
   if (!loop.getUpperBound().getType().isIndex() ||
       (!isKnown(loop.getUpperBound()) &&
@@ -312,6 +320,12 @@ Error Evaluation::evaluateOp(Operation *op) {
     return evaluateFragments(op);
   if (auto view = dyn_cast<ViewOp>(op))
     return evaluateView(view);
+  if (auto map = dyn_cast<TensorMapOp>(op))
+    return evaluateTensorMap(map);
+  if (auto copy = dyn_cast<CopyOp>(op))
+    return evaluateBulkCopy(copy);
+  if (auto mma = dyn_cast<MmaOp>(op); mma && mma.getBLayout())
+    return evaluateProduct(mma);
 
   if (options.lowersOffsets && isa<vector::LoadOp, vector::StoreOp>(op))
     noteVectorAccess(op);

@@ -3,7 +3,9 @@
 #ifndef LAYOUT_LIB_DIALECT_ANALYSIS_LAYOUTS_EVALUATION_H
 #define LAYOUT_LIB_DIALECT_ANALYSIS_LAYOUTS_EVALUATION_H
 
+#include "Algebra/Gpu/MatrixDescriptors.h"
 #include "Algebra/Gpu/Pieces.h"
+#include "Algebra/Gpu/TensorMaps.h"
 #include "Dialect/Analysis/Integers/IndexValues.h"
 #include "Dialect/IR/Accesses.h"
 #include "Dialect/IR/AlgebraCalls.h"
@@ -71,8 +73,6 @@ struct FragmentPlan {
   SmallVector<Transfer, 1> transfers;
   /// Of `layout.mask`.
   std::vector<Truth> mask = {};
-  /// What the x of the block still has to be checked to be a multiple of.
-  int64_t wholeRows = 1;
 
   /// The pieces of a site, and which of their offsets is its own.
   std::pair<const Transfer &, size_t> ofSite(size_t site) const {
@@ -81,6 +81,26 @@ struct FragmentPlan {
     return {transfers[site], 0};
   }
 };
+
+/// Of `layout.tensor_map`.
+struct MapPlan {
+  Box box;
+  Entries dimensions;
+  Leaf offset;
+  /// Whether the buffer is known to be aligned.
+  bool isAligned;
+};
+/// Of a copy through a tensor map.
+struct BulkPlan {
+  Box box;
+  /// Of the tile, for each dimension, and its offset in shared memory.
+  SmallVector<SignedLeaf, 5> corner;
+  Leaf offset;
+};
+/// Of the factors that a warpgroup reads from shared memory. Their origins
+/// count chunks.
+using ProductPlan = SmallVector<SharedOperand, 2>;
+using TilePlan = std::variant<MapPlan, BulkPlan, ProductPlan>;
 
 struct EvaluationOptions {
   bool debugChecks = false;
@@ -127,6 +147,11 @@ public:
   const Choice *findChoice(Value value) const;
   std::optional<Address> findAddress(Operation *op) const;
   const FragmentPlan *findPlan(Operation *op) const;
+  const TilePlan *findTilePlan(Operation *op) const;
+  /// What the x of the block has yet to be checked to be a multiple of, or 0.
+  int64_t findAssumedLanes(Operation *op) const {
+    return assumedLanes.lookup(op);
+  }
   /// Whether `op` is a loop up to a dynamic size whose counter fits 32 bits.
   bool countsNarrowly(Operation *op) const { return narrowLoops.contains(op); }
   IndexValues &getIntegers() { return integers; }
@@ -173,6 +198,11 @@ private:
   Expected<std::optional<Slice>> readSlice(const Site &site);
   Error evaluateAccess(Operation *op, Type type);
   Error evaluateView(ViewOp op);
+  /// `offset / factor`, for a power of two that must divide each part of it.
+  /// The strides are divided instead of the sum, which costs nothing at run
+  /// time.
+  static Expected<Leaf> divideOffset(Leaf offset, uint64_t factor,
+                                     unsigned depth = 0);
   /// Finds how well an upstream load or store on a flat buffer is aligned.
   void noteVectorAccess(Operation *op);
   /// The elements that the buffer under `memref` is known to have.
@@ -185,12 +215,31 @@ private:
   // In Fragments.cpp.
   Error evaluateFragments(Operation *op);
   Expected<std::optional<Bounds>> readBounds(const BoundsClause &clause);
-  Error checkLanesAgree(const Site &site, int64_t lanes, FragmentPlan &plan);
+  /// The mode of the thread, the thread, and the fragment of thread 0.
+  struct Lanes {
+    Tree mode;
+    Leaf thread;
+    Layout first;
+  };
+  /// Fails unless each `count` threads agree on all but their first index.
+  Expected<Lanes> splitLanes(const Site &site, const Slice &slice,
+                             int64_t count);
+  Error checkLanesAgree(const Site &site, int64_t lanes);
   Expected<Transfer> planCollective(const Site &site, const Slice &slice,
-                                    Side side, FragmentPlan &plan);
+                                    Side side);
   Error checkAsynchronous(CopyOp op, const Transfer &transfer);
   Error checkPieces(const Site &site, const Layout &layout,
                     ArrayRef<Piece> pieces, size_t side);
+
+  // In Tiles.cpp.
+  Error evaluateTensorMap(TensorMapOp op);
+  Error evaluateBulkCopy(CopyOp op);
+  Error evaluateProduct(MmaOp op);
+  Expected<SharedOperand> planFactor(const Site &site, const Slice &slice,
+                                     const Atom &atom, Atom::Operand operand);
+  /// Its address has to be a multiple of `alignment` bytes at `offset`.
+  Error checkTile(const Site &site, const Slice &slice, Leaf offset,
+                  uint64_t alignment);
 
   // In Alignment.cpp.
   /// The memrefs that a select or control flow may pass on as `memref`.
@@ -229,6 +278,8 @@ private:
   DenseMap<Operation *, Checks> checks;
   DenseMap<Operation *, Address> addresses;
   DenseMap<Operation *, std::unique_ptr<FragmentPlan>> plans;
+  DenseMap<Operation *, std::unique_ptr<TilePlan>> tilePlans;
+  DenseMap<Operation *, int64_t> assumedLanes;
   DenseSet<Operation *> narrowLoops;
   DenseMap<Value, bool> needed;
   /// Results of ops that failed, and all that is computed from them.

@@ -67,17 +67,10 @@ Evaluation::readBounds(const BoundsClause &clause) {
 }
 
 /// Each lane is about to work out the address of another.
-Error Evaluation::checkLanesAgree(const Site &site, int64_t lanes,
-                                  FragmentPlan &plan) {
-  ArrayRef<int64_t> entries = site.coordinate.getValue().getEntries();
-  if (entries.empty() || entries.front() != TupleAttr::dynamic)
-    return undefined("its coordinate does not begin with the thread");
-  // Until then, a function may still be inlined.
-  if (!options.lowersOffsets)
-    return Error::success();
+Error Evaluation::checkLanesAgree(const Site &site, int64_t lanes) {
   Uniformity warp(site.memref->getOwner(), integers.getAnalysis(), lanes);
   if (warp.assumesWholeRows())
-    plan.wholeRows = lanes;
+    assumedLanes[site.memref->getOwner()] = lanes;
   bool isWarp = lanes == WarpAccess::lanes;
   StringRef team = isWarp ? "warp" : "warpgroup";
   OperandRange indices = site.indices;
@@ -103,17 +96,27 @@ Error Evaluation::checkLanesAgree(const Site &site, int64_t lanes,
   return Error::success();
 }
 
-Expected<Transfer> Evaluation::planCollective(const Site &site,
-                                              const Slice &sliced, Side side,
-                                              FragmentPlan &plan) {
-  LAYOUT_CHECK(checkLanesAgree(site, WarpAccess::lanes, plan));
+Expected<Evaluation::Lanes>
+Evaluation::splitLanes(const Site &site, const Slice &sliced, int64_t count) {
+  ArrayRef<int64_t> entries = site.coordinate.getValue().getEntries();
+  if (entries.empty() || entries.front() != TupleAttr::dynamic)
+    return undefined("its coordinate does not begin with the thread");
+  // Until then, a function may still be inlined.
+  if (options.lowersOffsets)
+    LAYOUT_CHECK(checkLanesAgree(site, count));
   LAYOUT_TRY(modes, splitOver(sliced.layout.getTree(), sliced.coordinate,
                               "the coordinate"));
   Coordinate coordinate = sliced.coordinate;
   Leaf thread = *std::exchange(coordinate.getEntries().front(), Leaf(0));
   LAYOUT_TRY(first, slice(sliced.layout, coordinate));
-  side.fragment = Fragment(first);
-  return findMatrices(side, modes.front(), thread, countBytes(*site.memref));
+  return Lanes{modes.front(), thread, first};
+}
+
+Expected<Transfer> Evaluation::planCollective(const Site &site,
+                                              const Slice &sliced, Side side) {
+  LAYOUT_TRY(lanes, splitLanes(site, sliced, WarpAccess::lanes));
+  side.fragment = Fragment(lanes.first);
+  return findMatrices(side, lanes.mode, lanes.thread, countBytes(*site.memref));
 }
 
 /// `value` where `guard` holds, and 0 elsewhere.
@@ -209,7 +212,7 @@ Error Evaluation::evaluateFragments(Operation *op) {
   for (size_t k = 0; k < (isAsync ? 1 : sites.size()); ++k) {
     Expected<Transfer> transfer =
         isCollective(op)
-            ? planCollective(sites[k], slices[k], sides[k], *plan)
+            ? planCollective(sites[k], slices[k], sides[k])
             : findPieces(ArrayRef(sides).slice(k, isAsync ? 2 : 1), bytes,
                          isMasked(sites[k]) ? bounds : std::nullopt);
     if (!transfer && isCollective(op))
