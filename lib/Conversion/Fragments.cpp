@@ -334,7 +334,7 @@ Value mlir::layout::detail::lowerFragments(Operation *op,
       emitter.copyAsync(copy, piece, sources);
     return nullptr;
   }
-  Type element = copy.getSource().getType().getElementType();
+  Type element = getElementTypeOrSelf(copy.getSource());
   Value fill;
   if (copy.getPlaces())
     fill = copy.getZeroFill() ? createZero(builder, loc, element)

@@ -1,10 +1,12 @@
 //===- LayoutToArith.cpp - The pass --convert-layout-to-arith -------------===//
 
 #include "Conversion/Buffers.h"
+#include "Conversion/BulkCopies.h"
 #include "Conversion/Escapes.h"
 #include "Conversion/Fragments.h"
 #include "Conversion/Remarks.h"
 #include "Conversion/WarpInstructions.h"
+#include "Conversion/WarpgroupProducts.h"
 #include "Dialect/Analysis/Memory/MemoryAccess.h"
 #include "Dialect/Emission/IndexEmitter.h"
 #include "Dialect/Emission/Rewriter.h"
@@ -31,7 +33,7 @@ class Lowering : public Rewriter {
 public:
   Lowering(Evaluation &evaluation, IndexEmitter &indices, bool checks)
       : Rewriter(evaluation, indices, checks), indices(indices),
-        checksBlocks(checks) {}
+        bulkCopies(indices) {}
 
 private:
   bool rewriteSpecially(Operation *op) override;
@@ -40,13 +42,14 @@ private:
   }
   void narrowCounter(scf::ForOp loop);
   void lowerView(ViewOp op);
+  Value lowerTile(Operation *op, const TilePlan &plan);
   void improveAccess(MemoryAccess access);
   /// Loads if `stored` is null.
   void lowerAccess(Operation *op, Address place, Value memref, Value predicate,
                    Value stored);
 
   IndexEmitter &indices;
-  bool checksBlocks;
+  BulkCopies bulkCopies;
 };
 
 struct ConvertLayoutToArithPass
@@ -56,7 +59,6 @@ struct ConvertLayoutToArithPass
   void getDependentDialects(DialectRegistry &registry) const override {
     insertViewDialects(registry);
     insertInstructionDialects(registry);
-    registry.insert<gpu::GPUDialect>();
   }
 
   void runOnOperation() override {
@@ -72,6 +74,7 @@ struct ConvertLayoutToArithPass
       remarkOnInstructions(root, *evaluation);
     IndexEmitter indices(*evaluation, &getContext());
     Lowering(*evaluation, indices, checks).run(root);
+    eraseMapTypes(root);
   }
 };
 } // namespace
@@ -202,14 +205,27 @@ static void checkWholeRows(Operation *op, int64_t lanes) {
                    "; give the kernel a known_block_size"));
 }
 
+Value Lowering::lowerTile(Operation *op, const TilePlan &plan) {
+  if (auto map = dyn_cast<TensorMapOp>(op))
+    return lowerTensorMap(map, std::get<MapPlan>(plan), indices, emitsChecks);
+  if (auto copy = dyn_cast<CopyOp>(op))
+    return bulkCopies.lower(copy, std::get<BulkPlan>(plan));
+  return lowerProduct(cast<MmaOp>(op), std::get<ProductPlan>(plan), indices);
+}
+
 bool Lowering::rewriteSpecially(Operation *op) {
   if (evaluation.countsNarrowly(op))
     narrowCounter(cast<scf::ForOp>(op));
   for (const MemoryAccess &access : describeAccesses(op))
     improveAccess(access);
+  if (int64_t lanes = evaluation.findAssumedLanes(op);
+      lanes != 0 && emitsChecks)
+    checkWholeRows(op, lanes);
+  if (const TilePlan *plan = evaluation.findTilePlan(op)) {
+    replace(op, lowerTile(op, *plan));
+    return true;
+  }
   if (const FragmentPlan *plan = evaluation.findPlan(op)) {
-    if (checksBlocks && plan->wholeRows > 1)
-      checkWholeRows(op, plan->wholeRows);
     replace(op, lowerFragments(op, *plan, indices));
     return true;
   }

@@ -96,12 +96,42 @@ static std::string describe(const Address &address,
                              : "");
 }
 
+static std::string describe(TileFormat format) {
+  return format.swizzleBytes
+             ? text("a swizzle of ", format.swizzleBytes, " bytes")
+             : "no swizzle";
+}
+
+static std::string describe(const Box &box) {
+  return text(box.copies.size(), " x cp.async.bulk.tensor of the box ",
+              Tuple::flat(llvm::to_vector_of<Leaf>(box.sizes)), ", with ",
+              describe(box.format));
+}
+
+static std::string describe(const ProductPlan &plan, MmaOp op) {
+  std::string result =
+      text(plan.back().descriptors.size() * getRepetitions(op.getType())[1],
+           " x wgmma");
+  for (const SharedOperand &factor : plan) {
+    const MatrixDescriptor &first = factor.descriptors.front();
+    result += text("; ", &factor == &plan.back() ? 'B' : 'A', " is ",
+                   first.major, ", with ", describe(first.format), ", leading ",
+                   first.leading, " and stride ", first.stride);
+  }
+  return result;
+}
+
 void mlir::layout::detail::remarkOnInstructions(Operation *root,
                                                 const Evaluation &evaluation) {
   root->walk([&](Operation *op) {
     SmallVector<MemoryAccess, 1> accesses = describeAccesses(op);
     if (std::optional<Address> address = evaluation.findAddress(op))
       emitRemark(op->getLoc(), describe(*address, accesses.front()));
+    if (const auto *plan = std::get_if<BulkPlan>(evaluation.findTilePlan(op)))
+      emitRemark(op->getLoc(), describe(plan->box));
+    if (const auto *plan =
+            std::get_if<ProductPlan>(evaluation.findTilePlan(op)))
+      emitRemark(op->getLoc(), describe(*plan, cast<MmaOp>(op)));
     if (const FragmentPlan *plan = evaluation.findPlan(op))
       for (auto [transfer, access] : llvm::zip(plan->transfers, accesses))
         emitRemark(op->getLoc(), describe(transfer, access));

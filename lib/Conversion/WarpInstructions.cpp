@@ -4,7 +4,9 @@
 #include "Algebra/Gpu/Atoms.h"
 #include "Dialect/IR/Accesses.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
+#include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/LLVMIR/NVVMDialect.h"
+#include "mlir/Dialect/NVGPU/IR/NVGPUDialect.h"
 #include "mlir/Dialect/Vector/IR/VectorOps.h"
 
 using namespace mlir;
@@ -15,7 +17,7 @@ using Values = SmallVector<Value>;
 
 void mlir::layout::detail::insertInstructionDialects(
     DialectRegistry &registry) {
-  registry.insert<NVVM::NVVMDialect>();
+  registry.insert<gpu::GPUDialect, nvgpu::NVGPUDialect, NVVM::NVVMDialect>();
 }
 
 Values mlir::layout::detail::splitVector(OpBuilder &builder, Location loc,
@@ -40,9 +42,8 @@ Value mlir::layout::detail::joinScalars(OpBuilder &builder, Location loc,
 // Registers
 //===----------------------------------------------------------------------===//
 
-/// Packs `scalars` into registers of `type`: their own, an `i32` or a vector.
-static Values pack(OpBuilder &builder, Location loc, ArrayRef<Value> scalars,
-                   Type type) {
+Values mlir::layout::detail::pack(OpBuilder &builder, Location loc,
+                                  ArrayRef<Value> scalars, Type type) {
   Type element = scalars.front().getType();
   if (element == type)
     return Values(scalars);
@@ -61,10 +62,8 @@ static Values pack(OpBuilder &builder, Location loc, ArrayRef<Value> scalars,
   return registers;
 }
 
-/// The reverse, for the one register or the structure that an instruction
-/// gives.
-static Values unpack(OpBuilder &builder, Location loc, Value result,
-                     Type element) {
+Values mlir::layout::detail::unpack(OpBuilder &builder, Location loc,
+                                    Value result, Type element) {
   auto structure = dyn_cast<LLVM::LLVMStructType>(result.getType());
   Values scalars;
   for (size_t k = 0; k < (structure ? structure.getBody().size() : 1); ++k) {
@@ -85,7 +84,7 @@ static Values unpack(OpBuilder &builder, Location loc, Value result,
   return scalars;
 }
 
-static Type makeStructure(TypeRange types) {
+Type mlir::layout::detail::makeStructure(TypeRange types) {
   return types.size() == 1
              ? types.front()
              : LLVM::LLVMStructType::getLiteral(types.front().getContext(),
@@ -102,7 +101,7 @@ Value mlir::layout::detail::createAssembly(OpBuilder &builder, Location loc,
                                            ValueRange operands) {
   return LLVM::InlineAsmOp::create(
              builder, loc, type, operands, assembly, constraints,
-             /*has_side_effects=*/false,
+             /*has_side_effects=*/constraints.ends_with("~{memory}"),
              /*is_align_stack=*/false, LLVM::TailCallKind::None,
              /*asm_dialect=*/nullptr, /*operand_attrs=*/nullptr)
       .getRes();
@@ -171,10 +170,11 @@ Value mlir::layout::detail::lowerMma(MmaOp op) {
                 : atom.bits == 64     ? sum
                                       : builder.getI32Type();
   // The registers of each repetition.
-  auto split = [&](TypedValue<VectorType> fragment, Type type) {
+  auto split = [&](Value fragment, Type type) {
     Values scalars = splitVector(builder, loc, fragment);
     SmallVector<Values> repetitions;
-    for (size_t k = 0, count = getRepetitions(fragment.getType())[2];
+    for (size_t k = 0,
+                count = getRepetitions(cast<VectorType>(fragment.getType()))[2];
          k < scalars.size(); k += count)
       repetitions.push_back(
           pack(builder, loc, ArrayRef(scalars).slice(k, count), type));

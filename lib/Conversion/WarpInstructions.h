@@ -12,7 +12,17 @@ void insertInstructionDialects(DialectRegistry &registry);
 SmallVector<Value> splitVector(OpBuilder &builder, Location loc, Value vector);
 Value joinScalars(OpBuilder &builder, Location loc, ArrayRef<Value> scalars);
 
-/// An instruction without effects, which LLVM has to take as it is.
+/// Packs `scalars` into registers of `type`: their own, an `i32` or a vector.
+SmallVector<Value> pack(OpBuilder &builder, Location loc,
+                        ArrayRef<Value> scalars, Type type);
+/// The reverse, for the one register or the structure that an instruction
+/// gives.
+SmallVector<Value> unpack(OpBuilder &builder, Location loc, Value result,
+                          Type element);
+Type makeStructure(TypeRange types);
+
+/// Instructions that LLVM has to take as they are. They have effects if they
+/// clobber memory, and no result if `type` is null.
 Value createAssembly(OpBuilder &builder, Location loc, Type type,
                      StringRef assembly, StringRef constraints,
                      ValueRange operands);

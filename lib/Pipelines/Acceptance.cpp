@@ -151,6 +151,10 @@ static StringRef findTrouble(Operation *op) {
           return isa<nvgpu::NVGPUDialect>(type.getDialect()) &&
                  !isa<nvgpu::TensorMapDescriptorType>(type);
         };
+        // One that takes a layout is inlined, or refused for that.
+        if (llvm::any_of(function.getArgumentTypes(),
+                         llvm::IsaPred<layout::LayoutType>))
+          return StringRef();
         return ifTrue(
             llvm::any_of(function.getArgumentTypes(), isOpaque) ||
                 llvm::any_of(function.getResultTypes(), isOpaque),

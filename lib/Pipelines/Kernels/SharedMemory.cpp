@@ -195,12 +195,10 @@ static bool usesTensorUnits(gpu::GPUModuleOp module) {
 static void declare(LLVM::GlobalOp global, bool mayBeTile) {
   // A bulk copy needs 128 bytes, and a swizzle its period of up to 1,024.
   uint64_t bytes = DataLayout::closest(global).getTypeSize(global.getType());
-  if (mayBeTile)
-    global.setAlignment(std::max(
-        global.getAlignment().value_or(1),
-        std::min<uint64_t>(
-            1024, bytes ? llvm::PowerOf2Ceil(std::max<uint64_t>(bytes, 128))
-                        : 1024)));
+  bool maySwizzle = bytes == 0 || bytes >= 32;
+  if (mayBeTile && !global.getSymName().starts_with("__mbarrier"))
+    global.setAlignment(std::max<uint64_t>(global.getAlignment().value_or(1),
+                                           maySwizzle ? 1024 : 128));
   if (bytes > 0) {
     if (global.getLinkage() == LLVM::Linkage::External)
       global.setLinkage(LLVM::Linkage::Internal);

@@ -1,0 +1,15 @@
+//===- WarpgroupProducts.h - layout.mma as wgmma ----------------*- C++ -*-===//
+
+#ifndef LAYOUT_LIB_CONVERSION_WARPGROUPPRODUCTS_H
+#define LAYOUT_LIB_CONVERSION_WARPGROUPPRODUCTS_H
+
+#include "Dialect/Emission/IndexEmitter.h"
+
+namespace mlir::layout::detail {
+
+/// Builds the instructions before `op`, and returns its result.
+Value lowerProduct(MmaOp op, const ProductPlan &plan, IndexEmitter &indices);
+
+} // namespace mlir::layout::detail
+
+#endif // LAYOUT_LIB_CONVERSION_WARPGROUPPRODUCTS_H
