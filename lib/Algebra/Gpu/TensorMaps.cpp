@@ -73,15 +73,11 @@ static void fillBox(Box &box, SmallVector<Digit> &digits) {
     Digit &digit = digits[k];
     if (digit.stride != size || digit.step != 1 || digit.mode != box.modes[k])
       return;
-    uint64_t most = k == 0 && box.format.swizzleBytes ? box.format.getRow()
-                                                      : longestSide,
-             side = std::min(digit.extent, most);
+    uint64_t side = std::min(digit.extent, longestSide);
     // Where a side is cut, the next copy has to be aligned.
-    while (side > 1 && digit.extent > longestSide && most == longestSide &&
+    while (side > 1 && digit.extent > longestSide &&
            (digit.extent % side != 0 || size * side % period != 0))
       --side;
-    if (digit.extent % side != 0)
-      side = digit.extent;
     box.sizes[k] = side;
     size *= side;
     digit = {digit.extent / side, size, side, digit.mode};
@@ -138,19 +134,17 @@ static Expected<Box> deriveBox(const Layout &tile, uint64_t bits) {
           orderModes(tile),
           SmallVector<uint64_t, 5>(tile.getTree().rank(), 1),
           {}};
-  fillBox(box, digits);
-  uint64_t row = box.sizes.front() * format.bytes;
+  uint64_t row = (digits.empty() ? 1 : digits.front().extent) * format.bytes;
   if (format.swizzleBytes != 0 && row != format.swizzleBytes)
     return undefined("the rows of a box are as long as its swizzle, of ",
                      format.swizzleBytes, " bytes, but these have ", row);
   if (row % chunkBytes != 0)
-    return undefined(row == format.bytes && !digits.empty()
-                         ? text("a side of a box is at most 256, and its rows "
-                                "do not split into "
-                                "such boxes of a multiple of 128 bytes")
-                         : text("the rows of a box are a multiple of 16 bytes, "
-                                "but these have ",
-                                row));
+    return undefined(
+        "the rows of a box are a multiple of 16 bytes, but these have ", row);
+  fillBox(box, digits);
+  if (box.sizes.front() == 1)
+    return undefined("a side of a box is at most 256, and its rows do not "
+                     "split into such boxes of a multiple of 128 bytes");
   LAYOUT_CHECK(listCopies(box, digits));
   return box;
 }
