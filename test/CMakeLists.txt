@@ -16,6 +16,7 @@ layout_add_test_program(AlgebraTests
   SOURCES
     unit/AccessTest.cpp
     unit/AtomTest.cpp
+    unit/DescriptorTest.cpp
     unit/DirectedTest.cpp
     unit/ExactnessTest.cpp
     unit/IndexPlanTest.cpp
@@ -29,7 +30,9 @@ layout_add_test_program(AlgebraTests
 target_compile_definitions(AlgebraTests PRIVATE
   LAYOUT_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 
-layout_add_test_program(PtxTests SOURCES unit/PtxTest.cpp LINKS LayoutPtx GTest::gtest_main)
+layout_add_test_program(PtxTests
+  SOURCES unit/PtxAsyncTest.cpp unit/PtxTest.cpp
+  LINKS LayoutPtx GTest::gtest_main)
 target_compile_definitions(PtxTests PRIVATE
   LAYOUT_PTX_VALUES="${CMAKE_CURRENT_SOURCE_DIR}/Ptx/Inputs/values.tsv")
 

@@ -1,6 +1,6 @@
 //===- PtxTest.cpp - The PTX machine against definitions ------------------===//
 
-#include "Ptx/Loading/LoadedModule.h"
+#include "PtxKernel.h"
 #include "llvm/ADT/APFloat.h"
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Support/FormatVariadic.h"
@@ -14,35 +14,6 @@ using namespace mlir::layout::ptx;
 using llvm::APFloat;
 using llvm::APInt;
 using llvm::formatv;
-
-/// Runs `body` in one block, and returns its error. `%own` is the address of 32
-/// words of `memory` for each thread.
-static std::string execute(const std::string &body, unsigned threads,
-                           std::vector<uint32_t> &memory,
-                           bool sanitizes = false) {
-  std::string text = R"(.target sm_90
-    .entry kernel(.param .u64 memory) {
-      .reg .b32 %r<32>, %thread; .reg .b64 %d<8>, %own; .reg .pred %p<4>;
-      .shared .align 16 .b8 tile[1024];
-      mov.u32 %thread, %tid.x;
-      ld.param.u64 %own, [memory];
-      mad.wide.u32 %own, %thread, 128, %own;)" +
-                     body + "}";
-  memory.resize(size_t(threads) * 32);
-  auto module = LoadedModule::load(text);
-  Expected<const Program *> kernel =
-      module ? (*module)->getKernel("kernel") : module.takeError();
-  if (!kernel)
-    return llvm::toString(kernel.takeError());
-  void *start = memory.data(), *argument = static_cast<void *>(&start);
-  Allocations allocations;
-  allocations.add(start, memory.size() * 4);
-  return llvm::toString(run(**kernel, {{1, 1, 1},
-                                       {threads, 1, 1},
-                                       0,
-                                       argument,
-                                       sanitizes ? &allocations : nullptr}));
-}
 
 static uint64_t evaluate(StringRef opcode, StringRef sources) {
   std::vector<uint32_t> memory;

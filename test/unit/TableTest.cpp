@@ -55,8 +55,9 @@ TEST(Tables, PaperExamples) {
 }
 
 TEST(Tables, CuteAnswersPitfallsAndMessages) {
-  for (const char *name : {"cute.tsv", "cute-more.tsv", "printouts.tsv",
-                           "pitfalls.tsv", "messages.tsv", "unknowns.tsv"}) {
+  for (const char *name :
+       {"cute.tsv", "cute-more.tsv", "printouts.tsv", "pitfalls.tsv",
+        "messages.tsv", "unknowns.tsv", "hopper.tsv"}) {
     std::vector<Row> rows = readRows(name);
     EXPECT_FALSE(rows.empty()) << name;
     checkRows(rows);
@@ -73,6 +74,21 @@ TEST(Tables, ThreadsHoldWhatCuteGivesThem) {
     for (uint64_t k = 0; k < own.size().getValue(); ++k)
       found += text(k ? " " : "", must(mlir::layout::apply(own, Tuple(k))));
     EXPECT_EQ(found, offsets) << owners;
+  }
+}
+
+TEST(Tables, StandardTilesHaveCutesDescriptors) {
+  std::vector<Row> rows = readRows("descriptors.tsv");
+  EXPECT_EQ(rows.size(), 71U);
+  for (const auto &[tile, printed, bits] : rows) {
+    EXPECT_EQ(
+        must(calculate(text("is_same_function(", tile, ", ", printed, ')'))),
+        "true");
+    llvm::StringRef element =
+        llvm::StringRef(tile).split('(').second.split(',').first;
+    std::string fields =
+        must(calculate(text("matrix_descriptor(", tile, ", ", element, ')')));
+    EXPECT_TRUE(llvm::StringRef(fields).ends_with(bits)) << tile << fields;
   }
 }
 
