@@ -134,9 +134,13 @@ Error Evaluation::checkBuffer(OpOperand &memref, const Layout &layout,
   LAYOUT_TRY(needed, cosize(*furthest));
   if (needed.getValue() <= room.getValue())
     return Error::success();
+  Error error = undefined(layout, " needs ", needed, " elements, but ",
+                          memref.get().getType(), " has ", room);
+  if (Operation *op = memref.getOwner();
+      isa<TensorMapOp>(op) || !findTileSites(op).empty())
+    return error;
   return withNote(
-      undefined(layout, " needs ", needed, " elements, but ",
-                memref.get().getType(), " has ", room),
+      std::move(error),
       "for a ragged tile, predicate the access with `if` and layout.in_bounds");
 }
 

@@ -49,6 +49,9 @@ Error Evaluation::checkTile(const Site &site, const Slice &sliced, Leaf offset,
   if (!sliced.lanes.isOrdinary())
     return undefined("its offset may be negative");
   LAYOUT_CHECK(checkDepth(sliced.lanes));
+  // Until then, a function may still be inlined.
+  if (!options.lowersOffsets)
+    return Error::success();
   if (!proved(divides(alignment / bytes, offset)))
     return undefined("its offset is not known to be a multiple of ", alignment,
                      " bytes");
@@ -178,6 +181,8 @@ Error Evaluation::evaluateProduct(MmaOp op) {
     LAYOUT_CHECK(countSteps(sliced->lanes, atom, operand,
                             operand == Atom::A ? rows : columns)
                      .moveInto(steps[operand]));
+    if (!options.lowersOffsets)
+      continue;
     Expected<SharedOperand> factor = planFactor(site, *sliced, atom, operand);
     if (!factor)
       return withSubject(factor.takeError(),
@@ -187,6 +192,7 @@ Error Evaluation::evaluateProduct(MmaOp op) {
   if (steps[Atom::A] != steps[Atom::B])
     return undefined("A has ", steps[Atom::A],
                      " repetitions along k, but B has ", steps[Atom::B]);
-  tilePlans[op] = std::make_unique<TilePlan>(std::move(plan));
+  if (options.lowersOffsets)
+    tilePlans[op] = std::make_unique<TilePlan>(std::move(plan));
   return Error::success();
 }
