@@ -3,14 +3,14 @@
 // The sums are in flux from the first `wgmma` to the wait, and `ptxas`
 // serializes the instructions if anything touches them in between. So all of
 // them are one piece of assembly, and the sums pass through the wait too. The
-// commit between the two is an op of NVVM, which tells LLVM to keep the threads
+// commit between the two is an intrinsic, which tells LLVM to keep the threads
 // together.
 //
 //===----------------------------------------------------------------------===//
 
 #include "Conversion/WarpgroupProducts.h"
 #include "Conversion/WarpInstructions.h"
-#include "mlir/Dialect/LLVMIR/NVVMDialect.h"
+#include "mlir/Dialect/LLVMIR/LLVMDialect.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/Dialect/Vector/IR/VectorOps.h"
 #include "llvm/ADT/StringExtras.h"
@@ -131,7 +131,10 @@ Value mlir::layout::detail::lowerProduct(MmaOp op, const ProductPlan &plan,
   }
   code += '}';
   Value pending = products.create(builder);
-  NVVM::WgmmaGroupSyncAlignedOp::create(builder);
+  LLVM::CallIntrinsicOp::create(
+      builder,
+      builder.getStringAttr("llvm.nvvm.wgmma.commit_group.sync.aligned"),
+      ValueRange());
   Assembly wait(unpack(builder, loc, pending, sums.front().getType()));
   wait.code = "wgmma.wait_group.sync.aligned 0;";
   return vector::FromElementsOp::create(
