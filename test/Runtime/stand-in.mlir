@@ -2,6 +2,7 @@
 // DEFINE: %{driver} = env LD_LIBRARY_PATH=%build/test/driver
 
 // RUN: %{driver} layout-run --device=gpu %examples/gemm.mlir
+// RUN: %{driver} layout-run --device=gpu --chip=sm_90a %examples/tma-copy.mlir
 // RUN: %{driver} layout-run --device=gpu %S/../Tools/run-device.mlir | FileCheck %S/../Tools/run-device.mlir
 // RUN: %{driver} layout-run --device=gpu %s | FileCheck %s --match-full-lines
 // RUN: %{driver} layout-run --device=gpu %s --repeat 3 | FileCheck %s --check-prefixes=CHECK,TIMED --match-full-lines

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 WAITS = r"gpu\.barrier|nvvm\.barrier|wait_group|wait\.group|async_wait|try_wait"
-FINDINGS = "a race|never written|would hang"
+FINDINGS = "a race|never written|would hang|no mbarrier"
 
 
 def run(lines):
