@@ -64,3 +64,26 @@ func.func @fragments(%global: memref<?xf16>, %t: index, %n: index,
   %mask = layout.mask %sums[%t, _] < (%n) : vector<4xi1>
   return %d, %mask, %owners : vector<4xf32>, vector<4xi1>, !layout.layout
 }
+
+!map = !layout.tensor_map<f16, #layout.layout<S<3,3,3> o (64,64):(64,1)>>
+!barrier = !nvgpu.mbarrier.group<memorySpace = 3>
+func.func @describe(%global: memref<?xf16>, %n: index) -> (!map, !layout.layout) {
+  %matrix = layout.row_major (%n, 64)
+  %map = layout.tensor_map %global, %matrix : memref<?xf16> -> !map
+  %tile = layout.shared_layout f16, mn_major, (64, 16) swizzle 64
+  return %map, %tile : !map, !layout.layout
+}
+
+gpu.module @kernels {
+  func.func @tiles(%map: !map, %shared: memref<4096xf16, 3>, %barrier: !barrier, %t: index,
+                   %owners: !layout.layout, %c: vector<32xf32>) -> (index, vector<32xf32>) {
+    %tile = layout.shared_layout f16, k_major, (64, 64)
+    %places = layout.identity_layout (64, 64)
+    %bytes = layout.copy %map, %places[_, _] to %shared, %tile[_, _] async barrier %barrier[%t]
+        : !map, memref<4096xf16, 3>, !barrier
+    layout.copy %shared, %tile[_, _] to %map, %places[_, _] async : memref<4096xf16, 3>, !map
+    %d = layout.mma m64n64k16_f16 %shared by %owners[%t, _, _, _], %shared by %owners[%t, _, _, 0], %c
+        : memref<4096xf16, 3>, memref<4096xf16, 3>, vector<32xf32>
+    return %bytes, %d : index, vector<32xf32>
+  }
+}
