@@ -4,6 +4,7 @@ from benchmark import (
     agreement,
     compile_time,
     evaluation,
+    hopper,
     kernels,
     peers,
     swizzles,
@@ -16,6 +17,7 @@ SECTIONS = [
     "evaluation",
     "kernels",
     "tensor-cores",
+    "hopper",
     "division",
     "upstream",
     "swizzles",
@@ -52,6 +54,8 @@ def main() -> None:
     # For later chips, Triton picks other instructions.
     if "tensor-cores" in sections:
         tensor_cores.report("sm_80")
+    if "hopper" in sections:
+        hopper.report()
     if "swizzles" in sections:
         swizzles.report()
     if "peers" in sections:

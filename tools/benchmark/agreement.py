@@ -105,13 +105,17 @@ class Expressions:
         return f"composition(Swizzle<{bits},3,3>{{}}, {atom})"
 
 
-def ask_cute(expressions: list[str]) -> list[str | None]:
-    """What CuTe prints, or None where it fails to compile."""
-    source, binary = WORK / "agreement.cpp", WORK / "agreement"
+def host_command(source: Path, binary: Path) -> list[str]:
     toolkit = Path(which("nvcc") or "").resolve().parent.parent / "include"
     folders = [PACKAGES / "cutlass_library" / "source" / "include", toolkit, toolkit / "cccl"]
     command = ["clang++-22", "-std=c++17", "-w", "-ferror-limit=0", "-ftemplate-backtrace-limit=0"]
-    command += [*(f"-I{folder}" for folder in folders), str(source), "-o", str(binary)]
+    return [*command, *(f"-I{folder}" for folder in folders), str(source), "-o", str(binary)]
+
+
+def ask_cute(expressions: list[str]) -> list[str | None]:
+    """What CuTe prints, or None where it fails to compile."""
+    source, binary = WORK / "agreement.cpp", WORK / "agreement"
+    command = host_command(source, binary)
     refused: set[int] = set()
     while True:
         lines = [

@@ -24,6 +24,8 @@ class Twin:
     shared_bytes: int | None = None
     # Null pointers, after the other arguments.
     scratch: int = 0
+    # Whether it takes a tensor map by value, with two sizes and two strides that it ignores.
+    copies_maps: bool = False
     cubin: str = ""
 
 
@@ -32,6 +34,7 @@ def compile_triton(name: str, chip: str) -> Twin:
     return Twin(
         **json.loads(run("env", cache, sys.executable, HERE / "triton_twins.py", name, chip)),
         scratch=2,
+        copies_maps=True,
     )
 
 
@@ -44,7 +47,14 @@ def replace_kernel(source: str, twin: Twin) -> str:
     assert launch
     sizes, lines, arguments = launch[1], [], []
     for k, (value, kind) in enumerate(re.findall(r"(%\w+) : ([!\w]+)", launch[2])):
-        if kind.startswith("!"):
+        if kind == "!map" and twin.copies_maps:
+            lines.append(
+                f"%twin_at{k} = builtin.unrealized_conversion_cast {value} : !map to !llvm.ptr"
+            )
+            lines.append(f"%twin{k} = llvm.load %twin_at{k} : !llvm.ptr -> vector<16xi64>")
+            arguments.append(f"%twin{k} : vector<16xi64>")
+            arguments += ["%twin_zero : i32"] * 2 + ["%twin_null : index"] * 2
+        elif kind.startswith("!") and kind != "!map":
             lines.append(
                 f"%twin{k} = memref.extract_aligned_pointer_as_index {value} : {kind} -> index"
             )
@@ -55,6 +65,7 @@ def replace_kernel(source: str, twin: Twin) -> str:
         else:
             arguments.append(f"{value} : {kind}")
     lines.append("%twin_null = arith.constant 0 : index")
+    lines.append("%twin_zero = arith.constant 0 : i32")
     arguments += ["%twin_null : index"] * twin.scratch
     if twin.threads:
         lines.append(f"%twin_threads = arith.constant {twin.threads} : index")

@@ -48,16 +48,17 @@ class Kernel:
             if (found := MEMORY.match(text))
         )
 
+    def find_loops(self) -> list[range]:
+        """The places in `instructions` that each backward branch spans."""
+        return [
+            range(self.addresses.index(target), end + 1)
+            for end, text in enumerate(self.instructions)
+            if (branch := re.match(r"BRA.* 0x(\w+)", text))
+            and (target := int(branch[1], 16)) in self.addresses[:end]
+        ]
+
     def loop(self) -> list[str]:
-        """The instructions that the longest backward branch spans."""
-        longest: list[str] = []
-        for end, text in enumerate(self.instructions):
-            if (branch := re.match(r"BRA.* 0x(\w+)", text)) and (
-                target := int(branch[1], 16)
-            ) in self.addresses[:end]:
-                body = self.instructions[self.addresses.index(target) : end + 1]
-                longest = max(longest, body, key=len)
-        return longest
+        return [self.instructions[k] for k in max(self.find_loops(), key=len, default=range(0))]
 
 
 def run(*command: str | Path, stdin: bytes | None = None) -> bytes:

@@ -85,12 +85,25 @@ def softmax(source, target, n, pitch):
         tl.store(target + start + done + span, tl.exp(x - greatest) * inverse, span < n - done)
 
 
+@triton.jit
+def hopper_gemm(a, b, c, m, n, k):
+    row, column = tl.program_id(1) * 128, tl.program_id(0) * 128
+    sums = tl.zeros((128, 128), tl.float32)
+    for done in range(0, k, 64):
+        sums = tl.dot(a.load([row, done]), b.load([column, done]).T, sums)
+    rows, columns = row + tl.arange(0, 128)[:, None], column + tl.arange(0, 128)[None, :]
+    n = n // 2 * 2
+    tl.store(c + rows * n + columns, sums, (rows < m) & (columns < n))
+
+
+MAP = "tensordesc<fp16[128,64]>"
 GEMM = ["*fp16", "*fp16", "*fp32", "i32", "i32", "i32"]
 # The function, the types of its parameters, its constants, warps and stages.
 TWINS = {
     "transpose": (transpose, ["*fp32", "*fp32", "i32", "i32"], {}, 8, 1),
     "gemm": (multiply, GEMM, {"tile": 64, "step": 32}, 4, 3),
     "pipelined-gemm": (multiply, GEMM, {"tile": 128, "step": 64}, 4, 3),
+    "hopper-gemm": (hopper_gemm, [MAP, MAP, *GEMM[2:]], {}, 8, 4),
     "attention": (attention, ["*fp16"] * 4 + ["i32"], {}, 4, 2),
     "softmax": (softmax, ["*fp32", "*fp32", "i32", "i32"], {}, 1, 1),
 }
@@ -103,5 +116,8 @@ kernel = triton.compile(
     target=GPUTarget("cuda", int(sys.argv[2].removeprefix("sm_").rstrip("a")), 32),
     options={"num_warps": warps, "num_stages": stages},
 )
+# The example makes the maps, so Triton has to want the same ones.
+for wanted in kernel.metadata.tensordesc_meta or []:
+    assert (wanted["swizzle"], wanted["block_size"]) == (3, [128, 64]), wanted
 launch = {"name": kernel.name, "threads": 32 * warps, "shared_bytes": kernel.metadata.shared}
 print(json.dumps({"ptx": kernel.asm["ptx"], **launch, "cubin": kernel.asm["cubin"].hex()}))
