@@ -13,6 +13,9 @@
 #include "mlir/Target/LLVM/NVVM/Utils.h"
 #include "llvm/IR/DiagnosticInfo.h"
 #include "llvm/IR/DiagnosticPrinter.h"
+#include "llvm/IR/InlineAsm.h"
+#include "llvm/IR/InstIterator.h"
+#include "llvm/IR/Instructions.h"
 #include "llvm/Support/FileSystem.h"
 #include "llvm/Support/FileUtilities.h"
 #include "llvm/Support/MemoryBuffer.h"
@@ -61,11 +64,34 @@ static std::optional<std::string> catchFatalError(function_ref<void()> work) {
   return std::nullopt;
 }
 
+/// LLVM does not know this of assembly, or of its own matrix products, and MLIR
+/// has no way to say it.
+static bool needsWholeWarp(const llvm::CallInst &call) {
+  if (const auto *assembly =
+          dyn_cast<llvm::InlineAsm>(call.getCalledOperand())) {
+    StringRef code = assembly->getAsmString();
+    return code.contains(".sync") || code.contains(".aligned") ||
+           code.contains("bar.");
+  }
+  StringRef name = call.getCalledOperand()->getName();
+  return name.starts_with("llvm.nvvm.mma.") ||
+         name.starts_with("llvm.nvvm.wmma.");
+}
+
 namespace {
 /// Unlike upstream's, it has no timers, which would show in the output and
 /// would not survive a fatal error.
 struct PtxSerializer : NVVM::SerializeGPUModuleBase {
   using SerializeGPUModuleBase::SerializeGPUModuleBase;
+
+  LogicalResult optimizeModule(llvm::Module &translated, int level) override {
+    for (llvm::Function &function : translated)
+      for (llvm::Instruction &instruction : llvm::instructions(function))
+        if (auto *call = dyn_cast<llvm::CallInst>(&instruction);
+            call && needsWholeWarp(*call))
+          call->setConvergent();
+    return SerializeGPUModuleBase::optimizeModule(translated, level);
+  }
 
   FailureOr<Object> moduleToObject(llvm::Module &translated) override {
     translated.getContext().setDiagnosticHandlerCallBack(
