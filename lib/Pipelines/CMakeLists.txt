@@ -5,9 +5,11 @@ layout_add_library(Pipelines
   SOURCES
     Acceptance.cpp
     Kernels/CheapForms.cpp
+    Kernels/Convergence.cpp
     Kernels/HostCalls.cpp
     Kernels/HostDivision.cpp
     Kernels/SharedMemory.cpp
+    Kernels/WarpgroupCalls.cpp
     Lowering/CompoundOps.cpp
     Lowering/ControlFlow.cpp
     Lowering/SmallFloats.cpp

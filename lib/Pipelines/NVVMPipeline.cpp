@@ -47,6 +47,8 @@ void mlir::layout::buildNVVMPipeline(OpPassManager &pm,
   pm.addPass(createDivideOnHostPass());
   pm.addPass(createSkipEmptyLaunchesPass());
   pm.addPass(createKeepCheapFormsPass());
+  if (!options.debugChecks)
+    pm.addPass(createAvoidCallsPass());
 
   pm.addPass(createLowerAffinePass());
   pm.addPass(createLowerCompoundOpsPass());
@@ -68,6 +70,7 @@ void mlir::layout::buildNVVMPipeline(OpPassManager &pm,
   pm.addPass(createGpuToLLVMConversionPass(host));
   pm.addPass(createReconcileUnrealizedCastsPass());
   pm.addPass(createDeclareSharedMemoryPass());
+  pm.addPass(createMarkConvergentPass());
   pm.addPass(createCSEPass());
   pm.addPass(createRefuseLeftoversPass());
 

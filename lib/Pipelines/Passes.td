@@ -75,6 +75,16 @@ def KeepCheapFormsPass : Layout_Step<"keep-cheap-forms"> {
   let dependentDialects = ["LLVM::LLVMDialect"];
 }
 
+def AvoidCallsPass : Layout_Step<"avoid-calls"> {
+  let summary = "Keep calls out of the kernels that multiply by warpgroups";
+  let description = [{
+    `ptxas` serializes the `wgmma` instructions of a kernel that has any call. So
+    in a module where `layout.mma` has become one, functions are always inlined,
+    and a failed assertion traps without printing its message.
+  }];
+  let dependentDialects = ["LLVM::LLVMDialect", "scf::SCFDialect"];
+}
+
 def LowerSubgroupOpsPass : Layout_Step<"lower-subgroup-ops"> {
   let summary = "Lower subgroup ops and reductions to 32-bit shuffles in warps of 32";
   let dependentDialects = ["arith::ArithDialect", "LLVM::LLVMDialect",
@@ -127,6 +137,15 @@ def DeclareSharedMemoryPass : Layout_Step<"declare-shared-memory"> {
   let description = [{
     A shared global of size 0 stands for dynamic shared memory. Only as
     `.extern` does it lie behind the static buffers in PTX.
+  }];
+}
+
+def MarkConvergentPass : Layout_Step<"mark-convergent"> {
+  let summary = "Tell LLVM that threads may wait for one another in a function";
+  let description = [{
+    LLVM would otherwise copy a call into both arms of a branch, and the lanes of
+    a warp would not reach a barrier or shuffle in it together. It drops the
+    attribute again from the functions that do not need it.
   }];
 }
 

@@ -151,6 +151,8 @@ std::string mlir::layout::detail::findMissingInstruction(StringRef ptx,
       !llvm::isDigit(chip.back()) && target.chip->number < 120;
 
   while (!ptx.empty()) {
+    if (ptx.ltrim(" \t").starts_with("//"))
+      ptx = ptx.substr(ptx.find('\n'));
     StringRef statement =
         ptx.take_until([](char c) { return StringRef("\n;{").contains(c); });
     ptx = ptx.substr(statement.size() + 1);

@@ -128,8 +128,12 @@ ArrayRef<Row> getControlRows() {
        }},
       {"trap",
        [](Decoder &it) {
-         steer(it, [](Warp &warp, const Instruction &) {
-           warp.fail(llvm::countr_zero(warp.active), "the kernel trapped");
+         steer(it, [](Warp &warp, const Instruction &in) {
+           // A comment on its line may say why.
+           StringRef why =
+               StringRef(in.statement->opcode.end()).split('\n').first.rtrim();
+           warp.fail(llvm::countr_zero(warp.active),
+                     why.consume_front("; // ") ? why : "the kernel trapped");
          });
        }},
   };
