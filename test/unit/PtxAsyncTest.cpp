@@ -49,6 +49,10 @@ TEST(MemoryBarriers, ALoadLandsWhenItIsWaitedFor) {
                "a race");
 }
 
+TEST(MemoryBarriers, ABlockHasToWaitForItsLoads) {
+  EXPECT_FINDS(sanitize(beginLoad()), "a race with the end of the block");
+}
+
 TEST(MemoryBarriers, WrongCountsAreFound) {
   EXPECT_FINDS(sanitize(beginLoad(144) + waitForBarrier), "would hang");
   EXPECT_FINDS(sanitize(beginLoad(112) + waitForBarrier), "would hang");

@@ -81,6 +81,8 @@ void Block::run() {
       llvm::any_of(warps, [](const Warp &warp) { return warp.live; }))
     reportDeadlock();
   finishStores();
+  if (sanitizer)
+    checkLoadsHaveLanded();
 }
 
 void Block::store(const BulkCopy &copy) {
@@ -101,6 +103,19 @@ void Block::finishStores() {
       }
       lane.stores.clear();
     }
+  }
+}
+
+void Block::checkLoadsHaveLanded() {
+  for (const auto &[address, barrier] : memoryBarriers) {
+    if (barrier.loads.empty())
+      continue;
+    const BulkCopy &copy = barrier.loads.front();
+    Warp &warp = warps[copy.thread / warpSize];
+    warp.instruction = copy.instruction;
+    warp.fail(copy.thread % warpSize,
+              "a race with the end of the block, which does not "
+              "wait for this copy to write shared memory");
   }
 }
 

@@ -70,6 +70,7 @@ private:
   void reportDeadlock();
   void reportEndlessWait();
   void finishStores();
+  void checkLoadsHaveLanded();
 
   std::array<Barrier, 16> barriers;
   std::optional<std::string> failure;

@@ -20,6 +20,7 @@ struct Chunk {
 struct BulkCopy {
   /// Its time, for the sanitizer; a store has that of its group.
   uint32_t number;
+  unsigned thread;
   const Instruction *instruction;
   std::vector<Chunk> chunks;
 };

@@ -95,7 +95,8 @@ static void begin(Warp &warp, const Instruction &in) {
   Block &block = warp.block;
   forEachLane(warp.active, [&](unsigned lane) {
     Lane &own = warp.lanes[lane];
-    BulkCopy copy{in.mode ? own.storeGroups + 1 : ++block.bulkLoads, &in,
+    BulkCopy copy{in.mode ? own.storeGroups + 1 : ++block.bulkLoads,
+                  warp.getThread(lane), &in,
                   in.count ? listBox(warp, in, lane) : listRun(warp, in, lane)};
     MemoryBarrier *barrier =
         in.mode ? nullptr
