@@ -11,6 +11,7 @@
 #include "llvm/ADT/SmallBitVector.h"
 #include "llvm/ADT/TypeSwitch.h"
 #include "llvm/IR/Instructions.h"
+#include <numeric>
 
 using namespace mlir;
 using namespace mlir::layout;
@@ -143,6 +144,22 @@ static std::optional<llvm::CmpInst::Predicate> findPredicate(Operation *op) {
   return std::nullopt;
 }
 
+/// A divisor of all that an apply of a constant layout gives, and else 1.
+static uint64_t findCommonStep(Operation *op) {
+  LayoutAttr constant;
+  if (!isa<ApplyOp>(op) ||
+      !matchPattern(op->getOperand(0), m_Constant(&constant)))
+    return 1;
+  const Layout &layout = constant.getValue();
+  if (!layout.isOrdinary() || layout.getSwizzle())
+    return 1;
+  uint64_t step = layout.getOffset().getValue();
+  for (const Entry &entry : layout.getEntries())
+    if (entry.extent != 1)
+      step = std::gcd(step, entry.stride.getValue());
+  return std::max<uint64_t>(step, 1);
+}
+
 static IntegerFacts inferLayoutOp(InferIntRangeInterface op) {
   SmallVector<IntegerValueRange> operands;
   for (Value operand : op->getOperands())
@@ -155,7 +172,8 @@ static IntegerFacts inferLayoutOp(InferIntRangeInterface op) {
       });
   auto assume = dyn_cast<AssumeOp>(*op);
   return IntegerFacts(facts.getRange(),
-                      assume ? assume.getDivisibleBy().value_or(1) : 1);
+                      assume ? assume.getDivisibleBy().value_or(1)
+                             : findCommonStep(op));
 }
 
 IntegerFacts IntegerAnalysis::computeResult(OpResult result) {

@@ -139,6 +139,13 @@ std::optional<SmallVector<Value>> Uniformity::findCauses(Value value) {
   if (isa<arith::DivUIOp, arith::DivSIOp, arith::FloorDivSIOp, arith::ShRUIOp>(
           op)) {
     int64_t amount = getConstantIntValue(op->getOperand(1)).value_or(1);
+    // The number of the warp, divided into that of the warpgroup.
+    if (int64_t warps = lanes / WarpAccess::lanes;
+        op->getOperand(0).getDefiningOp<gpu::SubgroupIdOp>() &&
+        (isa<arith::ShRUIOp>(op) ? amount >= llvm::Log2_64(warps)
+                                 : amount % warps == 0) &&
+        matchPattern(op->getOperand(1), m_Constant()))
+      return None();
     if ((isa<arith::ShRUIOp>(op) ? amount >= llvm::Log2_64(lanes)
                                  : amount % lanes == 0) &&
         analysis.get(op->getOperand(0)).getMin() >= 0 &&
