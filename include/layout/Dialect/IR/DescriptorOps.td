@@ -4,6 +4,7 @@
 #define LAYOUT_DESCRIPTOR_OPS_TD
 
 include "layout/Dialect/IR/LayoutOpBase.td"
+include "mlir/Interfaces/ViewLikeInterface.td"
 
 def Layout_SharedLayoutOp : Layout_AlgebraOp<"shared_layout",
     "detail::listArguments(*this)", []> {
@@ -28,12 +29,14 @@ def Layout_SharedLayoutOp : Layout_AlgebraOp<"shared_layout",
   }];
 }
 
-def Layout_TensorMapOp : Layout_Op<"tensor_map"> {
+def Layout_TensorMapOp : Layout_Op<"tensor_map", [
+    Layout_StaysGuarded, ViewLikeOpInterface]> {
   let summary = "Makes a tensor map, on the host";
   let description = [{
     The layout is that of a whole tensor in the buffer, with one mode for each of
     the tile in the type. Each rule of the driver is an error, or a check where
-    it depends on run-time values. `layout.copy` takes the result.
+    it depends on run-time values. `layout.copy` takes the result, which is
+    a view of the buffer and must not outlive it.
 
     ```mlir
     %buffer = memref.alloc() {alignment = 16} : memref<65536xf16>
@@ -48,6 +51,9 @@ def Layout_TensorMapOp : Layout_Op<"tensor_map"> {
     $memref `,` $layout attr-dict `:` type($memref) `->` qualified(type($result))
   }];
   let hasVerifier = 1;
+  let extraClassDeclaration = [{
+    ::mlir::Value getViewSource() { return getMemref(); }
+  }];
 }
 
 #endif // LAYOUT_DESCRIPTOR_OPS_TD
