@@ -10,9 +10,12 @@
 
 #include "Conversion/WarpgroupProducts.h"
 #include "Conversion/WarpInstructions.h"
+#include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/LLVMIR/LLVMDialect.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
+#include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/Dialect/Vector/IR/VectorOps.h"
+#include "mlir/IR/Matchers.h"
 #include "llvm/ADT/StringExtras.h"
 
 using namespace mlir;
@@ -61,9 +64,36 @@ static std::string listRegisters(size_t first, size_t count) {
               '}');
 }
 
+/// `ptxas` only keeps descriptors in uniform registers if it sees that a warp
+/// agrees on them. A shuffle before the loop shows that. If the loop runs, all
+/// lanes come to it.
+static Value makeUniform(Value value, Operation *user) {
+  auto loop = dyn_cast<scf::ForOp>(user->getParentOp());
+  if (!loop || !loop.isDefinedOutsideOfLoop(value) ||
+      matchPattern(value, m_Constant()))
+    return value;
+  ImplicitLocOpBuilder builder(user->getLoc(), loop);
+  Value runs =
+      arith::CmpIOp::create(builder,
+                            loop.getUnsignedCmp() ? arith::CmpIPredicate::ult
+                                                  : arith::CmpIPredicate::slt,
+                            loop.getLowerBound(), loop.getUpperBound());
+  auto branch = scf::IfOp::create(builder, value.getType(), runs,
+                                  /*withElseRegion=*/true);
+  builder.setInsertionPointToStart(branch.thenBlock());
+  scf::YieldOp::create(
+      builder, gpu::ShuffleOp::create(builder, value, /*offset=*/0,
+                                      /*width=*/32, gpu::ShuffleMode::IDX)
+                   .getShuffleResult());
+  builder.setInsertionPointToStart(branch.elseBlock());
+  scf::YieldOp::create(builder, value);
+  return branch.getResult(0);
+}
+
 /// The address field of a descriptor, at the origin of a factor.
-static Value emitStart(ImplicitLocOpBuilder &builder, Value memref, Leaf origin,
+static Value emitStart(MmaOp op, Value memref, const SharedOperand &factor,
                        IndexEmitter &indices) {
+  ImplicitLocOpBuilder builder(op.getLoc(), op);
   StepBuilder &arith = indices.getBuilder();
   Type word = builder.getI32Type();
   Value address = arith::IndexCastOp::create(
@@ -73,8 +103,11 @@ static Value emitStart(ImplicitLocOpBuilder &builder, Value memref, Leaf origin,
       builder,
       arith::ShRUIOp::create(builder, address, arith.constant(word, 4)),
       arith.constant(word, 0x3FFF));
+  Value ofGroup =
+      makeUniform(arith.convert(indices.emit(factor.ofGroup), word), op);
   return builder.createOrFold<arith::AddIOp>(
-      field, arith.convert(indices.emit(origin), word));
+      builder.createOrFold<arith::AddIOp>(field, ofGroup),
+      arith.convert(indices.emit(factor.origin), word));
 }
 
 /// No sum carries out of the address field, since the tile is in shared memory.
@@ -97,11 +130,10 @@ Value mlir::layout::detail::lowerProduct(MmaOp op, const ProductPlan &plan,
   const SharedOperand *a = op.getALayout() ? &plan.front() : nullptr,
                       &b = plan.back();
   size_t firstOfA = products.addWords(
-             a ? Values{emitStart(builder, op.getA(), a->origin, indices)}
+             a ? Values{emitStart(op, op.getA(), *a, indices)}
                : pack(builder, loc, splitVector(builder, loc, op.getA()),
                       word)),
-         startOfB = products.addWords(
-             emitStart(builder, op.getB(), b.origin, indices));
+         startOfB = products.addWords(emitStart(op, op.getB(), b, indices));
 
   constexpr size_t registersOfA = 4;
   auto [columns, rows, values] = getRepetitions(op.getType());

@@ -249,12 +249,14 @@ Expected<SharedOperand> detail::findSharedOperand(const Atom &atom,
   auto [dynamic, constant] = findParts(first.getOffset());
   Entries groups{{lanes, 0}};
   llvm::append_range(groups, parts[1].getEntries());
-  SharedOperand result{applyEntries(groups, thread), {}};
+  SharedOperand result{applyEntries(groups, thread), 0, {}};
   for (Leaf part : dynamic)
     result.origin = result.origin + part;
-  if (!proved(divides(chunkBytes / format.bytes, result.origin)))
-    return undefined("its offset is not known to be a multiple of 16 bytes");
-  uint64_t slack = findSlack(result.origin, format.getPeriod() / format.bytes) *
+  for (Leaf part : {result.ofGroup, result.origin})
+    if (!proved(divides(chunkBytes / format.bytes, part)))
+      return undefined("its offset is not known to be a multiple of 16 bytes");
+  uint64_t slack = findSlack(result.ofGroup + result.origin,
+                             format.getPeriod() / format.bytes) *
                    format.bytes;
 
   // Every thread names the whole of B, so one of them tells all.

@@ -42,8 +42,9 @@ findMatrixDescriptors(const Layout &tile, uint64_t bits);
 
 /// What a warpgroup reads of shared memory.
 struct SharedOperand {
-  /// The run-time part of its offset, unswizzled.
-  Leaf origin;
+  /// The run-time part of its offset, unswizzled: what the warpgroup decides,
+  /// and the rest.
+  Leaf ofGroup, origin;
   /// One for each repetition, whose `start` counts from there.
   std::vector<MatrixDescriptor> descriptors;
 };

@@ -79,7 +79,7 @@ static Error checkCorner(const BulkPlan &plan, bool loads) {
                               {corner.minus, INT32_MAX}}) {
       LAYOUT_CHECK(
           require(atMost(part, most),
-                  "the coordinates of a bulk copy have 32 bits, but mode ",
+                  "the coordinates of a bulk copy are below 2^31, but mode ",
                   mode, " begins at ", corner));
       if (uint64_t unit = chunkBytes / plan.box.format.bytes; k == 0)
         LAYOUT_CHECK(require(
@@ -136,8 +136,9 @@ Expected<SharedOperand> Evaluation::planFactor(const Site &site,
   TileFormat format = factor->descriptors.front().format;
   LAYOUT_CHECK(checkTile(
       site, sliced, 0, format.swizzleBytes ? format.getPeriod() : chunkBytes));
-  LAYOUT_TRY(chunks, divideOffset(factor->origin, chunkBytes / format.bytes));
-  factor->origin = chunks;
+  for (Leaf *part : {&factor->ofGroup, &factor->origin})
+    LAYOUT_CHECK(
+        divideOffset(*part, chunkBytes / format.bytes).moveInto(*part));
   return factor;
 }
 
