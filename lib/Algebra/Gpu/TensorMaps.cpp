@@ -312,17 +312,19 @@ Error detail::checkSameTile(const Layout &places, const Layout &shared,
     return undefined("a bulk copy moves the whole tile ", tile.getShape(),
                      ", but the coordinates are ", places.getTree());
   };
-  if (!isForward(places) || places.size() != tile.size() ||
-      places.getSwizzle() ||
-      (places.givesCoordinates()
-           ? places.getOrigin().getParts().size() > sizes.size()
-           : sizes.size() != 1))
+  if (size_t axes =
+          places.givesCoordinates() ? places.getOrigin().getParts().size() : 1;
+      places.givesCoordinates() ? axes > sizes.size() : sizes.size() != 1)
+    return undefined("the tensor has ", sizes.size(),
+                     " modes, but the coordinates ", places, " have ", axes,
+                     axes == 1 ? " axis" : " axes");
+  if (!isForward(places) || places.size() != tile.size() || places.getSwizzle())
     return notTheTile();
   auto differs = [&] {
     return undefined(
         "the tensor map is for the tile ", tile, ", but shared memory has ",
         shared.getSwizzle() ? text(shared.getSwizzle(), " o ") : "",
-        shared.getTree());
+        shared.getTree(), " for the coordinates ", places.getTree());
   };
   if (!isForward(shared) || shared.size() != tile.size() ||
       shared.getSwizzle() != tile.getSwizzle())

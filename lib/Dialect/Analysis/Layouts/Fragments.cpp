@@ -92,7 +92,7 @@ Error Evaluation::checkLanesAgree(const Site &site, int64_t lanes) {
           isWarp ? "an integer that is the same can say so with "
                    "gpu.subgroup_broadcast"
                  : "compute it from the thread divided by 128, or not from the "
-                   "thread");
+                   "thread, and keep loops in scf or affine");
   return Error::success();
 }
 
