@@ -69,7 +69,8 @@ def find_main_loops(kernel: Kernel) -> list[str]:
         loops = [own for own in kernel.find_loops() if len(found.intersection(own)) == count]
         if not loops:
             sys.exit(f"error: no loop is one step along k, by its {opcode} instructions")
-        places.update(min(loops, key=len))
+        innermost = min(loops, key=len)
+        places.update(innermost)
     return [kernel.instructions[k] for k in sorted(places)]
 
 
