@@ -11,7 +11,7 @@ using namespace mlir;
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
 
-void Bounds::add(const Form &value, const Form &size) {
+void LocalBounds::add(const Form &value, const Form &size) {
   if (!value.sum.isValid() || size.max <= 0)
     return;
   Limit &limit = limits[value.sum];
@@ -20,7 +20,7 @@ void Bounds::add(const Form &value, const Form &size) {
     limit.size = size.sum.asTerm();
 }
 
-void Bounds::addGuards(Operation *op, IndexForms &forms) {
+void LocalBounds::addGuards(Operation *op, IndexForms &forms) {
   using Predicate = arith::CmpIPredicate;
   constexpr size_t searchLimit = 16;
   SmallVector<Value> conditions;
@@ -58,13 +58,13 @@ bool FormEmitter::isCount(unsigned factor) const {
          bounds.limits.count(Polynomial::factor(factor));
 }
 
-Bounds::Limit FormEmitter::findLimit(unsigned number) const {
+LocalBounds::Limit FormEmitter::findLimit(unsigned number) const {
   const Factor &factor = forms.getFactor(number);
   auto lookup = [&](const Polynomial &sum) {
     auto found = bounds.limits.find(sum);
-    return found == bounds.limits.end() ? Bounds::Limit() : found->second;
+    return found == bounds.limits.end() ? LocalBounds::Limit() : found->second;
   };
-  Bounds::Limit limit = lookup(Polynomial::factor(number));
+  LocalBounds::Limit limit = lookup(Polynomial::factor(number));
   limit.max = std::min(limit.max, factor.max);
   if (factor.kind == Factor::Quotient)
     limit.max =
@@ -158,8 +158,8 @@ SmallVector<FormEmitter::Chain> FormEmitter::findChains(const Polynomial &sum,
 std::optional<FormEmitter::Mode> FormEmitter::findMode(const Chain &chain) {
   std::optional<Term> last =
       forms.makeQuotient(chain.dividend, chain.divisors.back()).asTerm();
-  Bounds::Limit limit =
-      last ? findLimit(last->factors.front()) : Bounds::Limit{0, {}};
+  LocalBounds::Limit limit =
+      last ? findLimit(last->factors.front()) : LocalBounds::Limit{0, {}};
   Mode mode{
       chain.dividend, {}, {chain.coefficients.front()}, limit.size, limit.max};
   for (size_t k = 1; k < chain.divisors.size(); ++k) {

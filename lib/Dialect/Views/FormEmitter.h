@@ -21,7 +21,7 @@
 namespace mlir::layout::detail {
 
 /// What holds at one place in the program, beyond the facts of each value.
-struct Bounds {
+struct LocalBounds {
   struct Limit {
     int64_t max = INT64_MAX;
     /// A run-time size that the value is below.
@@ -41,7 +41,7 @@ struct Bounds {
 
 class FormEmitter {
 public:
-  FormEmitter(IndexForms &forms, Operation *before, Bounds bounds)
+  FormEmitter(IndexForms &forms, Operation *before, LocalBounds bounds)
       : forms(forms), builder(before), loc(before->getLoc()),
         bounds(std::move(bounds)) {}
 
@@ -73,7 +73,7 @@ private:
   Polynomial absorbDividends(Polynomial sum);
   SmallVector<Chain> findChains(const Polynomial &sum, Polynomial &loose);
   std::optional<Mode> findMode(const Chain &chain);
-  Bounds::Limit findLimit(unsigned factor) const;
+  LocalBounds::Limit findLimit(unsigned factor) const;
   bool isCount(unsigned factor) const;
   Value emitStatic(ArrayRef<Mode> modes, int64_t constant);
   Value emitDynamic(const Mode &mode);
@@ -93,7 +93,7 @@ private:
   IndexForms &forms;
   OpBuilder builder;
   Location loc;
-  Bounds bounds;
+  LocalBounds bounds;
   SmallVector<Operation *> created;
   DenseMap<unsigned, Value> dividends, factors;
   unsigned layouts = 0;

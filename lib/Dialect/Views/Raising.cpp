@@ -29,7 +29,7 @@ private:
   struct Address {
     const Placement *placement = nullptr;
     Polynomial offset;
-    Bounds bounds;
+    LocalBounds bounds;
     /// Whether an index has a division, which may have cancelled in the offset.
     bool hadDivision = false;
   };

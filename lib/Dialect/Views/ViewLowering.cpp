@@ -99,7 +99,7 @@ static void sendToBuffer(MemoryAccess access, ViewOp view, Value flat,
 
 /// The pieces of each vector or run, by its op and whether it
 /// writes.
-using Widths = std::map<std::pair<Operation *, bool>, Pieces>;
+using Widths = std::map<std::pair<Operation *, bool>, VectorSplit>;
 
 static Widths findWidths(Operation *root, ArrayRef<ViewOp> views) {
   Evaluation evaluation(root, {}, {});
@@ -136,7 +136,7 @@ static LogicalResult resolve(ViewOp view, Widths &widths) {
       if (findViewSource(access.memref->get()) != view)
         continue;
       auto known = widths.extract({user, access.writes});
-      auto [width, mayWrap] = known ? known.mapped() : Pieces{access.run};
+      auto [width, mayWrap] = known ? known.mapped() : VectorSplit{access.run};
       if (width < access.run)
         return refuse(*access.memref,
                       text("moves ", access.run,

@@ -250,10 +250,10 @@ uint64_t mlir::layout::detail::findPieceWidth(const MemoryAccess &access,
   return row.width;
 }
 
-Pieces mlir::layout::detail::findPieces(const MemoryAccess &access,
-                                        const Layout &layout,
-                                        IntegerAnalysis &analysis) {
-  Pieces pieces{findPieceWidth(access, layout, analysis)};
+VectorSplit mlir::layout::detail::findPieces(const MemoryAccess &access,
+                                             const Layout &layout,
+                                             IntegerAnalysis &analysis) {
+  VectorSplit pieces{findPieceWidth(access, layout, analysis)};
   Value memref = access.memref->get(), source = findViewSource(memref);
   int64_t rank = access.getType().getRank(),
           sourceRank = cast<MemRefType>(source.getType()).getRank();

@@ -37,7 +37,7 @@ SmallVector<Value> traceByPosition(ImplicitLocOpBuilder &builder, Value view,
 uint64_t findPieceWidth(const MemoryAccess &access, const Layout &layout,
                         IntegerAnalysis &analysis);
 
-struct Pieces {
+struct VectorSplit {
   uint64_t width = 1;
   /// Whether they have to be traced by position.
   bool mayWrap = false;
@@ -45,8 +45,8 @@ struct Pieces {
 /// Upstream leaves open what a vector does past the end of its row, but its own
 /// passes count on the next row. So do these pieces, unless the row of the view
 /// is contiguous and nothing shows that the vector passes it.
-Pieces findPieces(const MemoryAccess &access, const Layout &layout,
-                  IntegerAnalysis &analysis);
+VectorSplit findPieces(const MemoryAccess &access, const Layout &layout,
+                       IntegerAnalysis &analysis);
 
 } // namespace mlir::layout::detail
 

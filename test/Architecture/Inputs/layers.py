@@ -75,10 +75,23 @@ def find_faults(uses):
             yield f"{user} {how}, but {other} is not below {own}"
 
 
+def find_namesakes(project):
+    """The linker would silently mix up the inline members of two types with one name."""
+    seen = {}
+    for file in [*(project / "lib").rglob("*.h"), *(project / "include").rglob("*.h")]:
+        text = file.read_text()
+        for type_name in re.finditer(r"^(?:struct|class|enum class) (\w+) [{:]", text, re.M):
+            spaces = re.findall(r"^namespace (\S+) {", text[: type_name.start()], re.M)
+            name = "::".join([*spaces[-1:], type_name[1]])
+            if seen.setdefault(name, file) != file:
+                yield f"{file} and {seen[name]} both define {name}"
+
+
 project, build = map(Path, sys.argv[1:])
 calls = find_calls(project, build)
 assert list(find_faults((used, user, how) for user, used, how in calls)), "no calls were found"
 faults = list(find_faults([*find_includes(project), *calls]))
+faults += find_namesakes(project)
 for folder, count in Counter(file.parent for file in (project / "lib").rglob("*.cpp")).items():
     if count > MOST_SOURCES:
         faults.append(f"{folder} has {count} sources")

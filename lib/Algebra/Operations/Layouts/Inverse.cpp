@@ -150,7 +150,7 @@ static Expected<Layout> invertFromLeft(const Layout &layout, Fit fit) {
 
 /// `invert` is for `layout` without its swizzle.
 static Expected<Layout>
-invertSwizzled(const Layout &layout, Side side,
+invertSwizzled(const Layout &layout, InverseKind side,
                llvm::function_ref<Expected<Layout>(const Layout &)> invert) {
   if (layout.isPlain())
     return invert(layout);
@@ -165,15 +165,16 @@ invertSwizzled(const Layout &layout, Side side,
 }
 
 Expected<Layout> mlir::layout::rightInverse(const Layout &layout) {
-  return invertSwizzled(layout, Side::Right, invertFromRight);
+  return invertSwizzled(layout, InverseKind::Right, invertFromRight);
 }
 
 Expected<Layout> mlir::layout::leftInverse(const Layout &layout, Fit fit) {
   return suggestingExtend(
       fit, "it then picks one of the indices of each offset", [&](Fit attempt) {
-        return invertSwizzled(layout, Side::Left, [&](const Layout &plain) {
-          return invertFromLeft(plain, attempt);
-        });
+        return invertSwizzled(layout, InverseKind::Left,
+                              [&](const Layout &plain) {
+                                return invertFromLeft(plain, attempt);
+                              });
       });
 }
 

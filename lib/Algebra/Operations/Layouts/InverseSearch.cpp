@@ -151,28 +151,29 @@ conjugate(Swizzle swizzle, ArrayRef<Entry> inverse, uint64_t size) {
 }
 
 Expected<Layout> detail::moveSwizzleBehind(const Layout &layout,
-                                           const Layout &inverse, Side side) {
-  StringRef name = side == Side::Left ? "left" : "right";
+                                           const Layout &inverse,
+                                           InverseKind side) {
+  StringRef name = side == InverseKind::Left ? "left" : "right";
   Swizzle swizzle = layout.getSwizzle();
   Entries own = mergeEntries(layout.getEntries()),
           entries(inverse.getEntries());
   uint64_t size = inverse.size().getValue(), count = layout.size().getValue();
-  if ((side == Side::Left ? count : size) > limits::points)
+  if ((side == InverseKind::Left ? count : size) > limits::points)
     return undecided(layout, name);
 
   // The offsets that the result has to be right for.
   std::vector<uint64_t> offsets;
-  if (side == Side::Right)
+  if (side == InverseKind::Right)
     for (uint64_t offset = 0; offset < size; ++offset)
       offsets.push_back(offset);
-  for (uint64_t index = 0; side == Side::Left && index < count; ++index)
+  for (uint64_t index = 0; side == InverseKind::Left && index < count; ++index)
     if (uint64_t offset = offsetAt(own, index); offset < size)
       offsets.push_back(swizzle(offset));
   entries.back().extent =
       ceilDiv(std::max(size, *llvm::max_element(offsets) + 1),
               sizeOf(ArrayRef(entries).drop_back()));
 
-  if (side == Side::Left) {
+  if (side == InverseKind::Left) {
     // It has grown, so it now has to be right for more of them.
     offsets.clear();
     uint64_t grown = sizeOf(entries).getValue();

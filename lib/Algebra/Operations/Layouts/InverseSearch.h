@@ -10,11 +10,11 @@ namespace mlir::layout::detail {
 /// For a static, plain and injective layout.
 Expected<Layout> searchLeftInverse(const Layout &layout);
 
-enum class Side { Left, Right };
+enum class InverseKind { Left, Right };
 
 /// The inverse of the static `layout`, from that of its unswizzled part.
 Expected<Layout> moveSwizzleBehind(const Layout &layout, const Layout &inverse,
-                                   Side side);
+                                   InverseKind side);
 
 } // namespace mlir::layout::detail
 
