@@ -22,15 +22,7 @@ clang-format)
     xargs clang-format-22 --dry-run --Werror
   ;;
 clang-tidy)
-  # The driver example needs CUDA's header, so it is only there with the toolkit.
-  sources \( -name '*.cpp' -o -name '*.c' \) | while read -r file; do
-    if grep -qF "/$file\"" build/compile_commands.json; then
-      echo "$file"
-    else
-      echo "not built here, so not checked: $file" >&2
-    fi
-  done | xargs -P "$(nproc)" -n 1 clang-tidy-22 -p build --quiet \
-    --extra-arg=-Wno-unknown-warning-option
+  sources \( -name '*.cpp' -o -name '*.c' \) | xargs tools/tidy.py
   ;;
 shellcheck)
   sources -name '*.sh' | xargs shellcheck .ci/run
