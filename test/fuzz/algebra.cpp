@@ -41,6 +41,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
           choice & 64 ? std::optional<unsigned>(bits / 2 % 3) : std::nullopt);
     }
     a = must(Layout::get(tree));
+    if (!mayExtend(a))
+      fit = Fit::Strict;
     expect(must(isInjective(a)) != hasRepeats(tabulateSigned(a)), a, b);
     // The definition's axes have 20 bits.
     if (tabulate(b).back() < 1000) {

@@ -100,6 +100,13 @@ recognizeSigned(const Table &sums, const Tuple &shape, const Layout &like) {
   return result;
 }
 
+/// Coordinates that end in 1:0 cannot be extended.
+inline bool mayExtend(const Layout &outer) {
+  Entry last =
+      outer.getEntries().empty() ? Entry{1, 0} : outer.getEntries().back();
+  return !outer.givesCoordinates() || last.extent != 1 || last.stride != 0;
+}
+
 inline std::optional<Layout> defineSignedCompose(const Layout &outer,
                                                  const Layout &inner, Fit fit) {
   Table table = tabulate(inner);

@@ -20,10 +20,7 @@ TEST(Directed, ComposeAndDivideAreExact) {
          ++retry)
       inner = random.layout(40);
     Fit fit = random.oneIn(2) ? Fit::Strict : Fit::Extend;
-    // Coordinates that end in 1:0 cannot be extended.
-    if (Entry last = outer.getEntries().empty() ? Entry{1, 0}
-                                                : outer.getEntries().back();
-        outer.givesCoordinates() && last.extent == 1 && last.stride == 0)
+    if (!mayExtend(outer))
       fit = Fit::Strict;
     std::optional<Layout> wanted = defineSignedCompose(outer, inner, fit);
     ASSERT_EQ(ifDefined(compose(outer, inner, fit)), wanted)
