@@ -25,6 +25,7 @@
 //
 //===----------------------------------------------------------------------===//
 
+#include "Conversion/WarpInstructions.h"
 #include "Dialect/Analysis/Memory/MemoryAccess.h"
 #include "Pipelines/Kernels/UniformOps.h"
 #include "Pipelines/Passes.h"
@@ -44,13 +45,8 @@ using namespace mlir::layout::detail;
 /// Unlike an intrinsic, this stays in its branch.
 static Value createMove(OpBuilder &builder, Value value, StringRef type,
                         StringRef constraints) {
-  return LLVM::InlineAsmOp::create(
-             builder, value.getLoc(), value.getType(), value,
-             ("mov." + type + " $0, $1;").str(), constraints,
-             /*has_side_effects=*/false, /*is_align_stack=*/false,
-             LLVM::TailCallKind::None, /*asm_dialect=*/nullptr,
-             /*operand_attrs=*/nullptr)
-      .getRes();
+  return createAssembly(builder, value.getLoc(), value.getType(),
+                        ("mov." + type + " $0, $1;").str(), constraints, value);
 }
 
 /// Puts an intrinsic that LLVM does not look into in the place of `value`.

@@ -1,5 +1,6 @@
 //===- WarpgroupCalls.cpp - No calls in a kernel with wgmma ---------------===//
 
+#include "Conversion/WarpInstructions.h"
 #include "Pipelines/Passes.h"
 #include "mlir/Dialect/ControlFlow/IR/ControlFlowOps.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
@@ -36,10 +37,8 @@ static void replaceWithTrap(cf::AssertOp check) {
   auto branch =
       scf::IfOp::create(builder, check.getArg(), /*withElseRegion=*/true);
   builder.setInsertionPointToStart(branch.elseBlock());
-  LLVM::InlineAsmOp::create(builder, Type(), ValueRange(), code, "~{memory}",
-                            /*has_side_effects=*/true, /*is_align_stack=*/false,
-                            LLVM::TailCallKind::None,
-                            /*asm_dialect=*/nullptr, /*operand_attrs=*/nullptr);
+  layout::detail::createAssembly(builder, check.getLoc(), nullptr, code,
+                                 "~{memory}", {});
   check.erase();
 }
 
