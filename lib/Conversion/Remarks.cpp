@@ -2,7 +2,6 @@
 
 #include "Conversion/Remarks.h"
 #include "Dialect/Analysis/Memory/MemoryAccess.h"
-#include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "llvm/ADT/StringExtras.h"
 #include <numeric>
@@ -12,15 +11,11 @@ using namespace mlir::layout;
 using namespace mlir::layout::detail;
 
 static std::string nameInstruction(const MemoryAccess &access) {
-  Operation *op = access.getOp();
-  if (!op->getParentOfType<gpu::GPUModuleOp>() &&
-      !op->getParentOfType<gpu::LaunchOp>())
+  if (!isInKernel(access.getOp()))
     return access.writes ? "store" : "load";
-  Value buffer = findViewSource(access.memref->get());
-  bool isLocal = !isGlobal(access.getType()) ||
-                 (buffer.getDefiningOp<memref::AllocaOp>() &&
-                  (buffer.getParentRegion()->getParentOfType<gpu::LaunchOp>() ||
-                   op->getParentOfType<gpu::GPUModuleOp>()));
+  auto stack =
+      findViewSource(access.memref->get()).getDefiningOp<memref::AllocaOp>();
+  bool isLocal = !isGlobal(access.getType()) || (stack && isInKernel(stack));
   return text(access.writes ? "st." : "ld.", isShared(access.getType())
                                                  ? "shared"
                                              : isLocal ? "local"

@@ -1,5 +1,6 @@
 //===- Acceptance.cpp - What the pipeline takes, and what it leaves -------===//
 
+#include "Dialect/IR/Accesses.h"
 #include "Dialect/Views/AccessRewrites.h"
 #include "Dialect/Views/ViewLowering.h"
 #include "Pipelines/Passes.h"
@@ -24,11 +25,6 @@ namespace mlir::layout::detail {
 
 using namespace mlir;
 using namespace mlir::layout::detail;
-
-static bool isInKernel(Operation *op) {
-  return op->getParentOfType<gpu::GPUModuleOp>() ||
-         op->getParentOfType<gpu::LaunchOp>();
-}
 
 static StringRef dialectOf(Operation *op) {
   return op->getName().getDialectNamespace();

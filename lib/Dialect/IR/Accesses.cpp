@@ -184,3 +184,8 @@ Value mlir::layout::detail::createZero(OpBuilder &builder, Location loc,
                                             createZero(builder, loc, signless))
       .getResult(0);
 }
+
+bool mlir::layout::detail::isInKernel(Operation *op) {
+  return op->getParentOfType<gpu::GPUModuleOp>() ||
+         op->getParentOfType<gpu::LaunchOp>();
+}

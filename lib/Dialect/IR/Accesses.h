@@ -74,6 +74,9 @@ bool hasZero(Type type);
 /// That value.
 Value createZero(OpBuilder &builder, Location loc, Type type);
 
+/// In a `gpu.module`, or in the body of a `gpu.launch`.
+bool isInKernel(Operation *op);
+
 } // namespace mlir::layout::detail
 
 #endif // LAYOUT_LIB_DIALECT_IR_ACCESSES_H

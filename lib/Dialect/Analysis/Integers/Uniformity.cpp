@@ -119,8 +119,7 @@ std::optional<SmallVector<Value>> Uniformity::findCauses(Value value) {
     return None();
   }
   // What a launch takes from the host is one value for all its threads.
-  if (!op->getParentOfType<gpu::LaunchOp>() &&
-      !op->getParentOfType<gpu::GPUModuleOp>() && isInLaunch)
+  if (!isInKernel(op) && isInLaunch)
     return None();
   if (isa<gpu::BlockIdOp, gpu::BlockDimOp, gpu::GridDimOp, gpu::SubgroupSizeOp,
           gpu::NumSubgroupsOp, gpu::DynamicSharedMemoryOp>(op) ||

@@ -63,9 +63,7 @@ bool Evaluation::mayBeOnChip(Value memref) {
     Operation *op = reached[k].getDefiningOp();
     auto type = dyn_cast<MemRefType>(reached[k].getType());
     if ((type && !isGlobal(type)) ||
-        (isa_and_present<memref::AllocaOp>(op) &&
-         (op->getParentOfType<gpu::LaunchOp>() ||
-          op->getParentOfType<gpu::GPUModuleOp>())))
+        (isa_and_present<memref::AllocaOp>(op) && isInKernel(op)))
       return true;
     if (keepsBuffer(op))
       reached.insert(op->getOperand(0));

@@ -2,7 +2,6 @@
 
 #include "Algebra/Values/Preconditions.h"
 #include "Dialect/Analysis/Layouts/Evaluation.h"
-#include "mlir/Dialect/GPU/IR/GPUDialect.h"
 
 using namespace mlir;
 using namespace mlir::layout;
@@ -10,11 +9,6 @@ using namespace mlir::layout::detail;
 
 /// The pipeline gives shared buffers this where a kernel has such tiles.
 static constexpr uint64_t sharedAlignment = rowsOfBlock * widestSwizzle;
-
-static bool isInKernel(Operation *op) {
-  return op->getParentOfType<gpu::GPUModuleOp>() ||
-         op->getParentOfType<gpu::LaunchOp>();
-}
 
 static Box getBox(TensorMapType type) {
   return llvm::cantFail(findBox(type.getTile().getValue(),
