@@ -7,6 +7,7 @@
 #include "Conversion/Remarks.h"
 #include "Conversion/WarpInstructions.h"
 #include "Conversion/WarpgroupProducts.h"
+#include "Dialect/Analysis/Integers/Subviews.h"
 #include "Dialect/Analysis/Memory/MemoryAccess.h"
 #include "Dialect/Emission/IndexEmitter.h"
 #include "Dialect/Emission/Rewriter.h"
@@ -63,6 +64,7 @@ struct ConvertLayoutToArithPass
 
   void runOnOperation() override {
     Operation *root = getOperation();
+    respellMisreadSubviews(root);
     if (failed(inlineLayoutCalls(root, /*eraseUncalled=*/true)) ||
         failed(lowerMemRefLayouts(root)) || failed(resolveViews(root)))
       return signalPassFailure();

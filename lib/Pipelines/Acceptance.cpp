@@ -1,5 +1,6 @@
 //===- Acceptance.cpp - What the pipeline takes, and what it leaves -------===//
 
+#include "Dialect/Analysis/Integers/Subviews.h"
 #include "Dialect/IR/Accesses.h"
 #include "Dialect/Views/AccessRewrites.h"
 #include "Dialect/Views/ViewLowering.h"
@@ -240,6 +241,7 @@ struct AcceptInputPass
       op->erase();
       return WalkResult::skip();
     });
+    respellMisreadSubviews(module);
     if (module.walk<WalkOrder::PreOrder>(checkOp).wasInterrupted() ||
         module
             .walk([](linalg::LinalgOp op) {

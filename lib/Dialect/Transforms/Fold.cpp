@@ -1,6 +1,7 @@
 //===- Fold.cpp - The pass --layout-fold ----------------------------------===//
 
 #include "Algebra/Operations/Steps/Offsets.h"
+#include "Dialect/Analysis/Integers/Subviews.h"
 #include "Dialect/Emission/Rewriter.h"
 #include "Dialect/Inlining/InlineCalls.h"
 #include "layout/Dialect/Transforms/Passes.h"
@@ -50,6 +51,7 @@ struct LayoutFoldPass : layout::impl::LayoutFoldPassBase<LayoutFoldPass> {
 
   void runOnOperation() override {
     Operation *root = getOperation();
+    respellMisreadSubviews(root);
     if (failed(inlineLayoutCalls(root, /*eraseUncalled=*/false)))
       return signalPassFailure();
     std::unique_ptr<Evaluation> evaluation =

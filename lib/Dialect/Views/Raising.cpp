@@ -1,6 +1,7 @@
 //===- Raising.cpp - From upstream's index arithmetic to layouts ----------===//
 
 #include "Dialect/Views/Raising.h"
+#include "Dialect/Analysis/Integers/Subviews.h"
 #include "Dialect/IR/Accesses.h"
 #include "Dialect/IR/AlgebraCalls.h"
 #include "Dialect/Views/AccessRewrites.h"
@@ -281,6 +282,7 @@ void mlir::layout::detail::raiseToLayouts(Operation *root,
                                           RaiseOptions options) {
   if (findIndexBits(root) != 64)
     return;
+  respellMisreadSubviews(root);
   Raiser(root, options).splitVectors();
   Raiser(root, options).raise();
 }

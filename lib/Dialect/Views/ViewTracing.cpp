@@ -2,6 +2,7 @@
 
 #include "Dialect/Views/ViewTracing.h"
 #include "Algebra/Operations/Steps/Merging.h"
+#include "Dialect/Analysis/Integers/Subviews.h"
 #include "Dialect/Analysis/Layouts/Evaluation.h"
 #include "mlir/Dialect/Affine/IR/AffineOps.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
@@ -54,7 +55,7 @@ static SmallVector<Value> traceOneView(ImplicitLocOpBuilder &builder,
   Value zero = arith::ConstantIndexOp::create(builder, 0);
   SmallVector<Value> result(cast<MemRefType>(source.getType()).getRank(), zero);
   if (auto part = dyn_cast<memref::SubViewOp>(op)) {
-    llvm::SmallBitVector dropped = part.getDroppedDims();
+    llvm::SmallBitVector dropped = findDroppedDims(part);
     for (auto [k, start, step] :
          llvm::enumerate(part.getMixedOffsets(), part.getMixedStrides()))
       result[k] = multiplyAdd(
@@ -159,7 +160,7 @@ static Row traceRow(Row row, Operation *op, Value source,
   };
   constexpr Row broken{0, 1, 1};
   if (auto part = dyn_cast<memref::SubViewOp>(op)) {
-    llvm::SmallBitVector kept = part.getDroppedDims().flip();
+    llvm::SmallBitVector kept = findDroppedDims(part).flip();
     unsigned k = *std::next(kept.set_bits_begin(), row.dimension);
     if (!isOneInteger(part.getMixedStrides()[k]))
       return broken;

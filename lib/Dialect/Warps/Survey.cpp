@@ -1,6 +1,7 @@
 //===- Survey.cpp - What warps do to memory -------------------------------===//
 
 #include "Dialect/Warps/Survey.h"
+#include "Dialect/Analysis/Integers/Subviews.h"
 #include "Dialect/Analysis/Integers/Thread.h"
 #include "Dialect/Analysis/Layouts/Evaluation.h"
 #include "Dialect/IR/Accesses.h"
@@ -302,6 +303,7 @@ SwizzleChoice SampledBuffer::chooseSwizzle() const {
 
 /// Leaves only accesses to flat buffers, as far as it can.
 static LogicalResult flattenAccesses(Operation *copy) {
+  respellMisreadSubviews(copy);
   if (failed(lowerMemRefLayouts(copy)))
     return failure();
   alignSharedMemory(copy);

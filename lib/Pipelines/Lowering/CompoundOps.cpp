@@ -1,5 +1,6 @@
 //===- CompoundOps.cpp - Ops that have no direct form in LLVM -------------===//
 
+#include "Dialect/Analysis/Integers/Subviews.h"
 #include "Pipelines/Lowering/VectorPatterns.h"
 #include "Pipelines/Passes.h"
 #include "mlir/Conversion/ComplexToStandard/ComplexToStandard.h"
@@ -54,13 +55,6 @@ static LogicalResult copyInLoops(memref::CopyOp op, PatternRewriter &rewriter) {
       });
   rewriter.eraseOp(op);
   return success();
-}
-
-/// What the type fixes, or else the value.
-static OpFoldResult pickField(int64_t fixed, Value value) {
-  return ShapedType::isStatic(fixed)
-             ? OpFoldResult(Builder(value.getContext()).getIndexAttr(fixed))
-             : value;
 }
 
 /// Vector ops fold away a cast that tells them of a unit stride, and then do

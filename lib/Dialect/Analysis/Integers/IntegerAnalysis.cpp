@@ -1,6 +1,7 @@
 //===- IntegerAnalysis.cpp - Facts about a program's integers -------------===//
 
 #include "Dialect/Analysis/Integers/IntegerAnalysis.h"
+#include "Dialect/Analysis/Integers/Subviews.h"
 #include "layout/Dialect/IR/LayoutOps.h"
 #include "mlir/Dialect/Affine/IR/AffineOps.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
@@ -382,7 +383,7 @@ IntegerFacts IntegerAnalysis::computeField(Value memref, unsigned field) {
       offset = infer(Binary::Add, offset, scale(start, k));
     return offset;
   }
-  llvm::SmallBitVector kept = view.getDroppedDims().flip();
+  llvm::SmallBitVector kept = findDroppedDims(view).flip();
   unsigned k = *std::next(kept.set_bits_begin(), dimension);
   return isStride ? scale(view.getMixedStrides()[k], k)
                   : getMixed(view.getMixedSizes()[k]);

@@ -1,6 +1,7 @@
 //===- IndexForms.cpp - The normal form of index arithmetic ---------------===//
 
 #include "Dialect/Analysis/Memory/IndexForms.h"
+#include "Dialect/Analysis/Integers/Subviews.h"
 #include "layout/Algebra/Error.h"
 #include "mlir/Dialect/Affine/IR/AffineOps.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
@@ -372,7 +373,7 @@ Placement IndexForms::placeView(Operation *op, Placement source,
                  source.isReinterpreted || isa<memref::ReinterpretCastOp>(op)};
   auto mixed = [&](OpFoldResult integer) { return readMixed(integer, depth); };
   if (auto part = dyn_cast<memref::SubViewOp>(op)) {
-    llvm::SmallBitVector dropped = part.getDroppedDims();
+    llvm::SmallBitVector dropped = findDroppedDims(part);
     for (auto [k, start, size, step] :
          llvm::enumerate(part.getMixedOffsets(), part.getMixedSizes(),
                          part.getMixedStrides())) {
