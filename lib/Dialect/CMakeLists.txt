@@ -5,6 +5,7 @@ layout_add_library(Dialect
     Analysis/Integers/IndexValues.cpp
     Analysis/Integers/IntegerAnalysis.cpp
     Analysis/Integers/IntegerFacts.cpp
+    Analysis/Integers/MemRefFields.cpp
     Analysis/Integers/Subviews.cpp
     Analysis/Integers/Thread.cpp
     Analysis/Integers/Uniformity.cpp

@@ -234,9 +234,23 @@ MemRefLeaves IndexValues::readMemRef(Value memref, bool onlyFromType) {
   leaves.offset = readField(0, offset);
   for (unsigned k = leaves.sizes.size(); k < rank; ++k)
     leaves.sizes.push_back(readField(1 + k, type.getDimSize(k)));
-  if (type.getLayout().isIdentity())
+  leaves.isCompact =
+      analysis.findPitch(memref) != IntegerAnalysis::Pitch::MayBePadded;
+  if (leaves.isCompact)
     leaves.strides = findCompactStrides(leaves.sizes);
   for (unsigned k = leaves.strides.size(); k < rank; ++k)
     leaves.strides.push_back(readField(1 + rank + k, strides[k]));
   return leaves;
+}
+
+Error IndexValues::requireCompact(Value memref, ArrayRef<Leaf> strides) {
+  if (analysis.findPitch(memref) == IntegerAnalysis::Pitch::Compact)
+    return Error::success();
+  for (auto [k, stride] : llvm::enumerate(strides))
+    if (!stride.isStatic())
+      LAYOUT_CHECK(
+          require(equal(readUnknown(memref, 1 + strides.size() + k), stride),
+                  "dimension ", k, " of ", memref.getType(),
+                  " is padded; give the memref a strided type"));
+  return Error::success();
 }

@@ -35,6 +35,8 @@ struct InputSource {
 struct MemRefLeaves {
   Leaf offset;
   SmallVector<Leaf> sizes, strides;
+  /// Whether the strides are products of the sizes, and not the descriptor's.
+  bool isCompact = false;
 };
 
 /// The strides of a memref without a layout.
@@ -69,7 +71,11 @@ public:
   /// Reads an integer, or a field of a memref, that may be negative. `whole` is
   /// what it is when read as a count.
   Stride readSigned(Leaf whole, Value value, unsigned slot, bool usesFacts);
+  /// Without a layout, it counts as compact unless the module shows padding.
+  /// `requireCompact` makes that true.
   MemRefLeaves readMemRef(Value memref, bool onlyFromType = false);
+  /// Has the descriptor checked against `strides`, unless they are proved.
+  Error requireCompact(Value memref, ArrayRef<Leaf> strides);
 
   /// A new symbol, even if `source` has one.
   Leaf makeInput(InputSource source, Facts facts,

@@ -1,7 +1,6 @@
 //===- IntegerAnalysis.cpp - Facts about a program's integers -------------===//
 
 #include "Dialect/Analysis/Integers/IntegerAnalysis.h"
-#include "Dialect/Analysis/Integers/Subviews.h"
 #include "layout/Dialect/IR/LayoutOps.h"
 #include "mlir/Dialect/Affine/IR/AffineOps.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
@@ -9,7 +8,6 @@
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/IR/Matchers.h"
-#include "llvm/ADT/SmallBitVector.h"
 #include "llvm/ADT/TypeSwitch.h"
 #include "llvm/IR/Instructions.h"
 #include <numeric>
@@ -332,59 +330,4 @@ IntegerAnalysis::getBounds(Operation *op) {
                         getMixed(steps[k]), forOp && forOp.getUnsignedCmp()});
   }
   return bounds;
-}
-
-//===----------------------------------------------------------------------===//
-// Memrefs
-//===----------------------------------------------------------------------===//
-
-IntegerFacts IntegerAnalysis::computeField(Value memref, unsigned field) {
-  auto type = cast<MemRefType>(memref.getType());
-  unsigned rank = type.getRank();
-  bool isStride = field > rank;
-  unsigned dimension = field - 1 - (isStride ? rank : 0);
-  if (isStride && type.getLayout().isIdentity()) {
-    IntegerFacts stride = IntegerFacts::constant(1);
-    for (unsigned k = dimension + 1; k < rank; ++k)
-      stride = infer(Binary::Mul, stride, get(memref, 1 + k));
-    return stride;
-  }
-  std::optional<IntegerFacts> any;
-  for (Value source : findSources(memref))
-    any = any ? any->join(get(source, field)) : get(source, field);
-  Operation *op = memref.getDefiningOp();
-  if (any || !op)
-    return any.value_or(IntegerFacts::unknown());
-
-  if (auto view = dyn_cast<memref::ReinterpretCastOp>(op))
-    return getMixed(field == 0 ? view.getMixedOffsets().front()
-                    : isStride ? view.getMixedStrides()[dimension]
-                               : view.getMixedSizes()[dimension]);
-  if (isa<memref::AllocOp, memref::AllocaOp>(op) && field > 0 && !isStride)
-    return get(op->getOperand(type.getDynamicDimIndex(dimension)));
-  if (isa<memref::CastOp, memref::MemorySpaceCastOp, memref::AssumeAlignmentOp>(
-          op) ||
-      (field == 0 &&
-       isa<memref::ExpandShapeOp, memref::CollapseShapeOp, memref::TransposeOp>(
-           op)))
-    return get(op->getOperand(0), field);
-
-  auto view = dyn_cast<memref::SubViewOp>(op);
-  if (!view)
-    return IntegerFacts::unknown();
-  Value source = view.getSource();
-  auto scale = [&](OpFoldResult count, unsigned k) {
-    return infer(Binary::Mul, getMixed(count),
-                 get(source, 1 + view.getSourceType().getRank() + k));
-  };
-  if (field == 0) {
-    IntegerFacts offset = get(source, 0);
-    for (auto [k, start] : llvm::enumerate(view.getMixedOffsets()))
-      offset = infer(Binary::Add, offset, scale(start, k));
-    return offset;
-  }
-  llvm::SmallBitVector kept = findDroppedDims(view).flip();
-  unsigned k = *std::next(kept.set_bits_begin(), dimension);
-  return isStride ? scale(view.getMixedStrides()[k], k)
-                  : getMixed(view.getMixedSizes()[k]);
 }

@@ -59,6 +59,23 @@ public:
   /// are not known.
   SmallVector<Value> findSources(Value value);
 
+  /// The `func.call` and `gpu.launch_func` ops that run a function.
+  struct Calls {
+    SmallVector<Operation *> ops;
+    /// Whether another op names it, and so may let it be called.
+    bool escapes = false;
+  };
+  Calls findCalls(Operation *function);
+  /// What those pass as `value`, if it is an argument. Code outside the module
+  /// may pass anything else.
+  SmallVector<Value> findPassed(Value value);
+
+  /// A memref without a layout has run-time strides too, if it has run-time
+  /// sizes. Upstream reads them from the descriptor, and bufferization casts
+  /// slices to such types. So they are not always products of the sizes.
+  enum class Pitch { Compact, Unknown, MayBePadded };
+  Pitch findPitch(Value memref);
+
   /// Whether there are rules for integers of this type.
   static bool isTracked(Type type);
 
@@ -68,10 +85,11 @@ private:
   IntegerFacts compute(Value value, unsigned field);
   IntegerFacts computeResult(OpResult result);
   IntegerFacts computeAffine(OpResult result);
+
+  // In MemRefFields.cpp.
   IntegerFacts computeField(Value memref, unsigned field);
 
   // In ValueSources.cpp.
-  SmallVector<Value> findArguments(Operation *function, unsigned number);
   SmallVector<Value> findReturned(Operation *call, unsigned number);
 
   // In GpuIds.cpp.

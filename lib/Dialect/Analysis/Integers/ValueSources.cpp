@@ -9,6 +9,7 @@
 #include "mlir/Dialect/Affine/IR/AffineOps.h"
 #include "mlir/Dialect/ControlFlow/IR/ControlFlowOps.h"
 #include "mlir/Dialect/Func/IR/FuncOps.h"
+#include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 
@@ -44,12 +45,9 @@ static SmallVector<Value> findBranched(BlockArgument argument) {
   return values;
 }
 
-SmallVector<Value> IntegerAnalysis::findArguments(Operation *op,
-                                                  unsigned number) {
-  auto function = cast<func::FuncOp>(op);
-  if (!function.isPrivate() || !root->isProperAncestor(op) ||
-      op->hasAttr("llvm.emit_c_interface"))
-    return {};
+IntegerAnalysis::Calls IntegerAnalysis::findCalls(Operation *function) {
+  if (!root->isProperAncestor(function))
+    return {{}, /*escapes=*/true};
   if (!mentions) {
     mentions.emplace();
     root->walk([&](Operation *user) {
@@ -58,13 +56,34 @@ SmallVector<Value> IntegerAnalysis::findArguments(Operation *op,
       });
     });
   }
+  Calls calls;
+  for (Operation *user :
+       mentions->lookup(SymbolTable::getSymbolName(function))) {
+    SymbolRefAttr name;
+    if (auto call = dyn_cast<func::CallOp>(user))
+      name = call.getCalleeAttr();
+    else if (auto launch = dyn_cast<gpu::LaunchFuncOp>(user))
+      name = launch.getKernel();
+    calls.escapes |= !name;
+    if (name && symbols.lookupNearestSymbolFrom(user, name) == function)
+      calls.ops.push_back(user);
+  }
+  return calls;
+}
+
+SmallVector<Value> IntegerAnalysis::findPassed(Value value) {
+  auto argument = dyn_cast<BlockArgument>(value);
+  Operation *function = value.getParentBlock()->getParentOp();
+  if (!argument || !argument.getOwner()->isEntryBlock() ||
+      !isa<FunctionOpInterface>(function))
+    return {};
   SmallVector<Value> values;
-  for (Operation *user : mentions->lookup(function.getSymNameAttr())) {
-    auto call = dyn_cast<func::CallOp>(user);
-    if (!call)
-      return {};
-    if (symbols.lookupNearestSymbolFrom(call, call.getCalleeAttr()) == op)
-      values.push_back(call.getOperand(number));
+  for (Operation *call : findCalls(function).ops) {
+    auto launch = dyn_cast<gpu::LaunchFuncOp>(call);
+    OperandRange operands =
+        launch ? launch.getKernelOperands() : call->getOperands();
+    if (argument.getArgNumber() < operands.size())
+      values.push_back(operands[argument.getArgNumber()]);
   }
   return values;
 }
@@ -106,9 +125,13 @@ SmallVector<Value> IntegerAnalysis::findSources(Value value) {
                      loop.getYieldOp().getOperand(number));
     return {loop.getConditionOp().getArgs()[number]};
   }
-  if (argument)
-    return isa<func::FuncOp>(op) ? findArguments(op, number)
-                                 : SmallVector<Value>();
+  if (argument) {
+    auto function = dyn_cast<func::FuncOp>(op);
+    if (!function || !function.isPrivate() ||
+        op->hasAttr("llvm.emit_c_interface") || findCalls(op).escapes)
+      return {};
+    return findPassed(value);
+  }
   if (isa<func::CallOp>(op))
     return findReturned(op, number);
   if (isa<scf::IfOp, scf::IndexSwitchOp, scf::ExecuteRegionOp,

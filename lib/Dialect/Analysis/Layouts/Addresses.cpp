@@ -38,12 +38,11 @@ static std::optional<uint64_t> findStaticReach(Leaf offset, unsigned &budget) {
 
 Leaf Evaluation::findRoom(Value memref, bool onlyFromType, bool anySign,
                           unsigned depth) {
-  auto [offset, sizes, strides] = integers.readMemRef(memref, onlyFromType);
+  auto [offset, sizes, strides, isCompact] =
+      integers.readMemRef(memref, onlyFromType);
   // What is negative only leads back toward the start.
-  auto keepForward = [&](Leaf &field, unsigned slot) {
-    if (field.isStatic() ||
-        (anySign &&
-         !cast<MemRefType>(memref.getType()).getLayout().isIdentity()))
+  auto keepForward = [&, isCompact = isCompact](Leaf &field, unsigned slot) {
+    if (field.isStatic() || (anySign && !isCompact))
       field = toSigned(integers.readSigned(field, memref, slot, !onlyFromType))
                   .plus;
   };

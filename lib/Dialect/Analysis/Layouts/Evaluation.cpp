@@ -410,7 +410,7 @@ Error Evaluation::evaluateFromMemRef(FromMemRefOp op) {
     define(op, own.getValue());
     return Error::success();
   }
-  auto [offset, sizes, strides] = readMemRef(op.getMemrefMutable());
+  auto [offset, sizes, strides, isCompact] = readMemRef(op.getMemrefMutable());
   bool anySign = op.getAnySign() || isVisiblyReversed(memref);
   for (Leaf leaf : llvm::concat<Leaf>(strides, MutableArrayRef(offset)))
     if (!anySign && leaf.isStatic() && leaf.getValue() > Leaf::max)
@@ -419,8 +419,9 @@ Error Evaluation::evaluateFromMemRef(FromMemRefOp op) {
           "write `layout.from_memref %memref signed` to allow that");
   for (auto [k, size] : llvm::enumerate(sizes))
     LAYOUT_CHECK(admitExtent(op, size, memref, 1 + k));
-  if (op.getMemref().getType().getLayout().isIdentity()) {
+  if (isCompact) {
     strides = findCompactStrides(sizes);
+    LAYOUT_CHECK(integers.requireCompact(memref, strides));
     anySign = false;
   }
   auto read = [&](Leaf whole, unsigned slot) {
