@@ -6,6 +6,7 @@ layout_add_library(Dialect
     Analysis/Integers/IntegerAnalysis.cpp
     Analysis/Integers/IntegerFacts.cpp
     Analysis/Integers/MemRefFields.cpp
+    Analysis/Integers/Signs.cpp
     Analysis/Integers/Subviews.cpp
     Analysis/Integers/Thread.cpp
     Analysis/Integers/Uniformity.cpp

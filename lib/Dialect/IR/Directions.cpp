@@ -73,7 +73,8 @@ bool mlir::layout::detail::isVisiblyReversed(Value memref) {
   return false;
 }
 
-static bool makesOrdinary(MakeOp op, bool trustsOperands) {
+static bool makesOrdinary(MakeOp op,
+                          const OrdinaryLayouts::MayBeSigned &mayBeSigned) {
   TupleAttr offset = op.getOffsetAttr();
   if (!op.getStride().getMarks().empty() ||
       (offset && (!offset.getMarks().empty() || offset.getValue().depth() > 1)))
@@ -84,7 +85,8 @@ static bool makesOrdinary(MakeOp op, bool trustsOperands) {
                : 0;
   };
   auto isCount = [&](Value operand) {
-    return trustsOperands && !isVisiblyNegative(operand);
+    return mayBeSigned && !isVisiblyNegative(operand) &&
+           (op.getUnchecked() || !mayBeSigned(operand));
   };
   return llvm::all_of(op.getLeaves().take_front(count(offset)), isCount) &&
          llvm::all_of(op.getLeaves().take_back(count(op.getStride())), isCount);
@@ -104,11 +106,11 @@ bool OrdinaryLayouts::contains(Value layout) {
     if (LayoutAttr constant; matchPattern(value, m_Constant(&constant))) {
       isFine &= constant.getValue().isOrdinary();
     } else if (auto make = dyn_cast_if_present<MakeOp>(op)) {
-      isFine &= makesOrdinary(make, trustsOperands);
+      isFine &= makesOrdinary(make, mayBeSigned);
     } else if (auto view = dyn_cast_if_present<FromMemRefOp>(op)) {
       isFine &= view.getMemref().getType().getLayout().isIdentity() ||
                 (trustsOperands && !view.getAnySign() &&
-                 !isVisiblyReversed(view.getMemref()));
+                 !mayBeSigned(view.getMemref()));
     } else if (isa_and_present<AlgebraOpInterface>(op)) {
       found.insert_range(op->getOperands());
     } else {

@@ -19,15 +19,21 @@ public:
   /// Gives all values that control flow may pass on as a value, or none.
   using FindSources = std::function<SmallVector<Value>(Value)>;
 
-  /// Without `findSources`, the answer must also survive later folding. Then a
-  /// run-time stride or offset might turn into a negative constant.
-  explicit OrdinaryLayouts(FindSources findSources = nullptr)
-      : findSources(std::move(findSources)) {}
+  /// Whether an operand that is not marked may still be read with a sign.
+  using MayBeSigned = std::function<bool(Value)>;
+
+  /// This answer also survives later folding, in which a run-time stride or
+  /// offset might turn into a negative constant.
+  OrdinaryLayouts() = default;
+  OrdinaryLayouts(FindSources findSources, MayBeSigned mayBeSigned)
+      : findSources(std::move(findSources)),
+        mayBeSigned(std::move(mayBeSigned)) {}
 
   bool contains(Value layout);
 
 private:
   FindSources findSources;
+  MayBeSigned mayBeSigned;
   DenseSet<Value> known;
 };
 

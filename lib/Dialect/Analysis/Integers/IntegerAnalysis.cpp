@@ -1,6 +1,7 @@
 //===- IntegerAnalysis.cpp - Facts about a program's integers -------------===//
 
 #include "Dialect/Analysis/Integers/IntegerAnalysis.h"
+#include "Dialect/Analysis/Integers/Signs.h"
 #include "layout/Dialect/IR/LayoutOps.h"
 #include "mlir/Dialect/Affine/IR/AffineOps.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
@@ -15,6 +16,11 @@
 using namespace mlir;
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
+
+IntegerAnalysis::IntegerAnalysis(Operation *root, Given given)
+    : root(root), given(std::move(given)),
+      ordinary([this](Value value) { return findSources(value); },
+               [this](Value value) { return mayBeNegated(value, *this); }) {}
 
 bool IntegerAnalysis::isTracked(Type type) {
   return type.isIndex() ||

@@ -33,8 +33,7 @@ public:
   using Given = std::function<std::optional<IntegerFacts>(Value)>;
 
   /// Nothing outside `root` is looked at, except the ops around it.
-  explicit IntegerAnalysis(Operation *root, Given given = nullptr)
-      : root(root), given(std::move(given)) {}
+  explicit IntegerAnalysis(Operation *root, Given given = nullptr);
 
   /// Of an integer, or of a field of a strided memref: field 0 is its offset,
   /// and then come its sizes and its strides.
@@ -101,7 +100,7 @@ private:
   DenseMap<Key, std::optional<IntegerFacts>> facts;
   /// An explicit stack, since a chain of values can be as long as the program.
   SmallVector<Key> pending;
-  OrdinaryLayouts ordinary{[this](Value value) { return findSources(value); }};
+  OrdinaryLayouts ordinary;
   SymbolTableCollection symbols;
   /// The ops that mention each name, found on first use.
   std::optional<DenseMap<StringAttr, SmallVector<Operation *, 1>>> mentions;

@@ -6,10 +6,10 @@
 #include "Algebra/Operations/Steps/Offsets.h"
 #include "Algebra/Values/Preconditions.h"
 #include "Dialect/Analysis/Integers/DeadCode.h"
+#include "Dialect/Analysis/Integers/Signs.h"
 #include "Dialect/Analysis/Layouts/Evaluation.h"
 #include "Dialect/Analysis/Memory/MemoryAccess.h"
 #include "Dialect/IR/Accesses.h"
-#include "Dialect/IR/Directions.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/IR/TypeUtilities.h"
 
@@ -94,10 +94,10 @@ Error Evaluation::checkBuffer(OpOperand &memref, const Layout &layout,
                               SignedLeaf first, uint64_t count,
                               uint64_t packed) {
   bool isGuarded = getPredicate(memref.getOwner()) != nullptr;
-  Leaf room =
-      findRoom(memref.get(), doubts.contains(&memref),
-               !layout.isOrdinary() || isVisiblyReversed(memref.get())) *
-      packed;
+  Leaf room = findRoom(memref.get(), doubts.facts.contains(&memref),
+                       !layout.isOrdinary() ||
+                           mayBeNegated(memref.get(), integers.getAnalysis())) *
+              packed;
   // A loop over an empty buffer may have bounds that do not show it.
   isGuarded |=
       room == 0 && !surelyRuns(memref.getOwner(), integers.getAnalysis());
@@ -321,8 +321,9 @@ Error Evaluation::evaluateView(ViewOp op) {
       least.minus != 0)
     return undefined(layout, " reaches the offset ", least,
                      ", before the start of its buffer");
-  Leaf room = findRoom(op.getMemref(), doubts.contains(&op.getMemrefMutable()),
-                       /*anySign=*/true);
+  Leaf room =
+      findRoom(op.getMemref(), doubts.facts.contains(&op.getMemrefMutable()),
+               /*anySign=*/true);
   LAYOUT_TRY(needed, cosize(layout));
   if (room.isStatic() && room.getValue() < needed.getValue())
     return undefined(layout, " needs ", needed, " elements, but ",

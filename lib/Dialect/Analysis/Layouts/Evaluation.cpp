@@ -2,6 +2,7 @@
 
 #include "Dialect/Analysis/Layouts/Evaluation.h"
 #include "Algebra/Values/Preconditions.h"
+#include "Dialect/Analysis/Integers/Signs.h"
 #include "Dialect/IR/Directions.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
@@ -198,12 +199,13 @@ void Evaluation::visit(Operation *op) {
 }
 
 Leaf Evaluation::readInteger(OpOperand &use) {
-  return doubts.contains(&use) ? integers.readUnknown(use.get())
-                               : integers.read(use.get());
+  return doubts.facts.contains(&use) ? integers.readUnknown(use.get())
+                                     : integers.read(use.get());
 }
 
 MemRefLeaves Evaluation::readMemRef(OpOperand &use) {
-  return integers.readMemRef(use.get(), /*onlyFromType=*/doubts.contains(&use));
+  return integers.readMemRef(use.get(),
+                             /*onlyFromType=*/doubts.facts.contains(&use));
 }
 
 std::optional<SmallVector<Datum, 3>>
@@ -297,8 +299,9 @@ Error Evaluation::evaluateOp(Operation *op) {
       LAYOUT_CHECK(readSigns(make, *operands));
     if (takesSignedOffset(op, *operands)) {
       OpOperand &use = op->getOpOperands().back();
-      operands->back() = Offset(toSigned(integers.readSigned(
-          *operands->back().asLeaf(), use.get(), 0, !doubts.contains(&use))));
+      operands->back() = Offset(
+          toSigned(integers.readSigned(*operands->back().asLeaf(), use.get(), 0,
+                                       !doubts.facts.contains(&use))));
     }
     LAYOUT_CHECK(admitExtents(op, *operands));
     LAYOUT_TRY(results, evaluateMaybeEmpty(op, *operands));
@@ -377,6 +380,14 @@ Error Evaluation::evaluateAssume(AssumeOp op) {
   return Error::success();
 }
 
+bool Evaluation::guessSign(OpOperand &use) {
+  if (doubts.signs.contains(&use) ||
+      !mayBeNegated(use.get(), integers.getAnalysis()))
+    return false;
+  guessed.insert(&use);
+  return true;
+}
+
 Error Evaluation::readSigns(MakeOp op, MutableArrayRef<Datum> operands) {
   size_t next = 0;
   for (auto [role, tuple] : llvm::enumerate(
@@ -390,12 +401,16 @@ Error Evaluation::readSigns(MakeOp op, MutableArrayRef<Datum> operands) {
       OpOperand &use = op->getOpOperand(next);
       Datum &operand = operands[next++];
       Leaf whole = *operand.asLeaf();
+      bool isPlain =
+          tuple.getMarks().empty() || tuple.getMarks()[k].sign == Mark().sign;
       if (!isShape && (isVisiblyNegative(use.get()) ||
                        (!tuple.getMarks().empty() &&
-                        tuple.getMarks()[k].sign == Mark::Either)))
-        operand = Strides(
-            integers.readSigned(whole, use.get(), 0, !doubts.contains(&use)));
-      else if (!isShape && !doubts.contains(&use) && !possible(fits(whole)))
+                        tuple.getMarks()[k].sign == Mark::Either) ||
+                       (!op.getUnchecked() && isPlain && guessSign(use))))
+        operand = Strides(integers.readSigned(whole, use.get(), 0,
+                                              !doubts.facts.contains(&use)));
+      else if (!isShape && !doubts.facts.contains(&use) &&
+               !possible(fits(whole)))
         return withNote(
             undefined("a stride or the base offset is negative here"),
             "write `signed` before the operand to allow that");
@@ -411,7 +426,8 @@ Error Evaluation::evaluateFromMemRef(FromMemRefOp op) {
     return Error::success();
   }
   auto [offset, sizes, strides, isCompact] = readMemRef(op.getMemrefMutable());
-  bool anySign = op.getAnySign() || isVisiblyReversed(memref);
+  bool anySign = op.getAnySign() || isVisiblyReversed(memref) ||
+                 guessSign(op.getMemrefMutable());
   for (Leaf leaf : llvm::concat<Leaf>(strides, MutableArrayRef(offset)))
     if (!anySign && leaf.isStatic() && leaf.getValue() > Leaf::max)
       return withNote(
@@ -425,10 +441,10 @@ Error Evaluation::evaluateFromMemRef(FromMemRefOp op) {
     anySign = false;
   }
   auto read = [&](Leaf whole, unsigned slot) {
-    return anySign
-               ? integers.readSigned(whole, memref, slot,
-                                     !doubts.contains(&op.getMemrefMutable()))
-               : Stride{whole};
+    return anySign ? integers.readSigned(
+                         whole, memref, slot,
+                         !doubts.facts.contains(&op.getMemrefMutable()))
+                   : Stride{whole};
   };
   SmallVector<Stride> steps;
   for (auto [k, stride] : llvm::enumerate(strides))

@@ -111,8 +111,13 @@ struct EvaluationOptions {
   bool alignsShared = false;
 };
 
-/// Operands to read as if nothing were known of them; see Failures.cpp.
-using Doubts = DenseSet<OpOperand *>;
+/// Operands to read in another way than at first; see Failures.cpp.
+struct Doubts {
+  /// As if nothing were known of them.
+  DenseSet<OpOperand *> facts;
+  /// As not negative, which is checked, though the program may negate them.
+  DenseSet<OpOperand *> signs;
+};
 
 /// Evaluates the algebra throughout a program. It only changes the program by
 /// erasing unreachable blocks.
@@ -135,6 +140,8 @@ public:
   Findings run();
   /// Whether neither `op` nor anything that it depends on has failed.
   bool hasSucceeded(Operation *op) const;
+  /// Whether it was read with a sign, though nothing says that it has one.
+  bool hasGuessedSign(OpOperand &use) const { return guessed.contains(&use); }
   /// What is legal, but likely a mistake.
   Findings getWarnings() const { return putInOrder(warnings); }
   /// Of an integer or truth value that the algebra gives.
@@ -168,6 +175,8 @@ private:
   readOperands(MutableArrayRef<OpOperand> operands);
   Leaf readInteger(OpOperand &use);
   MemRefLeaves readMemRef(OpOperand &use);
+  /// Whether to allow for a sign in a stride, an offset or a memref.
+  bool guessSign(OpOperand &use);
   /// Reads again those strides and offsets of `op` that may be negative.
   Error readSigns(MakeOp op, MutableArrayRef<Datum> operands);
   void define(Value value, Datum datum);
@@ -282,6 +291,7 @@ private:
   DenseMap<Operation *, int64_t> assumedLanes;
   DenseSet<Operation *> narrowLoops;
   DenseMap<Value, bool> needed;
+  DenseSet<OpOperand *> guessed;
   /// Results of ops that failed, and all that is computed from them.
   DenseSet<Value> broken;
   DenseMap<Operation *, AlgebraError> failures, warnings;

@@ -12,6 +12,9 @@
 // inferred, and for all operands of an op that may not run. What fails even so
 // is an error.
 //
+// Likewise a stride that the program may negate is first read with a sign. If
+// an op refuses such strides, it is checked not to be negative instead.
+//
 //===----------------------------------------------------------------------===//
 
 #include "Dialect/Analysis/Integers/DeadCode.h"
@@ -48,7 +51,7 @@ static bool isInferred(Value value) {
 
 /// Returns whether any operand of `op` was not doubted before.
 static bool doubtOperands(Operation *op, IntegerAnalysis &analysis,
-                          Doubts &doubts) {
+                          DenseSet<OpOperand *> &doubts) {
   size_t before = doubts.size();
   bool isSure = surelyRuns(op, analysis);
   for (OpOperand &use : op->getOpOperands()) {
@@ -60,10 +63,26 @@ static bool doubtOperands(Operation *op, IntegerAnalysis &analysis,
   return doubts.size() > before;
 }
 
+/// Adds the ops that those in `ops` depend on.
+static void addSources(llvm::SetVector<Operation *> &ops) {
+  for (size_t k = 0; k < ops.size(); ++k) {
+    Operation *op = ops[k];
+    for (Value operand : op->getOperands()) {
+      Operation *source = operand.getDefiningOp();
+      if (source || isAlgebraType(operand.getType()))
+        ops.insert(source ? source : operand.getParentBlock()->getParentOp());
+    }
+    for (Region &region : op->getRegions())
+      for (Block &block : region)
+        if (!block.empty())
+          ops.insert(&block.back());
+  }
+}
+
 /// Doubts the operands of each failed op or, where that has not helped, of all
 /// the layout ops that it depends on.
 static bool doubtMore(const Failures &failures, IntegerAnalysis &analysis,
-                      Doubts &doubts) {
+                      DenseSet<OpOperand *> &doubts) {
   bool changed = false;
   llvm::SetVector<Operation *> sources;
   for (Operation *op : llvm::make_first_range(failures)) {
@@ -72,21 +91,42 @@ static bool doubtMore(const Failures &failures, IntegerAnalysis &analysis,
     else
       sources.insert(op);
   }
-  for (size_t k = 0; k < sources.size(); ++k) {
-    Operation *op = sources[k];
+  addSources(sources);
+  for (Operation *op : sources)
     changed |= isLayoutOp(op) && doubtOperands(op, analysis, doubts);
-    for (Value operand : op->getOperands()) {
-      Operation *source = operand.getDefiningOp();
-      if (source || isAlgebraType(operand.getType()))
-        sources.insert(source ? source
-                              : operand.getParentBlock()->getParentOp());
-    }
-    for (Region &region : op->getRegions())
-      for (Block &block : region)
-        if (!block.empty())
-          sources.insert(&block.back());
-  }
   return changed;
+}
+
+/// The operands behind the failed ops whose sign was guessed.
+static DenseSet<OpOperand *> findGuesses(ArrayRef<Operation *> failed,
+                                         const Evaluation &evaluation) {
+  llvm::SetVector<Operation *> sources(llvm::from_range, failed);
+  addSources(sources);
+  DenseSet<OpOperand *> guesses;
+  for (Operation *op : sources)
+    for (OpOperand &use : op->getOpOperands())
+      if (evaluation.hasGuessedSign(use))
+        guesses.insert(&use);
+  return guesses;
+}
+
+/// Gives up the guesses without which an op no longer fails, and returns
+/// whether there were any.
+static bool doubtSigns(Operation *root, EvaluationOptions options,
+                       const Evaluation &evaluation, const Failures &failures,
+                       Doubts &doubts) {
+  auto failed = llvm::to_vector(llvm::make_first_range(failures));
+  Doubts more = doubts;
+  more.signs.insert_range(findGuesses(failed, evaluation));
+  if (more.signs.size() == doubts.signs.size())
+    return false;
+  Evaluation trial(root, options, more);
+  trial.run();
+  llvm::erase_if(failed,
+                 [&](Operation *op) { return !trial.hasSucceeded(op); });
+  DenseSet<OpOperand *> given = findGuesses(failed, evaluation);
+  doubts.signs.insert_range(given);
+  return !given.empty();
 }
 
 /// A function that is inlined twice must not report one mistake twice.
@@ -122,6 +162,9 @@ mlir::layout::detail::evaluateProgram(Operation *root,
   for (unsigned round = 0; round < mostRounds; ++round) {
     auto evaluation = std::make_unique<Evaluation>(root, options, doubts);
     Failures failures = evaluation->run();
+    if (round + 1 < mostRounds &&
+        doubtSigns(root, options, *evaluation, failures, doubts))
+      continue;
     // What failed at first explains more than what doubting makes of it.
     open.remove_if([&](const auto &failure) {
       bool isCured = evaluation->hasSucceeded(failure.first);
@@ -140,11 +183,13 @@ mlir::layout::detail::evaluateProgram(Operation *root,
 
     IntegerAnalysis analysis(
         root, [&](Value value) { return evaluation->findFacts(value); });
-    if (doubts.empty() && round + 1 < mostRounds &&
-        eraseDeadCode(root, analysis))
+    if (doubts.facts.empty() && round + 1 < mostRounds &&
+        eraseDeadCode(root, analysis)) {
       open.clear();
-    else if (!doubtMore(failures, analysis, doubts))
+      doubts.signs.clear();
+    } else if (!doubtMore(failures, analysis, doubts.facts)) {
       break;
+    }
   }
   reportOnce(open, DiagnosticSeverity::Error);
   return nullptr;

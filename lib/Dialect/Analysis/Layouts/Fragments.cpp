@@ -145,8 +145,9 @@ Error Evaluation::checkPieces(const Site &site, const Layout &layout,
     } else if (!piece.parts.empty()) {
       LAYOUT_CHECK(checkPieces(site, layout, piece.parts, side));
     } else if (options.debugChecks) {
-      Leaf room = findRoom(site.memref->get(), doubts.contains(site.memref),
-                           /*anySign=*/true);
+      Leaf room =
+          findRoom(site.memref->get(), doubts.facts.contains(site.memref),
+                   /*anySign=*/true);
       SymbolContext &context = integers.getContext();
       context.record({atMost(onlyIf(piece.guard, first.minus), first.plus),
                       "the access is before the start of the buffer",
