@@ -8,8 +8,6 @@ layout_add_library(Dialect
     Analysis/Integers/MemRefFields.cpp
     Analysis/Integers/Signs.cpp
     Analysis/Integers/Subviews.cpp
-    Analysis/Integers/Thread.cpp
-    Analysis/Integers/Uniformity.cpp
     Analysis/Integers/ValueSources.cpp
     Analysis/Layouts/Addresses.cpp
     Analysis/Layouts/Alignment.cpp
@@ -23,6 +21,11 @@ layout_add_library(Dialect
     Analysis/Memory/IndexForms.cpp
     Analysis/Memory/MemoryAccess.cpp
     Analysis/Memory/Polynomial.cpp
+    Analysis/Threads/Branches.cpp
+    Analysis/Threads/Spread.cpp
+    Analysis/Threads/Thread.cpp
+    Analysis/Threads/Uniformity.cpp
+    Analysis/Threads/UniformityRules.cpp
     Emission/Division.cpp
     Emission/DynamicLayouts.cpp
     Emission/LeafEmitter.cpp

@@ -2,8 +2,8 @@
 
 #include "Dialect/Warps/Survey.h"
 #include "Dialect/Analysis/Integers/Subviews.h"
-#include "Dialect/Analysis/Integers/Thread.h"
 #include "Dialect/Analysis/Layouts/Evaluation.h"
+#include "Dialect/Analysis/Threads/Thread.h"
 #include "Dialect/IR/Accesses.h"
 #include "Dialect/Views/AccessRewrites.h"
 #include "Dialect/Views/Raising.h"

@@ -21,7 +21,7 @@ Algebra/Gpu
 Algebra/Language Render
 Dialect/IR
 Dialect/Analysis/Integers
-Dialect/Analysis/Memory
+Dialect/Analysis/Memory Dialect/Analysis/Threads
 Dialect/Analysis/Layouts
 Dialect/Emission Dialect/Inlining
 Dialect/Views

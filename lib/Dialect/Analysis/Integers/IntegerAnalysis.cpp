@@ -136,8 +136,43 @@ std::optional<Binary> mlir::layout::detail::classify(Operation *op) {
       .Default(std::nullopt);
 }
 
+Binary mlir::layout::detail::classify(AffineBinaryOpExpr expression) {
+  switch (expression.getKind()) {
+  case AffineExprKind::Add:
+    return Binary::Add;
+  case AffineExprKind::Mul:
+    return Binary::Mul;
+  case AffineExprKind::Mod:
+    return Binary::Mod;
+  case AffineExprKind::FloorDiv:
+    return Binary::FloorDiv;
+  default:
+    return Binary::CeilDiv;
+  }
+}
+
+Value mlir::layout::detail::findOperand(AffineExpr expression,
+                                        ValueRange operands,
+                                        unsigned dimensions) {
+  if (auto symbol = dyn_cast<AffineSymbolExpr>(expression))
+    return operands[dimensions + symbol.getPosition()];
+  auto dimension = dyn_cast<AffineDimExpr>(expression);
+  return dimension ? operands[dimension.getPosition()] : nullptr;
+}
+
+static bool extendsSign(Operation *op) {
+  return isa<arith::ExtSIOp, arith::TruncIOp, arith::IndexCastOp,
+             index::CastSOp>(op);
+}
+
+bool mlir::layout::detail::isIntegerCast(Operation *op) {
+  return extendsSign(op) ||
+         isa<arith::ExtUIOp, arith::IndexCastUIOp, index::CastUOp>(op);
+}
+
 /// `arith` and `index` spell their predicates alike.
-static std::optional<llvm::CmpInst::Predicate> findPredicate(Operation *op) {
+std::optional<llvm::CmpInst::Predicate>
+mlir::layout::detail::findPredicate(Operation *op) {
   StringRef name;
   if (auto compare = dyn_cast<arith::CmpIOp>(op))
     name = stringifyEnum(compare.getPredicate());
@@ -217,11 +252,8 @@ IntegerFacts IntegerAnalysis::computeResult(OpResult result) {
 
   if (!llvm::all_of(op->getOperandTypes(), isTracked))
     return IntegerFacts::unknown(width);
-  if (isa<arith::ExtSIOp, arith::TruncIOp, arith::IndexCastOp, index::CastSOp>(
-          op))
-    return operand(0).resize(width, /*isSigned=*/true);
-  if (isa<arith::ExtUIOp, arith::IndexCastUIOp, index::CastUOp>(op))
-    return operand(0).resize(width, /*isSigned=*/false);
+  if (isIntegerCast(op))
+    return operand(0).resize(width, extendsSign(op));
   if (isa<arith::SelectOp>(op)) {
     std::optional<int64_t> condition = operand(0).getConstant();
     IntegerFacts first = operand(1), second = operand(2);
@@ -244,27 +276,15 @@ IntegerFacts IntegerAnalysis::get(AffineExpr expression, ValueRange operands,
                                   unsigned dimensions) {
   if (auto constant = dyn_cast<AffineConstantExpr>(expression))
     return IntegerFacts::constant(constant.getValue());
-  if (auto dimension = dyn_cast<AffineDimExpr>(expression))
-    return get(operands[dimension.getPosition()]);
-  if (auto symbol = dyn_cast<AffineSymbolExpr>(expression))
-    return get(operands[dimensions + symbol.getPosition()]);
+  if (Value operand = findOperand(expression, operands, dimensions))
+    return get(operand);
   auto binary = cast<AffineBinaryOpExpr>(expression);
   IntegerFacts a = get(binary.getLHS(), operands, dimensions);
   IntegerFacts b = get(binary.getRHS(), operands, dimensions);
-  switch (binary.getKind()) {
-  case AffineExprKind::Add:
-    return infer(Binary::Add, a, b);
-  case AffineExprKind::Mul:
-    return infer(Binary::Mul, a, b);
-  case AffineExprKind::Mod:
-    return infer(Binary::Mod, a, b);
-  case AffineExprKind::FloorDiv:
-    return infer(Binary::FloorDiv, a, b);
-  default:
-    // Its lowering negates the dividend, which the least integer survives.
-    return a.getMin() == INT64_MIN ? IntegerFacts::unknown()
-                                   : infer(Binary::CeilDiv, a, b);
-  }
+  // Its lowering negates the dividend, which the least integer survives.
+  if (classify(binary) == Binary::CeilDiv && a.getMin() == INT64_MIN)
+    return IntegerFacts::unknown();
+  return infer(classify(binary), a, b);
 }
 
 IntegerFacts IntegerAnalysis::getExtreme(Binary pick, AffineMap map,

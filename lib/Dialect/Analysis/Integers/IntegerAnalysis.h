@@ -19,11 +19,21 @@
 #include "Dialect/IR/Directions.h"
 #include "mlir/IR/AffineMap.h"
 #include "mlir/IR/SymbolTable.h"
+#include "llvm/IR/InstrTypes.h"
 
 namespace mlir::layout::detail {
 
 /// What an op of `arith` or `index` computes.
 std::optional<Binary> classify(Operation *op);
+Binary classify(AffineBinaryOpExpr expression);
+/// What such an op compares.
+std::optional<llvm::CmpInst::Predicate> findPredicate(Operation *op);
+/// Whether it only extends or truncates.
+bool isIntegerCast(Operation *op);
+/// Null unless `expression` is a symbol, or one of the first `dimensions`
+/// operands.
+Value findOperand(AffineExpr expression, ValueRange operands,
+                  unsigned dimensions);
 
 /// The facts hold wherever the value is defined. They are cached, so the
 /// program must not change between questions.

@@ -20,6 +20,8 @@ class IfOp;
 
 namespace mlir::layout::detail {
 
+class Uniformity;
+
 /// The leaves of a layout in one list: what its offset adds, each extent and
 /// stride, what its offset takes away, whether each entry is backward, and then
 /// both parts of each axis of its origin.
@@ -289,6 +291,9 @@ private:
   DenseMap<Operation *, std::unique_ptr<FragmentPlan>> plans;
   DenseMap<Operation *, std::unique_ptr<TilePlan>> tilePlans;
   DenseMap<Operation *, int64_t> assumedLanes;
+  /// By their scope and lanes.
+  DenseMap<std::pair<Operation *, int64_t>, std::shared_ptr<Uniformity>>
+      uniformities;
   DenseSet<Operation *> narrowLoops;
   DenseMap<Value, bool> needed;
   DenseSet<OpOperand *> guessed;

@@ -2,8 +2,8 @@
 
 #include "Algebra/Operations/Layouts/Bounds.h"
 #include "Algebra/Operations/Steps/LooseRuns.h"
-#include "Dialect/Analysis/Integers/Uniformity.h"
 #include "Dialect/Analysis/Layouts/Evaluation.h"
+#include "Dialect/Analysis/Threads/Uniformity.h"
 #include "layout/Algebra/Access.h"
 
 using namespace mlir;
@@ -68,7 +68,12 @@ Evaluation::readBounds(const BoundsClause &clause) {
 
 /// Each lane is about to work out the address of another.
 Error Evaluation::checkLanesAgree(const Site &site, int64_t lanes) {
-  Uniformity warp(site.memref->getOwner(), integers.getAnalysis(), lanes);
+  Operation *scope = findThreadScope(site.memref->getOwner());
+  std::shared_ptr<Uniformity> &known = uniformities[{scope, lanes}];
+  if (!known)
+    known = std::make_shared<Uniformity>(scope, integers.getAnalysis(), lanes,
+                                         /*mayAssume=*/true);
+  Uniformity &warp = *known;
   if (warp.assumesWholeRows())
     assumedLanes[site.memref->getOwner()] = lanes;
   bool isWarp = lanes == WarpAccess::lanes;
@@ -85,14 +90,14 @@ Error Evaluation::checkLanesAgree(const Site &site, int64_t lanes) {
   for (auto [k, index] : llvm::enumerate(indices.drop_front()))
     others.emplace_back(index, text("its run-time index number ", k + 2));
   for (const auto &[value, name] : others)
-    if (warp.findDivergence(value))
+    if (!warp.isUniform(value))
       return withNote(
           undefined(name, " is not known to be the same in all lanes of a ",
                     team),
           isWarp ? "an integer that is the same can say so with "
                    "gpu.subgroup_broadcast"
                  : "compute it from the thread divided by 128, or not from the "
-                   "thread, and keep loops in scf or affine");
+                   "thread");
   return Error::success();
 }
 

@@ -1,7 +1,7 @@
 //===- Thread.h - The values of one thread, by folding ----------*- C++ -*-===//
 
-#ifndef LAYOUT_LIB_DIALECT_ANALYSIS_INTEGERS_THREAD_H
-#define LAYOUT_LIB_DIALECT_ANALYSIS_INTEGERS_THREAD_H
+#ifndef LAYOUT_LIB_DIALECT_ANALYSIS_THREADS_THREAD_H
+#define LAYOUT_LIB_DIALECT_ANALYSIS_THREADS_THREAD_H
 
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Interfaces/LoopLikeInterface.h"
@@ -49,4 +49,4 @@ Dim3 findBlockSize(Operation *kernel, gpu::LaunchFuncOp launch);
 
 } // namespace mlir::layout::detail
 
-#endif // LAYOUT_LIB_DIALECT_ANALYSIS_INTEGERS_THREAD_H
+#endif // LAYOUT_LIB_DIALECT_ANALYSIS_THREADS_THREAD_H

@@ -1,6 +1,6 @@
 //===- Thread.cpp - The values of one thread, by folding ------------------===//
 
-#include "Dialect/Analysis/Integers/Thread.h"
+#include "Dialect/Analysis/Threads/Thread.h"
 #include "Dialect/Analysis/Integers/IndexValues.h"
 #include "layout/Algebra/Access.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
