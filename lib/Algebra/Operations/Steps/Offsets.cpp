@@ -7,6 +7,25 @@
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
 
+uint64_t detail::findOffsetMultiple(ArrayRef<Entry> entries, uint64_t step) {
+  uint64_t multiple = 0;
+  for (const Entry &entry : entries) {
+    // What divides both the index and the extent divides the digit.
+    uint64_t ofDigit = &entry == &entries.back()
+                           ? step
+                           : std::gcd(step, factsOf(entry.extent).multiple);
+    uint64_t own = factsOf(entry.stride).multiple;
+    if (entry.extent != 1)
+      multiple = std::gcd(
+          multiple,
+          (Leaf(own) * ofDigit).getValue() <= Leaf::max ? own * ofDigit : own);
+    bool isExact = entry.extent.isStatic() && entry.extent != 0 &&
+                   step % entry.extent.getValue() == 0;
+    step = isExact ? step / entry.extent.getValue() : 1;
+  }
+  return multiple;
+}
+
 Leaf detail::applyEntries(ArrayRef<Entry> entries, Leaf index) {
   if (index.isStatic() && areStatic(entries))
     return offsetAt(entries, index.getValue());
@@ -19,20 +38,11 @@ Leaf detail::applyEntries(ArrayRef<Entry> entries, Leaf index) {
   SmallVector<Leaf> operands{index};
   // Of a product that may have wrapped, only the low zero bits are certain.
   Facts facts = factsOf(index);
-  uint64_t step = facts.max <= Leaf::max ? facts.multiple
-                                         : facts.multiple & -facts.multiple,
-           multiple = 0;
-  for (const Entry &entry : merged) {
+  uint64_t multiple = findOffsetMultiple(
+      merged, facts.max <= Leaf::max ? facts.multiple
+                                     : facts.multiple & -facts.multiple);
+  for (const Entry &entry : merged)
     operands.append({entry.extent, entry.stride});
-    // What divides both the index and the first extent divides the first digit.
-    if (&entry != &merged.back())
-      step = std::gcd(step, factsOf(entry.extent).multiple);
-    uint64_t own = factsOf(entry.stride).multiple;
-    multiple =
-        std::gcd(multiple,
-                 (Leaf(own) * step).getValue() <= Leaf::max ? own * step : own);
-    step = 1;
-  }
   uint64_t max = std::min(factsOf(reachOf(merged)).max, Leaf::max) - 1;
   return SymbolContext::derive(Symbol::Apply, operands, {0, max, multiple});
 }

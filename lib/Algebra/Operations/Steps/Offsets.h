@@ -7,6 +7,9 @@
 
 namespace mlir::layout::detail {
 
+/// A divisor of the offset of each index that `step` divides.
+uint64_t findOffsetMultiple(ArrayRef<Entry> entries, uint64_t step);
+
 /// The function of ordinary entries, at an index inside them.
 Leaf applyEntries(ArrayRef<Entry> entries, Leaf index);
 Leaf swizzleLeaf(Swizzle swizzle, Leaf offset);

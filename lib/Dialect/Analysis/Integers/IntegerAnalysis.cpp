@@ -1,6 +1,7 @@
 //===- IntegerAnalysis.cpp - Facts about a program's integers -------------===//
 
 #include "Dialect/Analysis/Integers/IntegerAnalysis.h"
+#include "Algebra/Operations/Steps/Offsets.h"
 #include "Dialect/Analysis/Integers/Signs.h"
 #include "layout/Dialect/IR/LayoutOps.h"
 #include "mlir/Dialect/Affine/IR/AffineOps.h"
@@ -184,36 +185,37 @@ mlir::layout::detail::findPredicate(Operation *op) {
   return std::nullopt;
 }
 
-/// A divisor of all that an apply of a constant layout gives, and else 1.
-static uint64_t findCommonStep(Operation *op) {
+uint64_t IntegerAnalysis::findCommonStep(ApplyOp op) {
   LayoutAttr constant;
-  if (!isa<ApplyOp>(op) ||
-      !matchPattern(op->getOperand(0), m_Constant(&constant)))
+  if (!matchPattern(op.getInput(), m_Constant(&constant)))
     return 1;
   const Layout &layout = constant.getValue();
-  if (!layout.isOrdinary() || layout.getSwizzle())
+  const Nested<int64_t> &coordinate = op.getCoordinate().getValue();
+  std::optional<std::vector<Tree>> modes = layout.getTree().split(coordinate);
+  if (!modes || layout.getSwizzle() || layout.givesCoordinates())
     return 1;
-  uint64_t step = layout.getOffset().getValue();
-  for (const Entry &entry : layout.getEntries())
-    if (entry.extent != 1)
-      step = std::gcd(step, entry.stride.getValue());
+  SignedLeaf start = layout.getOrigin().getInteger();
+  uint64_t step = std::gcd(start.plus.getValue(), start.minus.getValue());
+  auto index = op.getIndices().begin();
+  for (auto [mode, entry] : llvm::zip_equal(*modes, coordinate.getEntries()))
+    step = std::gcd(step, findOffsetMultiple(mode.getEntries(),
+                                             entry == TupleAttr::dynamic
+                                                 ? get(*index++).getMultiple()
+                                                 : uint64_t(entry)));
   return std::max<uint64_t>(step, 1);
 }
 
-static IntegerFacts inferLayoutOp(InferIntRangeInterface op) {
+static IntegerFacts inferLayoutOp(Operation *op, uint64_t multiple) {
   SmallVector<IntegerValueRange> operands;
   for (Value operand : op->getOperands())
     operands.push_back(IntegerValueRange::getMaxRange(operand));
   IntegerFacts facts = IntegerFacts::unknown();
-  op.inferResultRangesFromOptional(
+  cast<InferIntRangeInterface>(op).inferResultRangesFromOptional(
       operands, [&](Value, const IntegerValueRange &range) {
         facts = IntegerFacts::between(range.getValue().smin().getSExtValue(),
                                       range.getValue().smax().getSExtValue());
       });
-  auto assume = dyn_cast<AssumeOp>(*op);
-  return IntegerFacts(facts.getRange(),
-                      assume ? assume.getDivisibleBy().value_or(1)
-                             : findCommonStep(op));
+  return IntegerFacts(facts.getRange(), multiple);
 }
 
 IntegerFacts IntegerAnalysis::computeResult(OpResult result) {
@@ -221,7 +223,9 @@ IntegerFacts IntegerAnalysis::computeResult(OpResult result) {
   unsigned width = widthOf(result);
   auto operand = [&](unsigned k) { return get(op->getOperand(k)); };
   if (std::optional<Binary> kind = classify(op)) {
-    auto flags = dyn_cast<arith::ArithIntegerOverflowFlagsInterface>(op);
+    auto flags = trustsFlags
+                     ? dyn_cast<arith::ArithIntegerOverflowFlagsInterface>(op)
+                     : nullptr;
     return infer(
         *kind, operand(0), operand(1),
         {flags && flags.hasNoSignedWrap(), flags && flags.hasNoUnsignedWrap()});
@@ -230,10 +234,13 @@ IntegerFacts IntegerAnalysis::computeResult(OpResult result) {
     return ordinary.contains(op->getOperand(0))
                ? IntegerFacts::between(0, INT64_MAX - 1)
                : IntegerFacts::unknown();
-  if (isa<ApplyOp, SizeOp, CosizeOp>(op))
-    return inferLayoutOp(cast<InferIntRangeInterface>(op));
-  if (isa<AssumeOp>(op))
-    return inferLayoutOp(cast<InferIntRangeInterface>(op)).meet(operand(0));
+  if (auto apply = dyn_cast<ApplyOp>(op))
+    return inferLayoutOp(op, findCommonStep(apply));
+  if (isa<SizeOp, CosizeOp>(op))
+    return inferLayoutOp(op, 1);
+  if (auto assume = dyn_cast<AssumeOp>(op))
+    return inferLayoutOp(op, assume.getDivisibleBy().value_or(1))
+        .meet(operand(0));
   if (isa_and_present<affine::AffineDialect>(op->getDialect()))
     return computeAffine(result);
   if (isa<memref::ExtractStridedMetadataOp>(op))

@@ -45,6 +45,10 @@ public:
   /// Nothing outside `root` is looked at, except the ops around it.
   explicit IntegerAnalysis(Operation *root, Given given = nullptr);
 
+  /// From here on the facts also hold of a value whose overflow has made it
+  /// poison. It has to come before any question.
+  void ignoreFlags() { trustsFlags = false; }
+
   /// Of an integer, or of a field of a strided memref: field 0 is its offset,
   /// and then come its sizes and its strides.
   IntegerFacts get(Value value, unsigned field = 0);
@@ -94,6 +98,8 @@ private:
   IntegerFacts compute(Value value, unsigned field);
   IntegerFacts computeResult(OpResult result);
   IntegerFacts computeAffine(OpResult result);
+  /// A divisor of what an apply of a constant layout gives, and else 1.
+  uint64_t findCommonStep(ApplyOp op);
 
   // In MemRefFields.cpp.
   IntegerFacts computeField(Value memref, unsigned field);
@@ -106,6 +112,7 @@ private:
 
   Operation *root;
   Given given;
+  bool trustsFlags = true;
   /// An entry is empty while it is being worked out.
   DenseMap<Key, std::optional<IntegerFacts>> facts;
   /// An explicit stack, since a chain of values can be as long as the program.
