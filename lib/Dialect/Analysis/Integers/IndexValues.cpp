@@ -2,9 +2,7 @@
 
 #include "Dialect/Analysis/Integers/IndexValues.h"
 #include "layout/Dialect/IR/LayoutDialect.h"
-#include "mlir/Dialect/Arith/IR/Arith.h"
-#include "mlir/Dialect/Index/IR/IndexDialect.h"
-#include "mlir/Dialect/Index/IR/IndexOps.h"
+#include "mlir/Dialect/Affine/IR/AffineOps.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/IR/AsmState.h"
 #include "mlir/IR/Matchers.h"
@@ -132,36 +130,69 @@ Stride IndexValues::readSigned(Leaf whole, Value value, unsigned slot,
                           Direction(make(InputSource::IsNegative, {0, 1, 1}))};
 }
 
-std::optional<Leaf> IndexValues::readArithmetic(Operation *op, unsigned depth) {
-  if (!isa_and_present<arith::ArithDialect, index::IndexDialect>(
-          op->getDialect()) ||
-      op->getNumResults() != 1 || op->getNumOperands() != 2 ||
-      !op->getOperand(0).getType().isIndex())
-    return std::nullopt;
-  Leaf a = read(op->getOperand(0), depth + 1);
-  Leaf b = read(op->getOperand(1), depth + 1);
-  if (a.isStatic() && b.isStatic()) {
-    Builder builder(op->getContext());
-    auto result = dyn_cast_if_present<IntegerAttr>(
-        foldWith(op, {builder.getIndexAttr(int64_t(a.getValue())),
-                      builder.getIndexAttr(int64_t(b.getValue()))}));
-    return result ? std::optional<Leaf>(result.getInt()) : std::nullopt;
-  }
+/// Nothing unless a leaf can stand for the result.
+static std::optional<Leaf> combine(Binary kind, Leaf a, Leaf b) {
   if (!possible(fits(a)) || !possible(fits(b)))
     return std::nullopt;
   // A layout checks that its factors are positive and their product fits.
-  if (isa<arith::MulIOp, index::MulOp>(op))
+  if (kind == Binary::Mul)
     return a * b;
-  if (isa<arith::ShLIOp, index::ShlOp>(op) && b.isStatic() && b.getValue() < 63)
+  if (kind == Binary::Shl && b.isStatic() && b.getValue() < 63)
     return a * (uint64_t(1) << b.getValue());
   if (!proved(fits(a)) || !proved(fits(b)))
     return std::nullopt;
-  if (isa<arith::AddIOp, index::AddOp>(op) && proved(fits(a + b)))
+  if (kind == Binary::Add && proved(fits(a + b)))
     return a + b;
-  if (isa<arith::DivUIOp, arith::DivSIOp, index::DivUOp, index::DivSOp>(op) &&
+  if (llvm::is_contained({Binary::Div, Binary::DivU, Binary::FloorDiv}, kind) &&
       b.isStatic() && b != 0 && proved(divides(b, a)))
     return exactDiv(a, b);
   return std::nullopt;
+}
+
+std::optional<Leaf> IndexValues::readAffine(AffineExpr expression,
+                                            ValueRange operands,
+                                            unsigned dimensions,
+                                            unsigned depth) {
+  if (auto constant = dyn_cast<AffineConstantExpr>(expression))
+    return uint64_t(constant.getValue());
+  if (Value operand = findOperand(expression, operands, dimensions))
+    return read(operand, depth + 1);
+  auto binary = cast<AffineBinaryOpExpr>(expression);
+  AffineExpr left = binary.getLHS(), right = binary.getRHS();
+  Binary kind = classify(binary);
+  // Composing maps multiplies sums out, which would hide their common factor.
+  if (int64_t factor = expression.getLargestKnownDivisor();
+      kind == Binary::Add && factor > 1) {
+    if (AffineExpr rest = expression.floorDiv(factor);
+        rest.getKind() == AffineExprKind::Add) {
+      left = rest;
+      right = getAffineConstantExpr(factor, expression.getContext());
+      kind = Binary::Mul;
+    }
+  }
+  std::optional<Leaf> a = readAffine(left, operands, dimensions, depth),
+                      b = readAffine(right, operands, dimensions, depth);
+  if (!a || !b || (a->isStatic() && b->isStatic()))
+    return std::nullopt;
+  return combine(kind, *a, *b);
+}
+
+std::optional<Leaf> IndexValues::readArithmetic(Operation *op, unsigned depth) {
+  if (auto apply = dyn_cast<affine::AffineApplyOp>(op))
+    return readAffine(apply.getAffineMap().getResult(0), apply.getOperands(),
+                      apply.getAffineMap().getNumDims(), depth);
+  std::optional<Binary> kind = classify(op);
+  if (!kind || !op->getOperand(0).getType().isIndex())
+    return std::nullopt;
+  Leaf a = read(op->getOperand(0), depth + 1);
+  Leaf b = read(op->getOperand(1), depth + 1);
+  if (!a.isStatic() || !b.isStatic())
+    return combine(*kind, a, b);
+  Builder builder(op->getContext());
+  auto result = dyn_cast_if_present<IntegerAttr>(
+      foldWith(op, {builder.getIndexAttr(int64_t(a.getValue())),
+                    builder.getIndexAttr(int64_t(b.getValue()))}));
+  return result ? std::optional<Leaf>(result.getInt()) : std::nullopt;
 }
 
 Leaf IndexValues::read(Value value, unsigned depth) {

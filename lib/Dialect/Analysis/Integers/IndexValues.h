@@ -88,6 +88,8 @@ public:
 
 private:
   std::optional<Leaf> readArithmetic(Operation *op, unsigned depth);
+  std::optional<Leaf> readAffine(AffineExpr expression, ValueRange operands,
+                                 unsigned dimensions, unsigned depth);
   /// An integer, or a field of a memref, as one symbol.
   Leaf readOpaque(Value value, unsigned slot = 0);
   std::string name(const Symbol &input);
