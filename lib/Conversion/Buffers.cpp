@@ -3,8 +3,7 @@
 #include "Conversion/Buffers.h"
 #include "Algebra/Operations/Steps/Offsets.h"
 #include "Conversion/WarpInstructions.h"
-#include "Dialect/IR/Directions.h"
-#include "layout/Dialect/IR/Interop.h"
+#include "Dialect/Views/FlatBuffers.h"
 #include "mlir/Dialect/LLVMIR/LLVMDialect.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 
@@ -12,45 +11,18 @@ using namespace mlir;
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
 
-Value mlir::layout::detail::flattenBuffer(StepBuilder &arith, Value memref,
-                                          SignedLeaf offset) {
-  auto type = cast<MemRefType>(memref.getType());
-  if (type.getRank() == 1 && type.getLayout().isIdentity())
+Value mlir::layout::detail::flattenBuffer(StepBuilder &arith, Value memref) {
+  if (isWholeFlatBuffer(memref))
     return memref;
-  bool anySign = offset.minus != 0 || isVisiblyReversed(memref);
-  Type wide = arith.getWide();
-  auto fields = cast<memref::ExtractStridedMetadataOp>(
-      emitMetadata(arith, memref, /*mayLeaveLaunch=*/false));
-  SmallVector<Value, 2> operands{fields.getBaseBuffer()};
-  int64_t fixedSize = ShapedType::kDynamic;
-  if (std::optional<Layout> layout = ifDefined(fromMemRefType(type))) {
-    fixedSize = int64_t(llvm::cantFail(cosize(*layout)).getValue());
-  } else {
-    Value size = arith.binary<arith::AddIOp>(wide, fields.getOffset(), 1);
-    for (auto [extent, stride] :
-         llvm::zip_equal(fields.getSizes(), fields.getStrides())) {
-      Value forward =
-          anySign ? arith.binary<arith::MaxSIOp>(wide, stride, uint64_t(0))
-                  : Value(stride);
-      size = arith.binary<arith::AddIOp>(
-          wide, size,
-          arith.binary<arith::MulIOp>(
-              wide, arith.binary<arith::SubIOp>(wide, extent, 1), forward));
-    }
-    operands.push_back(size);
-  }
-  auto create = [&](OpBuilder &builder, Location loc) {
-    auto flat = MemRefType::get({fixedSize}, type.getElementType(), AffineMap(),
-                                type.getMemorySpace());
-    OpFoldResult zero = builder.getIndexAttr(0), one = builder.getIndexAttr(1);
-    OpFoldResult size = operands.size() > 1 ? OpFoldResult(operands.back())
-                                            : builder.getIndexAttr(fixedSize);
-    return memref::ReinterpretCastOp::create(builder, loc, flat,
-                                             operands.front(), zero,
-                                             ArrayRef(size), ArrayRef(one));
-  };
-  return arith.place("flat buffer", 0, operands, /*mayLeaveLaunch=*/false,
-                     create);
+  Value base =
+      emitMetadata(arith, memref, /*mayLeaveLaunch=*/false)->getResult(0);
+  return arith.place("flat buffer", 0, base, /*mayLeaveLaunch=*/false,
+                     [&](OpBuilder &builder, Location loc) {
+                       return createFlatBuffer(
+                                  builder, loc, base,
+                                  emitBufferSize(builder, loc, memref))
+                           .getDefiningOp();
+                     });
 }
 
 /// With the factor inside a swizzle, no shift has to follow its XOR.

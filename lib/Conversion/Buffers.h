@@ -7,9 +7,8 @@
 
 namespace mlir::layout::detail {
 
-/// The whole allocation, up to the end of `memref`, in one dimension, for an
-/// access at `offset`.
-Value flattenBuffer(StepBuilder &arith, Value memref, SignedLeaf offset);
+/// The whole buffer under `memref` in one dimension, made once outside loops.
+Value flattenBuffer(StepBuilder &arith, Value memref);
 
 /// Makes the addresses that NVVM's instructions take, in one buffer. Offsets go
 /// before the current op, and pointers where `builder` is.

@@ -106,7 +106,7 @@ Scalars FragmentEmitter::branch(const Truth &guard, TypeRange types,
 Place FragmentEmitter::locate(OpOperand &memref, const Piece &piece,
                               size_t side) {
   StepBuilder &arith = indices.getBuilder();
-  Place place{flattenBuffer(arith, memref.get(), piece.offsets[side]),
+  Place place{flattenBuffer(arith, memref.get()),
               indices.emitAddress(piece.offsets[side]), countBytes(memref)};
 
   if (piece.parts.empty())

@@ -83,7 +83,7 @@ struct ConvertLayoutToArithPass
 
 void Lowering::lowerAccess(Operation *op, Address place, Value memref,
                            Value predicate, Value stored) {
-  Value buffer = flattenBuffer(indices.getBuilder(), memref, place.offset),
+  Value buffer = flattenBuffer(indices.getBuilder(), memref),
         address = indices.emitAddress(place.offset);
   Type element = cast<MemRefType>(memref.getType()).getElementType();
   Type type = stored ? stored.getType() : op->getResult(0).getType();

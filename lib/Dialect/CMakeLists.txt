@@ -1,5 +1,6 @@
 layout_add_library(Dialect
   SOURCES
+    Analysis/Integers/AffineOperands.cpp
     Analysis/Integers/DeadCode.cpp
     Analysis/Integers/GpuIds.cpp
     Analysis/Integers/IndexValues.cpp
@@ -20,6 +21,7 @@ layout_add_library(Dialect
     Analysis/Layouts/Tiles.cpp
     Analysis/Memory/IndexForms.cpp
     Analysis/Memory/MemoryAccess.cpp
+    Analysis/Memory/Placements.cpp
     Analysis/Memory/Polynomial.cpp
     Analysis/Threads/Branches.cpp
     Analysis/Threads/Spread.cpp
@@ -51,14 +53,17 @@ layout_add_library(Dialect
     IR/Verifiers.cpp
     Inlining/InlineCalls.cpp
     Inlining/InlinedScopes.cpp
+    Raising/Planning.cpp
+    Raising/Raising.cpp
+    Raising/Recipe.cpp
+    Raising/RecipeWriter.cpp
     Transforms/AssignSwizzles.cpp
     Transforms/Fold.cpp
     Transforms/Raise.cpp
     Transforms/ReportAccesses.cpp
     Views/AccessRewrites.cpp
-    Views/FormEmitter.cpp
+    Views/FlatBuffers.cpp
     Views/MemRefLayouts.cpp
-    Views/Raising.cpp
     Views/ViewLowering.cpp
     Views/ViewTracing.cpp
     Warps/SharedAlignment.cpp

@@ -1,6 +1,6 @@
 //===- Raise.cpp - The pass --layout-raise --------------------------------===//
 
-#include "Dialect/Views/Raising.h"
+#include "Dialect/Raising/Raising.h"
 #include "Dialect/Views/ViewLowering.h"
 #include "layout/Dialect/Transforms/Passes.h"
 
@@ -21,6 +21,8 @@ struct LayoutRaisePass : layout::impl::LayoutRaisePassBase<LayoutRaisePass> {
     insertViewDialects(registry);
   }
 
-  void runOnOperation() override { raiseToLayouts(getOperation(), {remarks}); }
+  void runOnOperation() override {
+    raiseToLayouts(getOperation(), {remarks, /*flattensAll=*/false, verify});
+  }
 };
 } // namespace

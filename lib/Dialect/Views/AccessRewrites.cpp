@@ -1,8 +1,6 @@
 //===- AccessRewrites.cpp - Rewriting accesses to memory ------------------===//
 
 #include "Dialect/Views/AccessRewrites.h"
-#include "Algebra/Values/Failure.h"
-#include "layout/Dialect/IR/Interop.h"
 #include "mlir/Dialect/Affine/IR/AffineOps.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/Arith/Utils/Utils.h"
@@ -130,44 +128,6 @@ mlir::layout::detail::splitVector(const MemoryAccess &access, uint64_t width) {
   return pieces;
 }
 
-Value mlir::layout::detail::createFlatBuffer(OpBuilder &outer, Location loc,
-                                             Value memref) {
-  auto type = cast<MemRefType>(memref.getType());
-  if (type.getRank() == 1 && type.getLayout().isIdentity())
-    return memref;
-  ImplicitLocOpBuilder builder(loc, outer);
-  OpFoldResult size;
-  if (std::optional<Layout> layout = ifDefined(fromMemRefType(type))) {
-    size = builder.getIndexAttr(
-        int64_t(llvm::cantFail(cosize(*layout)).getValue()));
-  } else if (type.getLayout().isIdentity()) {
-    Value product = arith::ConstantIndexOp::create(builder, 1);
-    for (int64_t k = 0; k < type.getRank(); ++k)
-      product = builder.createOrFold<arith::MulIOp>(
-          product, builder.createOrFold<memref::DimOp>(memref, k));
-    size = getAsOpFoldResult(product);
-  } else {
-    auto fields = memref::ExtractStridedMetadataOp::create(builder, memref);
-    Value zero = arith::ConstantIndexOp::create(builder, 0),
-          one = arith::ConstantIndexOp::create(builder, 1);
-    Value end = arith::AddIOp::create(builder, fields.getOffset(), one);
-    for (auto [extent, stride] :
-         llvm::zip_equal(fields.getSizes(), fields.getStrides())) {
-      Value reach = arith::MulIOp::create(
-          builder, arith::SubIOp::create(builder, extent, one), stride);
-      end = arith::AddIOp::create(builder, end,
-                                  arith::MaxSIOp::create(builder, reach, zero));
-    }
-    size = end;
-  }
-  auto flat = MemRefType::get(
-      {getConstantIntValue(size).value_or(ShapedType::kDynamic)},
-      type.getElementType(), AffineMap(), type.getMemorySpace());
-  OpFoldResult zero = builder.getIndexAttr(0), one = builder.getIndexAttr(1);
-  return memref::ReinterpretCastOp::create(builder, flat, memref, zero,
-                                           ArrayRef(size), ArrayRef(one));
-}
-
 Operation *mlir::layout::detail::redirect(MemoryAccess &access, Value flat,
                                           Value index) {
   Operation *op = access.getOp();
@@ -186,8 +146,7 @@ Operation *mlir::layout::detail::redirect(MemoryAccess &access, Value flat,
     plain = memref::StoreOp::create(builder, access.stored, flat, index);
   else
     plain = memref::LoadOp::create(builder, flat, index);
-  op->replaceAllUsesWith(plain);
-  return op;
+  return plain;
 }
 
 LogicalResult mlir::layout::detail::lowerLoopNest(Operation *op) {

@@ -18,11 +18,8 @@ SmallVector<Value> computeIndices(OpBuilder &builder,
 SmallVector<Operation *> splitVector(const MemoryAccess &access,
                                      uint64_t width);
 
-/// The whole buffer under the strided `memref`, in one dimension.
-Value createFlatBuffer(OpBuilder &builder, Location loc, Value memref);
-
 /// Makes a piece of a row go to `index` of a flat buffer. If that takes another
-/// op, this one is left without uses, and returned.
+/// op, it is returned, for the caller to put in the place of this one.
 Operation *redirect(MemoryAccess &access, Value flat, Value index);
 
 /// Replaces a linalg op or a copy by its loops.

@@ -3,6 +3,7 @@
 #include "Algebra/Values/Entries.h"
 #include "Dialect/IR/Accesses.h"
 #include "Dialect/Views/AccessRewrites.h"
+#include "Dialect/Views/FlatBuffers.h"
 #include "Dialect/Views/ViewLowering.h"
 #include "layout/Dialect/IR/Interop.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
@@ -86,7 +87,7 @@ static LogicalResult lowerValue(Value value,
   } else if (type.isStrided() && isa<ViewLikeOpInterface>(source)) {
     value.setType(withStrides(type));
     builder.setInsertionPointAfter(source);
-    flat = createFlatBuffer(builder, source->getLoc(), value);
+    flat = createOwnBuffer(builder, source->getLoc(), value);
   } else {
     return emitError(source->getLoc())
            << "'" << source->getName()

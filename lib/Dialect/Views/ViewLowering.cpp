@@ -4,6 +4,7 @@
 #include "Dialect/Analysis/Layouts/Evaluation.h"
 #include "Dialect/Emission/Rewriter.h"
 #include "Dialect/Views/AccessRewrites.h"
+#include "Dialect/Views/FlatBuffers.h"
 #include "Dialect/Views/ViewTracing.h"
 #include "mlir/Dialect/Affine/IR/AffineOps.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
@@ -93,8 +94,8 @@ static void sendToBuffer(MemoryAccess access, ViewOp view, Value flat,
     coordinate.push_back(builder.getIndexAttr(0));
   Value offset =
       ApplyOp::create(builder, builder.getLoc(), view.getLayout(), coordinate);
-  if (Operation *old = redirect(access, flat, offset))
-    old->erase();
+  if (Operation *plain = redirect(access, flat, offset))
+    IRRewriter(builder).replaceOp(access.getOp(), plain);
 }
 
 /// The pieces of each vector or run, by its op and whether it
@@ -125,7 +126,7 @@ static Widths findWidths(Operation *root, ArrayRef<ViewOp> views) {
 
 static LogicalResult resolve(ViewOp view, Widths &widths) {
   OpBuilder builder(view);
-  Value flat = createFlatBuffer(builder, view.getLoc(), view.getMemref());
+  Value flat = createWholeBuffer(builder, view.getLoc(), view.getMemref());
   // New indices move the operands of an op, and an async copy has two memrefs.
   llvm::SetVector<Operation *> users;
   for (OpOperand *use : findAccessUses(view))

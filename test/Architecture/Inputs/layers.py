@@ -25,6 +25,7 @@ Dialect/Analysis/Memory Dialect/Analysis/Threads
 Dialect/Analysis/Layouts
 Dialect/Emission Dialect/Inlining
 Dialect/Views
+Dialect/Raising
 Dialect/Warps
 Dialect/Transforms Conversion
 Pipelines

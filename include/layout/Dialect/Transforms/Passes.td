@@ -32,6 +32,8 @@ def LayoutRaisePass : Pass<"layout-raise"> {
   let options = [
     Option<"remarks", "remarks", "bool", "false",
            "Say why an access is left as it is">,
+    Option<"verify", "verify", "bool", "false",
+           "Keep each original address, and assert that the new one equals it">,
   ];
 }
 

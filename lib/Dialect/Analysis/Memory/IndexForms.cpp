@@ -1,11 +1,9 @@
 //===- IndexForms.cpp - The normal form of index arithmetic ---------------===//
 
 #include "Dialect/Analysis/Memory/IndexForms.h"
-#include "Dialect/Analysis/Integers/Subviews.h"
 #include "layout/Algebra/Error.h"
 #include "mlir/Dialect/Affine/IR/AffineOps.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
-#include "mlir/Dialect/Index/IR/IndexOps.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 
 using namespace mlir;
@@ -16,29 +14,73 @@ static int64_t saturate(__int128 value) {
   return int64_t(std::clamp<__int128>(value, INT64_MIN, INT64_MAX));
 }
 
+static DividendBounds merge(DividendBounds a, const DividendBounds &b) {
+  for (auto [number, max] : b) {
+    int64_t &known = a.try_emplace(number, max).first->second;
+    known = std::min(known, max);
+  }
+  return a;
+}
+
 namespace mlir::layout::detail {
 /// A bound that saturates stands for none, so it must stay saturated.
-static Form operator+(const Form &a, const Form &b) {
+Form operator+(const Form &a, const Form &b) {
   return {a.sum + b.sum,
           a.min == INT64_MIN || b.min == INT64_MIN
               ? INT64_MIN
               : saturate(__int128(a.min) + b.min),
           a.max == INT64_MAX || b.max == INT64_MAX
               ? INT64_MAX
-              : saturate(__int128(a.max) + b.max)};
+              : saturate(__int128(a.max) + b.max),
+          merge(a.dividends, b.dividends)};
 }
 
-static Form operator*(const Form &a, const Form &b) {
+Form operator*(const Form &a, const Form &b) {
   auto [least, greatest] =
       std::minmax({__int128(a.min) * b.min, __int128(a.min) * b.max,
                    __int128(a.max) * b.min, __int128(a.max) * b.max});
-  return {a.sum * b.sum, saturate(least), saturate(greatest)};
+  return {a.sum * b.sum, saturate(least), saturate(greatest),
+          merge(a.dividends, b.dividends)};
 }
 
-static Form operator-(const Form &a, const Form &b) {
+Form operator-(const Form &a, const Form &b) {
   return a + b * Form::constant(-1);
 }
 } // namespace mlir::layout::detail
+
+IndexForms::IndexForms(Operation *root, Overflow overflow,
+                       IntegerAnalysis::Given given)
+    : analysis(root, std::move(given)), overflow(overflow) {
+  if (overflow == Wraps)
+    analysis.ignoreFlags();
+}
+
+Form IndexForms::boundFactor(unsigned number, const DividendBounds &bounds) {
+  const Factor &factor = factors[number];
+  Polynomial sum = Polynomial::factor(number);
+  if (factor.kind == Factor::Quotient)
+    return {sum, 0, bounds.at(factor.dividend) / factor.divisor.coefficient};
+  IntegerFacts facts = analysis.get(factor.value, factor.field);
+  // Without a layout the first element begins the buffer, so no stride leads
+  // back from it.
+  auto type = dyn_cast<MemRefType>(factor.value.getType());
+  return {sum,
+          type && type.getLayout().isIdentity()
+              ? std::max<int64_t>(facts.getMin(), 0)
+              : facts.getMin(),
+          facts.getMax()};
+}
+
+Form IndexForms::bound(const Polynomial &sum, const DividendBounds &bounds) {
+  Form total = Form::constant(0);
+  for (const Term &term : sum.getTerms()) {
+    Form product = Form::constant(term.coefficient);
+    for (unsigned number : term.factors)
+      product = product * boundFactor(number, bounds);
+    total = total + product;
+  }
+  return {sum, total.min, total.max, bounds};
+}
 
 //===----------------------------------------------------------------------===//
 // Division
@@ -57,38 +99,59 @@ unsigned IndexForms::findDepth(const Polynomial &sum) const {
   return depth;
 }
 
-unsigned IndexForms::makeDividend(const Form &form) {
-  auto [found, isNew] = dividendNumbers.try_emplace(form.sum, dividends.size());
+unsigned IndexForms::numberDividend(const Polynomial &sum) {
+  auto [found, isNew] = dividendNumbers.try_emplace(sum, dividends.size());
   if (isNew)
-    dividends.push_back(form);
+    dividends.push_back(sum);
   return found->second;
 }
 
+unsigned IndexForms::addDividend(const Form &whole, Form &result) {
+  unsigned number = numberDividend(whole.sum);
+  result.dividends = merge(std::move(result.dividends), {{number, whole.max}});
+  return number;
+}
+
+/// Without this, a long chain of values would carry ever more bounds.
+void IndexForms::keepOwnDividends(Form &form) const {
+  DividendBounds kept;
+  SmallVector<Polynomial> sums{form.sum};
+  while (!sums.empty()) {
+    for (const Term &term : sums.pop_back_val().getTerms()) {
+      for (unsigned number : term.factors) {
+        const Factor &factor = factors[number];
+        if (factor.kind != Factor::Quotient)
+          continue;
+        sums.push_back(factor.divisor);
+        if (kept.try_emplace(factor.dividend,
+                             form.dividends.at(factor.dividend))
+                .second)
+          sums.push_back(dividends[factor.dividend]);
+      }
+    }
+  }
+  form.dividends = std::move(kept);
+}
+
 Polynomial IndexForms::makeQuotient(unsigned dividend, const Term &divisor) {
-  const Form &whole = dividends[dividend];
-  if (divisor.coefficient > whole.max)
-    return 0;
-  if (std::optional<Term> only = whole.sum.asTerm(); divisor.isOne() && only &&
-                                                     only->coefficient == 1 &&
-                                                     only->factors.size() == 1)
-    return whole.sum;
+  const Polynomial &whole = dividends[dividend];
+  if (std::optional<Term> only = whole.asTerm(); divisor.isOne() && only &&
+                                                 only->coefficient == 1 &&
+                                                 only->factors.size() == 1)
+    return whole;
   auto [found, isNew] =
       quotients.try_emplace({dividend, divisor}, factors.size());
   if (isNew)
     factors.push_back({Factor::Quotient,
-                       0,
-                       whole.max / divisor.coefficient,
                        {},
                        0,
                        dividend,
                        divisor,
-                       1 + std::max(findDepth(whole.sum), findDepth(divisor))});
+                       1 + std::max(findDepth(whole), findDepth(divisor))});
   return Polynomial::factor(found->second);
 }
 
 Form IndexForms::divide(const Form &a, const Form &b) {
-  std::optional<Term> divisor = b.sum.asTerm();
-  auto isCount = [&](unsigned number) { return factors[number].min >= 0; };
   if (!a.sum.isValid() || !b.sum.isValid())
     return {Polynomial::invalid()};
   // Each use emits all levels anew, so their number needs a bound.
@@ -99,28 +162,41 @@ Form IndexForms::divide(const Form &a, const Form &b) {
     return refuse("its dividend may be negative");
   if (b.min < 0 || b.max == 0)
     return refuse("its divisor may be negative");
+  Form result{0, 0, a.max / std::max<int64_t>(b.min, 1),
+              merge(a.dividends, b.dividends)};
+  if (result.max == 0)
+    return Form::constant(0);
+  std::optional<Term> divisor = b.sum.asTerm();
   if (!divisor || divisor->coefficient < 0 ||
-      !llvm::all_of(divisor->factors, isCount))
-    divisor = makeQuotient(makeDividend(b), {}).asTerm();
+      llvm::any_of(
+          divisor->factors,
+          [&](unsigned number) {
+            return boundFactor(number, result.dividends).min < 0;
+          }))
+    divisor = makeQuotient(addDividend(b, result), {}).asTerm();
   if (!divisor)
     return {Polynomial::invalid()};
-  int64_t max = a.max / std::max<int64_t>(b.min, 1);
-  if (max == 0)
-    return Form::constant(0);
+  auto finish = [&](const Polynomial &passed, unsigned dividend,
+                    const Term &by) {
+    result.sum = by.coefficient > result.dividends.at(dividend)
+                     ? passed
+                     : passed + makeQuotient(dividend, by);
+    return result;
+  };
 
   // Terms that the divisor divides pass through. Those of a plain sum stay in
   // it, so that all its digits have one dividend.
-  Polynomial passed, rest, exact;
+  Polynomial passed, rest;
   for (const Term &term : a.sum.getTerms()) {
     std::optional<Term> quotient = term.over(*divisor);
-    exact = quotient ? exact + *quotient : Polynomial::invalid();
+    result.sum = quotient ? result.sum + *quotient : Polynomial::invalid();
     if (quotient && hasDivision(term))
       passed = passed + *quotient;
     else
       rest = rest + term;
   }
-  if (exact.isValid())
-    return {exact, 0, max};
+  if (result.sum.isValid())
+    return result;
   if (std::optional<Term> only = rest.asTerm(); only && only->coefficient > 0) {
     // `(k * x) / (k * d)` is `x / d`, and `(x / p) / d` is `x / (p * d)`.
     for (auto [k, number] : llvm::enumerate(only->factors)) {
@@ -130,30 +206,34 @@ Form IndexForms::divide(const Form &a, const Form &b) {
       std::optional<Term> left = divisor->over(scale);
       if (left && x.kind == Factor::Quotient)
         left = (Polynomial(*left) * x.divisor).asTerm();
-      if (left && x.min >= 0)
-        return {passed +
-                    makeQuotient(x.kind == Factor::Quotient
-                                     ? x.dividend
-                                     : makeDividend({Polynomial::factor(number),
-                                                     x.min, x.max}),
-                                 *left),
-                0, max};
+      if (Form own = boundFactor(number, result.dividends);
+          left && own.min >= 0)
+        return finish(passed,
+                      x.kind == Factor::Quotient ? x.dividend
+                                                 : addDividend(own, result),
+                      *left);
     }
   }
-  if (auto known = dividendNumbers.find(rest); known != dividendNumbers.end())
-    return {passed + makeQuotient(known->second, *divisor), 0, max};
-  return {makeQuotient(makeDividend(a), *divisor), 0, max};
+  if (!passed.isZero() && rest.isValid()) {
+    if (unsigned number = numberDividend(rest); result.dividends.count(number))
+      return finish(passed, number, *divisor);
+    if (Form own = bound(rest, result.dividends);
+        own.min >= 0 && own.max < INT64_MAX)
+      return finish(passed, addDividend(own, result), *divisor);
+  }
+  return finish(0, addDividend(a, result), *divisor);
 }
 
 Form IndexForms::remainder(const Form &a, const Form &b) {
-  Form quotient = divide(a, b);
-  if (!quotient.sum.isValid() || quotient.sum.isZero())
-    return quotient.sum.isValid() ? a : quotient;
+  Form result = divide(a, b);
+  if (!result.sum.isValid() || result.sum.isZero())
+    return result.sum.isValid() ? a : result;
   // As one factor, the dividend is the first digit of its layout.
-  auto known = dividendNumbers.find(a.sum);
+  unsigned number = numberDividend(a.sum);
   Polynomial whole =
-      known == dividendNumbers.end() ? a.sum : makeQuotient(known->second, {});
-  return {whole - b.sum * quotient.sum, 0, std::min(a.max, b.max - 1)};
+      result.dividends.count(number) ? makeQuotient(number, {}) : a.sum;
+  return {whole - b.sum * result.sum, 0, std::min(a.max, b.max - 1),
+          std::move(result.dividends)};
 }
 
 bool IndexForms::hasDivision(const Polynomial &sum) const {
@@ -188,8 +268,14 @@ Form IndexForms::readOpaque(Value value, unsigned field) {
   if (isNew)
     factors.push_back(
         {isa<MemRefType>(value.getType()) ? Factor::Field : Factor::Opaque,
-         facts.getMin(), facts.getMax(), value, field});
-  return {Polynomial::factor(found->second), facts.getMin(), facts.getMax()};
+         value, field});
+  return boundFactor(found->second, {});
+}
+
+Form IndexForms::unlessWrapped(const Form &form) const {
+  return overflow == Wraps && (form.min == INT64_MIN || form.max == INT64_MAX)
+             ? Form{Polynomial::invalid()}
+             : form;
 }
 
 Form IndexForms::readMixed(OpFoldResult integer, unsigned depth) {
@@ -202,18 +288,16 @@ Form IndexForms::readAffine(AffineExpr expression, ValueRange operands,
                             unsigned dimensions, unsigned depth) {
   if (auto constant = dyn_cast<AffineConstantExpr>(expression))
     return Form::constant(constant.getValue());
-  if (auto dimension = dyn_cast<AffineDimExpr>(expression))
-    return read(operands[dimension.getPosition()], depth);
-  if (auto symbol = dyn_cast<AffineSymbolExpr>(expression))
-    return read(operands[dimensions + symbol.getPosition()], depth);
+  if (Value operand = findOperand(expression, operands, dimensions))
+    return read(operand, depth);
   auto binary = cast<AffineBinaryOpExpr>(expression);
   Form a = readAffine(binary.getLHS(), operands, dimensions, depth);
   Form b = readAffine(binary.getRHS(), operands, dimensions, depth);
   switch (binary.getKind()) {
   case AffineExprKind::Add:
-    return a + b;
+    return unlessWrapped(a + b);
   case AffineExprKind::Mul:
-    return a * b;
+    return unlessWrapped(a * b);
   case AffineExprKind::Mod:
     return remainder(a, b);
   case AffineExprKind::FloorDiv:
@@ -233,7 +317,7 @@ Form IndexForms::readBinary(Binary kind, Operation *op, unsigned depth) {
   auto unwrapped = [&](const Form &result) {
     bool fits =
         result.min > llvm::minIntN(width) && result.max < llvm::maxIntN(width);
-    return fits || (flags && flags.hasNoSignedWrap())
+    return fits || (overflow == IsUndefined && flags && flags.hasNoSignedWrap())
                ? result
                : Form{Polynomial::invalid()};
   };
@@ -278,12 +362,9 @@ Form IndexForms::readBinary(Binary kind, Operation *op, unsigned depth) {
 bool IndexForms::isArithmetic(Operation *op) {
   return op->getNumResults() > 0 &&
          IntegerAnalysis::isTracked(op->getResult(0).getType()) &&
-         (classify(op) ||
+         (classify(op) || isIntegerCast(op) ||
           isa<affine::AffineApplyOp, affine::AffineDelinearizeIndexOp,
-              affine::AffineLinearizeIndexOp, arith::IndexCastOp,
-              arith::IndexCastUIOp, arith::ExtSIOp, arith::ExtUIOp,
-              arith::TruncIOp, index::CastSOp, index::CastUOp, memref::DimOp>(
-              op));
+              affine::AffineLinearizeIndexOp, memref::DimOp>(op));
 }
 
 Form IndexForms::readResult(OpResult result, unsigned depth) {
@@ -306,9 +387,16 @@ Form IndexForms::readResult(OpResult result, unsigned depth) {
     Form sum = Form::constant(0);
     for (auto [digit, extent] :
          llvm::zip_equal(merge.getMultiIndex(), merge.getPaddedBasis()))
-      sum =
-          (extent ? sum * readMixed(extent, depth) : sum) + read(digit, depth);
+      sum = unlessWrapped((extent ? sum * readMixed(extent, depth) : sum) +
+                          read(digit, depth));
     return sum;
+  }
+  if (auto fields = dyn_cast<memref::ExtractStridedMetadataOp>(op)) {
+    const Placement &placement = place(fields.getSource(), depth);
+    size_t k = result.getResultNumber() - 2, rank = placement.sizes.size();
+    return result == fields.getOffset() ? placement.offset
+           : k < rank                   ? placement.sizes[k]
+                                        : placement.strides[k - rank];
   }
   if (auto dim = dyn_cast<memref::DimOp>(op)) {
     auto type = dyn_cast<MemRefType>(dim.getSource().getType());
@@ -336,7 +424,9 @@ Form IndexForms::read(Value value, unsigned depth) {
   IntegerFacts facts = analysis.get(value);
   lastRefusal = "";
   if (auto result = dyn_cast<OpResult>(value);
-      result && depth < limits::depth && isArithmetic(result.getOwner()) &&
+      result && depth < limits::depth &&
+      (isArithmetic(result.getOwner()) ||
+       isa<memref::ExtractStridedMetadataOp>(result.getOwner())) &&
       !facts.getConstant())
     form = readResult(result, depth + 1);
   if (!form.sum.isValid()) {
@@ -347,6 +437,7 @@ Form IndexForms::read(Value value, unsigned depth) {
   lastRefusal = "";
   form.min = std::max(form.min, facts.getMin());
   form.max = std::min(form.max, facts.getMax());
+  keepOwnDividends(form);
   return forms[value] = form;
 }
 
@@ -358,116 +449,4 @@ SmallVector<Form> IndexForms::readIndices(const MemoryAccess &access) {
   return llvm::map_to_vector(access.map.getResults(), [&](AffineExpr index) {
     return readAffine(index, operands, access.map.getNumDims(), 0);
   });
-}
-
-//===----------------------------------------------------------------------===//
-// Memrefs
-//===----------------------------------------------------------------------===//
-
-Placement IndexForms::placeView(Operation *op, Placement source,
-                                unsigned depth) {
-  Placement view{source.root,
-                 source.offset,
-                 {},
-                 {},
-                 source.isReinterpreted || isa<memref::ReinterpretCastOp>(op)};
-  auto mixed = [&](OpFoldResult integer) { return readMixed(integer, depth); };
-  if (auto part = dyn_cast<memref::SubViewOp>(op)) {
-    llvm::SmallBitVector dropped = findDroppedDims(part);
-    for (auto [k, start, size, step] :
-         llvm::enumerate(part.getMixedOffsets(), part.getMixedSizes(),
-                         part.getMixedStrides())) {
-      view.offset = view.offset + mixed(start).sum * source.strides[k];
-      if (dropped[k])
-        continue;
-      view.sizes.push_back(mixed(size));
-      view.strides.push_back(mixed(step).sum * source.strides[k]);
-    }
-  } else if (auto anew = dyn_cast<memref::ReinterpretCastOp>(op)) {
-    view.offset = mixed(anew.getMixedOffsets().front()).sum;
-    view.sizes = llvm::map_to_vector(anew.getMixedSizes(), mixed);
-    for (OpFoldResult stride : anew.getMixedStrides())
-      view.strides.push_back(mixed(stride).sum);
-  } else if (auto split = dyn_cast<memref::ExpandShapeOp>(op)) {
-    view.sizes = llvm::map_to_vector(split.getMixedOutputShape(), mixed);
-    view.strides.resize(view.sizes.size());
-    for (auto [group, stride] :
-         llvm::zip(split.getReassociationIndices(), source.strides))
-      for (int64_t k : llvm::reverse(group))
-        view.strides[k] = std::exchange(stride, stride * view.sizes[k].sum);
-  } else if (auto merge = dyn_cast<memref::CollapseShapeOp>(op)) {
-    for (const ReassociationIndices &group : merge.getReassociationIndices()) {
-      // The stride of a dimension of size 1 means nothing.
-      size_t inner = group.size() - 1;
-      while (inner > 0 && source.sizes[group[inner]].sum.asConstant() == 1)
-        --inner;
-      Form size = source.sizes[group[inner]];
-      Polynomial stride = source.strides[group[inner]];
-      for (int64_t k : llvm::reverse(ArrayRef(group).take_front(inner))) {
-        if (size.min <= 1 && !(source.strides[k] - size.sum * stride).isZero())
-          stride = Polynomial::invalid();
-        size = size * source.sizes[k];
-      }
-      view.sizes.push_back(size);
-      view.strides.push_back(stride);
-    }
-  } else if (auto turn = dyn_cast<memref::TransposeOp>(op)) {
-    for (unsigned k = 0; k < source.sizes.size(); ++k) {
-      unsigned from = turn.getPermutation().getDimPosition(k);
-      view.sizes.push_back(source.sizes[from]);
-      view.strides.push_back(source.strides[from]);
-    }
-  } else {
-    return source;
-  }
-  return view;
-}
-
-const Placement &IndexForms::place(Value memref, unsigned depth) {
-  if (auto found = placements.find(memref); found != placements.end())
-    return *found->second;
-  auto type = cast<MemRefType>(memref.getType());
-  Operation *op = memref.getDefiningOp();
-  std::optional<Placement> own;
-  // An assumption about alignment has to stay on the way to the buffer.
-  if (isUpstreamView(op) && depth < limits::depth) {
-    own = placeView(op, place(op->getOperand(0), depth + 1), depth + 1);
-    if (isa<memref::AssumeAlignmentOp>(op))
-      own->root = memref;
-    auto isValid = [](const Polynomial &sum) { return sum.isValid(); };
-    if (!isValid(own->offset) || !llvm::all_of(own->strides, isValid) ||
-        !llvm::all_of(own->sizes,
-                      [&](const Form &size) { return isValid(size.sum); }))
-      own.reset();
-  }
-  unsigned rank = type.getRank();
-  if (!own) {
-    own = {memref,
-           readOpaque(memref, 0).sum,
-           {},
-           SmallVector<Polynomial>(rank, 1)};
-    auto allocation = dyn_cast_if_present<memref::AllocOp>(op);
-    for (unsigned k = 0; k < rank; ++k) {
-      Form given = allocation && depth < limits::depth
-                       ? readMixed(allocation.getMixedSizes()[k], depth + 1)
-                       : Form();
-      own->sizes.push_back(given.min >= 0 ? given : readOpaque(memref, 1 + k));
-    }
-    for (unsigned k = rank; k-- > 0;) {
-      if (type.getLayout().isIdentity() && k + 1 < rank)
-        own->strides[k] = own->strides[k + 1] * own->sizes[k + 1].sum;
-      if (!type.getLayout().isIdentity() || !own->strides[k].isValid())
-        own->strides[k] = readOpaque(memref, 1 + rank + k).sum;
-    }
-  }
-  // A cast may know more than its source.
-  auto [strides, offset] = type.getStridesAndOffset();
-  for (unsigned k = 0; k < rank; ++k) {
-    if (!type.isDynamicDim(k))
-      own->sizes[k] = Form::constant(type.getDimSize(k));
-    if (ShapedType::isStatic(strides[k]) && !own->strides[k].asConstant())
-      own->strides[k] = strides[k];
-    own->sizes[k].min = std::max<int64_t>(own->sizes[k].min, 0);
-  }
-  return *(placements[memref] = std::make_unique<Placement>(std::move(*own)));
 }

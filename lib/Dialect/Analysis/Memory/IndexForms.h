@@ -9,11 +9,17 @@
 //   in strides (1,8), it is           8 * x - 95 * (x/12)
 //
 // However the program spells these, as affine maps, as arith or through views,
-// they come out the same. Views/FormEmitter.h turns such a sum into a layout.
+// they come out the same. Raising/RecipeWriter.h turns such a sum into a
+// layout.
 //
 // Divisors and coefficients may have run-time factors, such as the sizes of a
 // memref. A form is exact as an integer: an op that may wrap, or a division of
 // what may be negative, is left opaque.
+//
+// Two values may be the same polynomial and still differ in what is known of
+// them: `n * n` is below 2^31 only where an `i32` product with `nsw` is used.
+// So the tables that number dividends and quotients hold no bound. Bounds
+// travel in the form of each value, and come from its own operands alone.
 //
 //===----------------------------------------------------------------------===//
 
@@ -27,13 +33,23 @@
 
 namespace mlir::layout::detail {
 
-/// A polynomial that equals a machine integer, and what is known of that.
+/// The greatest value of some dividends, by their numbers. None is negative.
+using DividendBounds = std::map<unsigned, int64_t>;
+
+/// A polynomial that equals a machine integer, and what is known of that
+/// wherever the integer is not poison.
 struct Form {
   Polynomial sum;
   int64_t min = INT64_MIN, max = INT64_MAX;
+  /// For every dividend in the sum, at any depth.
+  DividendBounds dividends = {};
 
   static Form constant(int64_t value) { return {value, value, value}; }
 };
+
+Form operator+(const Form &a, const Form &b);
+Form operator*(const Form &a, const Form &b);
+Form operator-(const Form &a, const Form &b);
 
 struct Factor {
   enum Kind {
@@ -42,11 +58,10 @@ struct Factor {
     /// Of the memref `value`: its offset, a size or a stride, as numbered by
     /// `IntegerAnalysis`.
     Field,
-    /// `dividend / divisor`, rounded down. Neither is negative.
+    /// `dividend / divisor`, rounded down.
     Quotient,
   };
   Kind kind;
-  int64_t min, max;
   Value value = {};
   unsigned field = 0;
   unsigned dividend = 0;
@@ -55,21 +70,22 @@ struct Factor {
   unsigned depth = 0;
 };
 
-/// Where the elements of a memref lie in the buffer of `root`.
+/// Where the elements of a memref lie. They are all elements of `root` too.
 struct Placement {
   Value root;
-  Polynomial offset;
-  SmallVector<Form> sizes;
-  SmallVector<Polynomial> strides;
-  /// Whether it may reach past the elements of `root`.
-  bool isReinterpreted = false;
+  Form offset;
+  SmallVector<Form> sizes, strides;
 };
 
-/// Results are cached, and hold no reference to an op that was looked into. So
-/// such ops may be erased, once no more values are read.
+/// Results are cached, so the program must not change while this lives.
 class IndexForms {
 public:
-  explicit IndexForms(Operation *root) : analysis(root) {}
+  /// An access is undefined if its index is poison, so there overflow flags
+  /// hold. A value that may go unused needs a form that holds in any case.
+  enum Overflow { IsUndefined, Wraps };
+
+  IndexForms(Operation *root, Overflow overflow,
+             IntegerAnalysis::Given given = nullptr);
 
   Form read(Value value, unsigned depth = 0);
   /// One for each dimension of the memref.
@@ -78,11 +94,17 @@ public:
   const Placement &place(Value memref, unsigned depth = 0);
 
   const Factor &getFactor(unsigned number) const { return factors[number]; }
-  const Form &getDividend(unsigned number) const { return dividends[number]; }
-  /// The number of a form that is not negative, as a dividend.
-  unsigned makeDividend(const Form &form);
+  const Polynomial &getDividend(unsigned number) const {
+    return dividends[number];
+  }
+  unsigned numberDividend(const Polynomial &sum);
   /// `dividend / divisor` as one factor.
   Polynomial makeQuotient(unsigned dividend, const Term &divisor);
+  /// The range of a factor, where `bounds` hold.
+  Form boundFactor(unsigned number, const DividendBounds &bounds);
+  /// The range of a sum, term by term.
+  Form bound(const Polynomial &sum, const DividendBounds &bounds);
+  IntegerAnalysis &getAnalysis() { return analysis; }
   bool hasDivision(const Polynomial &sum) const;
 
   /// Whether `op` is arithmetic that a form may stand for.
@@ -98,15 +120,25 @@ private:
                   unsigned dimensions, unsigned depth);
   Form readResult(OpResult result, unsigned depth);
   Form readBinary(Binary kind, Operation *op, unsigned depth);
+
+  // In Placements.cpp.
+  Placement placeRoot(Value memref, unsigned depth);
   Placement placeView(Operation *view, Placement source, unsigned depth);
+
   Form divide(const Form &a, const Form &b);
   Form remainder(const Form &a, const Form &b);
+  /// Takes note of `whole`, which is not negative, as a dividend in `result`.
+  unsigned addDividend(const Form &whole, Form &result);
+  void keepOwnDividends(Form &form) const;
+  /// The result of an affine op, or invalid if it may not have one.
+  Form unlessWrapped(const Form &form) const;
   Form refuse(StringRef why);
   unsigned findDepth(const Polynomial &sum) const;
 
   IntegerAnalysis analysis;
+  Overflow overflow;
   std::deque<Factor> factors;
-  std::deque<Form> dividends;
+  std::deque<Polynomial> dividends;
   DenseMap<Value, Form> forms;
   DenseMap<Value, std::unique_ptr<Placement>> placements;
   DenseMap<std::pair<Value, unsigned>, unsigned> opaques;

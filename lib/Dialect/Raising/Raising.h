@@ -1,7 +1,14 @@
 //===- Raising.h - From upstream's index arithmetic to layouts --*- C++ -*-===//
+//
+// Raising goes in rounds. Each makes a plan from IR that does not change
+// (Planning.h), and then carries it out without another question. A round may
+// show the next what was nested too deeply for it. The last finds nothing, so
+// running the pass again changes nothing.
+//
+//===----------------------------------------------------------------------===//
 
-#ifndef LAYOUT_LIB_DIALECT_VIEWS_RAISING_H
-#define LAYOUT_LIB_DIALECT_VIEWS_RAISING_H
+#ifndef LAYOUT_LIB_DIALECT_RAISING_RAISING_H
+#define LAYOUT_LIB_DIALECT_RAISING_RAISING_H
 
 #include "mlir/IR/Operation.h"
 
@@ -12,6 +19,8 @@ struct RaiseOptions {
   bool remarks = false;
   /// Whether to flatten every access that can be, even where nothing is gained.
   bool flattensAll = false;
+  /// Whether to keep what was there, and assert that it gives the same.
+  bool verifies = false;
 };
 
 /// Sends the accesses under `root` to flat buffers, at offsets that layouts
@@ -20,4 +29,4 @@ void raiseToLayouts(Operation *root, RaiseOptions options);
 
 } // namespace mlir::layout::detail
 
-#endif // LAYOUT_LIB_DIALECT_VIEWS_RAISING_H
+#endif // LAYOUT_LIB_DIALECT_RAISING_RAISING_H

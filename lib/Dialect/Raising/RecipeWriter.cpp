@@ -1,10 +1,8 @@
-//===- FormEmitter.cpp - From sums of quotients to layouts ----------------===//
+//===- RecipeWriter.cpp - From sums of quotients to layouts ---------------===//
 
-#include "Dialect/Views/FormEmitter.h"
+#include "Dialect/Raising/RecipeWriter.h"
 #include "Algebra/Values/Entries.h"
-#include "layout/Dialect/IR/LayoutOps.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
-#include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 
 using namespace mlir;
@@ -18,6 +16,7 @@ void LocalBounds::add(const Form &value, const Form &size) {
   limit.max = std::min(limit.max, size.max - 1);
   if (!size.sum.asConstant() && size.min >= 0 && size.sum.asTerm())
     limit.size = size.sum.asTerm();
+  dividends.insert(size.dividends.begin(), size.dividends.end());
 }
 
 void LocalBounds::addGuards(Operation *op, IndexForms &forms) {
@@ -43,33 +42,79 @@ void LocalBounds::addGuards(Operation *op, IndexForms &forms) {
   }
 }
 
-void FormEmitter::undo() {
-  for (Operation *op : llvm::reverse(created))
-    op->erase();
-  created.clear();
-}
+namespace {
+class RecipeWriter {
+public:
+  using Id = Recipe::Id;
+  using Step = Recipe::Step;
 
-Value FormEmitter::constant(int64_t value) {
-  return create<arith::ConstantIndexOp>(value);
-}
+  RecipeWriter(IndexForms &forms, LocalBounds bounds)
+      : forms(forms), bounds(std::move(bounds)) {}
 
-bool FormEmitter::isCount(unsigned factor) const {
-  return forms.getFactor(factor).min >= 0 ||
+  WrittenRecipe write(const Form &form) {
+    for (auto [number, max] : form.dividends)
+      bounds.dividends[number] = max;
+    recipe.setResult(writeSum(form.sum, bounds.max));
+    return {std::move(recipe), isWhole};
+  }
+
+private:
+  /// Quotients of one dividend, each divisor dividing the next.
+  struct Chain {
+    unsigned dividend;
+    SmallVector<Term> divisors;
+    SmallVector<Polynomial> coefficients;
+  };
+  /// The layout of a chain. Its last digit is at most `lastMax`, and below
+  /// `lastSize`.
+  struct Mode {
+    unsigned dividend;
+    SmallVector<Polynomial> extents, strides;
+    std::optional<Term> lastSize;
+    int64_t lastMax;
+  };
+
+  bool isCount(unsigned factor);
+  LocalBounds::Limit findLimit(unsigned dividend, const Term &divisor);
+  Polynomial absorbDividends(Polynomial sum);
+  SmallVector<Chain> findChains(const Polynomial &sum, Polynomial &loose);
+  std::optional<Mode> findMode(const Chain &chain);
+
+  Id writeSum(const Polynomial &sum, std::optional<int64_t> max);
+  std::optional<Id> writeStatic(ArrayRef<Mode> modes, int64_t start);
+  Id writeDynamic(const Mode &mode);
+  std::optional<Id> writeMode(const Mode &mode);
+  Id writeExtent(const Term &extent, int64_t maxIndex);
+  Id writeDividend(unsigned number);
+  Id writePlainly(const Polynomial &sum);
+  Id writeFactor(unsigned number);
+  Id constant(int64_t value) { return recipe.add({Step::Constant, {}, value}); }
+  Id binary(Step::Kind kind, Id a, Id b) { return recipe.add({kind, {a, b}}); }
+
+  IndexForms &forms;
+  LocalBounds bounds;
+  Recipe recipe;
+  DenseMap<unsigned, Id> dividends, factors;
+  bool isWhole = true;
+};
+} // namespace
+
+bool RecipeWriter::isCount(unsigned factor) {
+  return forms.boundFactor(factor, bounds.dividends).min >= 0 ||
          bounds.limits.count(Polynomial::factor(factor));
 }
 
-LocalBounds::Limit FormEmitter::findLimit(unsigned number) const {
-  const Factor &factor = forms.getFactor(number);
+/// Of `dividend / divisor`.
+LocalBounds::Limit RecipeWriter::findLimit(unsigned dividend,
+                                           const Term &divisor) {
   auto lookup = [&](const Polynomial &sum) {
     auto found = bounds.limits.find(sum);
     return found == bounds.limits.end() ? LocalBounds::Limit() : found->second;
   };
-  LocalBounds::Limit limit = lookup(Polynomial::factor(number));
-  limit.max = std::min(limit.max, factor.max);
-  if (factor.kind == Factor::Quotient)
-    limit.max =
-        std::min(limit.max, lookup(forms.getDividend(factor.dividend).sum).max /
-                                factor.divisor.coefficient);
+  LocalBounds::Limit limit = lookup(forms.makeQuotient(dividend, divisor));
+  int64_t whole = std::min(bounds.dividends.at(dividend),
+                           lookup(forms.getDividend(dividend)).max);
+  limit.max = std::min(limit.max, whole / divisor.coefficient);
   return limit;
 }
 
@@ -79,28 +124,28 @@ LocalBounds::Limit FormEmitter::findLimit(unsigned number) const {
 
 /// A program may spell a remainder of `256 * b + t` with that sum multiplied
 /// out. This takes such terms back into the dividend.
-Polynomial FormEmitter::absorbDividends(Polynomial sum) {
+Polynomial RecipeWriter::absorbDividends(Polynomial sum) {
   std::set<unsigned, std::greater<>> used;
   for (const Term &term : sum.getTerms())
     for (unsigned number : term.factors)
       if (forms.getFactor(number).kind == Factor::Quotient)
         used.insert(forms.getFactor(number).dividend);
   for (unsigned dividend : used) {
-    Polynomial whole = forms.getDividend(dividend).sum;
+    Polynomial whole = forms.getDividend(dividend);
     int64_t times = INT64_MAX;
     for (const Term &term : whole.getTerms())
       if (!term.factors.empty())
         times = std::min(times,
                          sum.getCoefficient(term.factors) / term.coefficient);
     Polynomial moved = sum + (forms.makeQuotient(dividend, {}) - whole) * times;
-    if (times > 0 && moved.isValid())
+    if (times > 0 && times < INT64_MAX && moved.isValid())
       sum = moved;
   }
   return sum;
 }
 
-SmallVector<FormEmitter::Chain> FormEmitter::findChains(const Polynomial &sum,
-                                                        Polynomial &loose) {
+SmallVector<RecipeWriter::Chain> RecipeWriter::findChains(const Polynomial &sum,
+                                                          Polynomial &loose) {
   // Of the factors of a term, the one that varies most is the index.
   auto rank = [&](unsigned number) {
     const Factor &factor = forms.getFactor(number);
@@ -125,10 +170,11 @@ SmallVector<FormEmitter::Chain> FormEmitter::findChains(const Polynomial &sum,
           return rank(a) < rank(b);
         });
     Factor factor = forms.getFactor(*index);
-    unsigned dividend = factor.kind == Factor::Quotient
-                            ? factor.dividend
-                            : forms.makeDividend({Polynomial::factor(*index),
-                                                  factor.min, factor.max});
+    unsigned dividend = factor.dividend;
+    if (factor.kind != Factor::Quotient) {
+      dividend = forms.numberDividend(Polynomial::factor(*index));
+      bounds.dividends.try_emplace(dividend, forms.boundFactor(*index, {}).max);
+    }
     term.factors.erase(index);
     Polynomial &coefficient = quotients[dividend][factor.divisor];
     coefficient = coefficient + term;
@@ -155,11 +201,8 @@ SmallVector<FormEmitter::Chain> FormEmitter::findChains(const Polynomial &sum,
   return chains;
 }
 
-std::optional<FormEmitter::Mode> FormEmitter::findMode(const Chain &chain) {
-  std::optional<Term> last =
-      forms.makeQuotient(chain.dividend, chain.divisors.back()).asTerm();
-  LocalBounds::Limit limit =
-      last ? findLimit(last->factors.front()) : LocalBounds::Limit{0, {}};
+std::optional<RecipeWriter::Mode> RecipeWriter::findMode(const Chain &chain) {
+  LocalBounds::Limit limit = findLimit(chain.dividend, chain.divisors.back());
   Mode mode{
       chain.dividend, {}, {chain.coefficients.front()}, limit.size, limit.max};
   for (size_t k = 1; k < chain.divisors.size(); ++k) {
@@ -178,7 +221,7 @@ std::optional<FormEmitter::Mode> FormEmitter::findMode(const Chain &chain) {
 }
 
 //===----------------------------------------------------------------------===//
-// Emitting them
+// Writing their steps
 //===----------------------------------------------------------------------===//
 
 /// An index that nothing bounds is no better off in a layout.
@@ -189,7 +232,8 @@ static bool areConstant(ArrayRef<Polynomial> sums) {
                       [](const Polynomial &sum) { return sum.asConstant(); });
 }
 
-Value FormEmitter::emitStatic(ArrayRef<Mode> modes, int64_t start) {
+std::optional<Recipe::Id> RecipeWriter::writeStatic(ArrayRef<Mode> modes,
+                                                    int64_t start) {
   Tree tree;
   for (const Mode &mode : modes) {
     Entries entries;
@@ -200,123 +244,127 @@ Value FormEmitter::emitStatic(ArrayRef<Mode> modes, int64_t start) {
                                    Stride::get(*stride.asConstant())));
     tree.append(Tree::bare(entries));
   }
-  std::optional<Layout> layout = ifDefined(
+  Step step{Step::Apply};
+  step.layout = ifDefined(
       Layout::getWithOrigin(modes.size() == 1 ? tree.modes().front() : tree,
                             Offset(SignedLeaf::get(start))));
-  if (!layout)
-    return nullptr;
-  SmallVector<OpFoldResult> coordinate;
+  if (!step.layout)
+    return std::nullopt;
   for (const Mode &mode : modes)
-    coordinate.push_back(emitDividend(mode.dividend));
-  ++layouts;
-  Value applied = create<ConstantOp>(*layout);
-  return create<ApplyOp>(applied, coordinate);
+    step.operands.push_back(writeDividend(mode.dividend));
+  return recipe.add(std::move(step));
 }
 
-Value FormEmitter::emitDynamic(const Mode &mode) {
-  auto emitLeaf = [&](const Polynomial &sum) -> OpFoldResult {
-    if (std::optional<int64_t> value = sum.asConstant())
-      return builder.getIndexAttr(*value);
-    return emitPlainly(sum);
-  };
-  SmallVector<OpFoldResult> extents =
-      llvm::map_to_vector(mode.extents, emitLeaf);
-  for (OpFoldResult &extent : extents)
-    if (auto value = dyn_cast<Value>(extent); value && !bounds.isUsed)
-      extent = Value(create<arith::MaxUIOp>(value, constant(1)));
-  if (mode.lastSize) {
-    extents.push_back(emitLeaf(*mode.lastSize));
-  } else if (areConstant(mode.extents)) {
-    extents.push_back(builder.getIndexAttr(mode.lastMax + 1));
-  } else {
-    // A constant would make the size overflow. The lowering has no use for
-    // this.
-    Value last = constant(forms.getDividend(mode.dividend).max);
-    for (OpFoldResult extent : extents)
-      last = create<arith::DivUIOp>(
-          last, isa<Value>(extent) ? cast<Value>(extent)
-                                   : constant(*getConstantIntValue(extent)));
-    extents.push_back(Value(create<arith::AddIOp>(last, constant(1))));
+/// The program divides in steps, and the product of its divisors may overflow.
+/// Any extent above the index gives the same digits.
+Recipe::Id RecipeWriter::writeExtent(const Term &extent, int64_t maxIndex) {
+  if (extent.factors.size() + (extent.coefficient != 1) < 2 ||
+      forms.bound(extent, bounds.dividends).max < INT64_MAX)
+    return writePlainly(extent);
+  Id product = writeFactor(extent.factors.front());
+  for (unsigned number : ArrayRef(extent.factors).drop_front())
+    product = binary(Step::SaturatingMul, product, writeFactor(number));
+  product = binary(
+      Step::Min, product,
+      constant(std::min(maxIndex / extent.coefficient, INT64_MAX - 1) + 1));
+  return extent.coefficient == 1
+             ? product
+             : binary(Step::Mul, product, constant(extent.coefficient));
+}
+
+Recipe::Id RecipeWriter::writeDynamic(const Mode &mode) {
+  Id index = writeDividend(mode.dividend);
+  Step step{Step::ApplyDynamic, {index}};
+  for (const Polynomial &extent : mode.extents) {
+    Id own = writeExtent(*extent.asTerm(), bounds.dividends.at(mode.dividend));
+    step.operands.push_back(extent.asConstant() || bounds.isUsed
+                                ? own
+                                : binary(Step::Max, own, constant(1)));
   }
-  auto layout =
-      create<MakeOp>(extents, llvm::map_to_vector(mode.strides, emitLeaf));
-  layout.setUnchecked(true);
-  OpFoldResult index = emitDividend(mode.dividend);
-  ++layouts;
-  return create<ApplyOp>(layout, ArrayRef(index));
+  if (mode.lastSize) {
+    step.operands.push_back(writePlainly(*mode.lastSize));
+  } else if (areConstant(mode.extents)) {
+    step.operands.push_back(constant(mode.lastMax + 1));
+  } else {
+    // With a constant, the size and the cosize would overflow. The lowering has
+    // no use for this.
+    Id last = index;
+    for (Id extent : ArrayRef(step.operands).drop_front())
+      last = binary(Step::Div, last, extent);
+    step.operands.push_back(binary(Step::Add, last, constant(1)));
+  }
+  for (const Polynomial &stride : mode.strides)
+    step.operands.push_back(writePlainly(stride));
+  return recipe.add(std::move(step));
 }
 
-Value FormEmitter::emitDividend(unsigned number) {
-  if (Value known = dividends.lookup(number))
-    return known;
-  Polynomial sum = forms.getDividend(number).sum;
+Recipe::Id RecipeWriter::writeDividend(unsigned number) {
+  if (auto known = dividends.find(number); known != dividends.end())
+    return known->second;
+  Polynomial sum = forms.getDividend(number);
   std::optional<Term> only = sum.asTerm();
-  Value value = only && only->coefficient == 1 && only->factors.size() == 1
-                    ? emitFactor(only->factors.front())
-                    : emit(sum, std::nullopt);
-  return dividends[number] = value;
+  Id id = only && only->coefficient == 1 && only->factors.size() == 1
+              ? writeFactor(only->factors.front())
+              : writeSum(sum, std::nullopt);
+  return dividends[number] = id;
 }
 
-Value FormEmitter::emitFactor(unsigned number) {
-  if (Value known = factors.lookup(number))
-    return known;
+Recipe::Id RecipeWriter::writeFactor(unsigned number) {
+  if (auto known = factors.find(number); known != factors.end())
+    return known->second;
   Factor factor = forms.getFactor(number);
-  Value value = factor.value;
-  if (factor.kind == Factor::Opaque && !value.getType().isIndex()) {
-    value = create<arith::IndexCastOp>(builder.getIndexType(), value);
-  } else if (factor.kind == Factor::Field) {
-    unsigned rank = cast<MemRefType>(value.getType()).getRank();
-    value =
-        factor.field > 0 && factor.field <= rank
-            ? Value(create<memref::DimOp>(value, constant(factor.field - 1)))
-            : create<memref::ExtractStridedMetadataOp>(value)->getResult(
-                  1 + factor.field);
-  } else if (factor.kind == Factor::Quotient && factor.divisor.isOne()) {
-    value = emitDividend(factor.dividend);
-  } else if (factor.kind == Factor::Quotient) {
-    value = emitMode(
+  std::optional<Id> id;
+  if (factor.kind != Factor::Quotient)
+    id = recipe.add({factor.kind == Factor::Field ? Step::Field : Step::Input,
+                     {},
+                     factor.field,
+                     factor.value});
+  else if (factor.divisor.isOne())
+    id = writeDividend(factor.dividend);
+  else
+    id = writeMode(
         *findMode({factor.dividend, {Term(), factor.divisor}, {0, 1}}));
-    if (!value) {
-      // Dividing in steps cannot overflow, as a product of the divisors might.
-      value = create<arith::DivUIOp>(emitDividend(factor.dividend),
-                                     constant(factor.divisor.coefficient));
-      for (unsigned part : factor.divisor.factors)
-        value = create<arith::DivUIOp>(
-            value, create<arith::MaxUIOp>(emitFactor(part), constant(1)));
+  if (!id) {
+    // Dividing in steps cannot overflow, as a product of the divisors might.
+    id = writeDividend(factor.dividend);
+    if (factor.divisor.coefficient != 1)
+      id = binary(Step::Div, *id, constant(factor.divisor.coefficient));
+    for (unsigned part : factor.divisor.factors) {
+      Id divisor = writeFactor(part);
+      id = binary(Step::Div, *id, binary(Step::Max, divisor, constant(1)));
     }
   }
-  return factors[number] = value;
+  return factors[number] = *id;
 }
 
-Value FormEmitter::emitPlainly(const Polynomial &sum) {
-  Value total;
+Recipe::Id RecipeWriter::writePlainly(const Polynomial &sum) {
+  std::optional<Id> total;
   // The constant is the first term, and is best added last.
   SmallVector<Term> terms = sum.getTerms();
   for (const Term &term : llvm::reverse(terms)) {
-    Value product;
-    for (unsigned number : term.factors) {
-      Value factor = emitFactor(number);
-      product = product ? create<arith::MulIOp>(product, factor) : factor;
-    }
+    std::optional<Id> product;
+    auto multiply = [&](Id factor) {
+      product = product ? binary(Step::Mul, *product, factor) : factor;
+    };
+    for (unsigned number : term.factors)
+      multiply(writeFactor(number));
     if (!product || term.coefficient != 1)
-      product = product
-                    ? create<arith::MulIOp>(product, constant(term.coefficient))
-                    : constant(term.coefficient);
-    total = total ? create<arith::AddIOp>(total, product) : product;
+      multiply(constant(term.coefficient));
+    total = total ? binary(Step::Add, *total, *product) : *product;
   }
-  return total ? total : constant(0);
+  return total ? *total : constant(0);
 }
 
-/// Null if the layout would be too large.
-Value FormEmitter::emitMode(const Mode &mode) {
+/// Nothing if the layout would be too large.
+std::optional<Recipe::Id> RecipeWriter::writeMode(const Mode &mode) {
   bool isStatic = areConstant(mode.extents) && areConstant(mode.strides);
   if (isStatic && (mode.lastMax < largestExtent ||
                    (!mode.extents.empty() && !mode.lastSize)))
-    return emitStatic(mode, 0);
+    return writeStatic(mode, 0);
   bool isBounded =
       mode.lastSize || (areConstant(mode.extents)
                             ? mode.lastMax < largestExtent
-                            : forms.getDividend(mode.dividend).max < INT64_MAX);
+                            : bounds.dividends.at(mode.dividend) < INT64_MAX);
   // Its constant parts have to make a valid layout.
   Entries least;
   for (auto [k, stride] : llvm::enumerate(mode.strides)) {
@@ -332,11 +380,12 @@ Value FormEmitter::emitMode(const Mode &mode) {
     least.push_back({uint64_t(extent.asTerm()->coefficient), step});
   }
   if (!isBounded || !ifDefined(Layout::get(Tree::flat(least))))
-    return nullptr;
-  return emitDynamic(mode);
+    return std::nullopt;
+  return writeDynamic(mode);
 }
 
-Value FormEmitter::emit(const Polynomial &given, std::optional<int64_t> max) {
+Recipe::Id RecipeWriter::writeSum(const Polynomial &given,
+                                  std::optional<int64_t> max) {
   Polynomial loose;
   SmallVector<Chain> chains = findChains(absorbDividends(given), loose);
   auto loosen = [&](const Chain &chain) {
@@ -375,20 +424,26 @@ Value FormEmitter::emit(const Polynomial &given, std::optional<int64_t> max) {
   if (isStatic && !modes.empty() && llvm::all_of(modes, [](const Mode &mode) {
         return mode.lastMax < largestExtent;
       }))
-    if (Value all = emitStatic(modes, start))
-      return all;
-  Value total;
-  auto add = [&](Value term) {
-    total = total ? create<arith::AddIOp>(total, term) : term;
+    if (std::optional<Id> all = writeStatic(modes, start))
+      return *all;
+  std::optional<Id> total;
+  auto add = [&](Id term) {
+    total = total ? binary(Step::Add, *total, term) : term;
   };
   for (auto [mode, chain] : llvm::zip_equal(modes, sources)) {
-    if (Value term = emitMode(mode))
-      add(term);
+    if (std::optional<Id> term = writeMode(mode))
+      add(*term);
     else
       loosen(*chain);
   }
-  whole &= loose.asConstant().has_value();
+  isWhole &= loose.asConstant().has_value();
   if (!total || !loose.isZero())
-    add(emitPlainly(loose));
-  return total;
+    add(writePlainly(loose));
+  return *total;
+}
+
+WrittenRecipe mlir::layout::detail::writeRecipe(IndexForms &forms,
+                                                const Form &form,
+                                                LocalBounds bounds) {
+  return RecipeWriter(forms, std::move(bounds)).write(form);
 }

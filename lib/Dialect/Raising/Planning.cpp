@@ -1,0 +1,449 @@
+//===- Planning.cpp - What raising will do --------------------------------===//
+
+#include "Dialect/Raising/Planning.h"
+#include "Algebra/Operations/Steps/Offsets.h"
+#include "Dialect/Analysis/Integers/AffineOperands.h"
+#include "Dialect/IR/Accesses.h"
+#include "Dialect/IR/AlgebraCalls.h"
+#include "Dialect/Raising/RecipeWriter.h"
+#include "layout/Dialect/IR/Interop.h"
+#include "mlir/Dialect/Affine/IR/AffineOps.h"
+#include "mlir/Dialect/Arith/IR/Arith.h"
+#include "mlir/Dialect/MemRef/IR/MemRef.h"
+#include "mlir/IR/RegionKindInterface.h"
+#include "llvm/ADT/SetVector.h"
+#include <numeric>
+
+using namespace mlir;
+using namespace mlir::layout;
+using namespace mlir::layout::detail;
+
+using RecipeStep = Recipe::Step;
+
+namespace {
+class Planner {
+public:
+  Planner(Operation *root, RaiseOptions options);
+
+  std::vector<PlannedSplit> planSplits();
+  RaisingPlan plan() &&;
+
+private:
+  struct Target {
+    /// What numbers the factors of the offset.
+    IndexForms *forms = nullptr;
+    Value root;
+    Form offset;
+    LocalBounds bounds;
+    /// Whether an index has a division, which may have cancelled in the offset.
+    bool hadDivision = false;
+    /// Whether it goes to a flat buffer already.
+    bool isDirect = false;
+  };
+
+  /// Why the access is left as it is, if it is.
+  StringRef findTarget(const MemoryAccess &access, Target &target);
+  /// Returns whether it will be raised.
+  bool planAccess(const MemoryAccess &access, size_t number);
+  void explain(Operation *op, StringRef why, const Target &target);
+
+  IndexForms &getWrappingForms();
+  std::optional<Recipe> planValue(OpResult value);
+  void keepLeaves(Operation *op);
+  /// Takes note that `op` will stay, with all its operands.
+  void keepWhole(Operation *op);
+  void pinSymbols(Operation *op);
+  /// Rules out a recipe for `value`.
+  void pin(Value value);
+  void followNeeds();
+
+  Operation *root;
+  RaiseOptions options;
+  /// The ops, in order, that layouts can stand beside.
+  llvm::SetVector<Operation *> ops;
+  IndexForms forms;
+  /// For values, on first use.
+  std::optional<IndexForms> wrappingForms;
+  RaisingPlan result;
+
+  DenseSet<Operation *> kept;
+  DenseSet<Value> needed, pinned, leaves, symbols;
+  SmallVector<Value> pending;
+  DenseMap<Value, Recipe> recipes;
+};
+} // namespace
+
+/// In this order no read goes deep.
+static void readAll(IndexForms &forms, ArrayRef<Operation *> ops) {
+  for (Operation *op : ops)
+    if (IndexForms::isArithmetic(op))
+      for (Value value : op->getResults())
+        forms.read(value);
+}
+
+Planner::Planner(Operation *root, RaiseOptions options)
+    : root(root), options(options), forms(root, IndexForms::IsUndefined) {
+  root->walk<WalkOrder::PreOrder>([&](Operation *op) {
+    if (isa<ModuleOp, DataLayoutOpInterface>(op) && findIndexBits(op) != 64)
+      return WalkResult::skip();
+    if (op != root && !mayBeGraphRegion(*op->getParentRegion()) &&
+        !op->hasAttr(originalMark))
+      ops.insert(op);
+    // A layout may become a check, which this body cannot hold.
+    return isa<memref::GenericAtomicRMWOp>(op) ? WalkResult::skip()
+                                               : WalkResult::advance();
+  });
+}
+
+static bool appliesLayout(const RecipeStep &step) {
+  return step.kind == RecipeStep::Apply ||
+         step.kind == RecipeStep::ApplyDynamic;
+}
+
+/// Whether a layout takes the place of a division.
+static bool splitsDigits(const RecipeStep &step) {
+  return step.kind == RecipeStep::Apply
+             ? step.layout->getEntries().size() > step.operands.size()
+             : step.kind == RecipeStep::ApplyDynamic &&
+                   step.operands.size() > 3;
+}
+
+/// Whether it is a sum with the offset of a layout in it, as raising leaves.
+static bool addsOffsets(Value index) {
+  llvm::SmallSetVector<Value, 8> terms;
+  terms.insert(index);
+  for (size_t k = 0; k < terms.size() && k < limits::entries; ++k) {
+    if (terms[k].getDefiningOp<ApplyOp>())
+      return true;
+    if (auto sum = terms[k].getDefiningOp<arith::AddIOp>())
+      terms.insert_range(sum->getOperands());
+  }
+  return false;
+}
+
+//===----------------------------------------------------------------------===//
+// Accesses
+//===----------------------------------------------------------------------===//
+
+StringRef Planner::findTarget(const MemoryAccess &access, Target &target) {
+  MemRefType type = access.getType();
+  Value memref = access.memref->get();
+  if (isa<LayoutAttr>(type.getLayout()) ||
+      findViewSource(memref).getDefiningOp<ViewOp>())
+    return "its memref has a layout already";
+  if (!type.isStrided())
+    return "its memref is not strided";
+  if (!hasWholeBytes(type))
+    return "its elements do not fill 1, 2, 4 or more bytes";
+  if (llvm::is_contained(type.getShape(), 0))
+    return "its memref is empty";
+  if (access.vector && !access.overhangs.empty())
+    return "it may pass the end of its memref";
+  // Where an access is masked off, its index may be anything, even poison.
+  bool isInside = access.isComplete();
+  IndexForms &own = isInside ? forms : getWrappingForms();
+
+  const Placement &placement = own.place(memref);
+  target = {&own, placement.root, placement.offset, {}};
+  Form last = placement.offset;
+  for (auto [index, size, stride] : llvm::zip_equal(
+           own.readIndices(access), placement.sizes, placement.strides)) {
+    target.offset = target.offset + index * stride;
+    target.hadDivision |= own.hasDivision(index.sum);
+    if (isInside && (index.max < 0 || index.min >= size.max))
+      return "it is always outside its memref";
+    if (isInside)
+      target.bounds.add(index, size);
+    if (stride.sum.asConstant().value_or(0) >= 0)
+      last = last + (size - Form::constant(1)) * stride;
+  }
+  if (!target.offset.sum.isValid())
+    return "its indices have a division that may be of a negative value, or "
+           "too many terms";
+  target.bounds.isUsed = isInside;
+  target.bounds.addGuards(access.getOp(), own);
+  if (isInside)
+    target.bounds.max = last.sum.asConstant();
+  std::optional<Layout> whole =
+      ifDefined(fromMemRefType(cast<MemRefType>(placement.root.getType())));
+  if (std::optional<Leaf> size =
+          whole ? ifDefined(cosize(*whole)) : std::nullopt;
+      isInside && !target.bounds.max && size)
+    target.bounds.max = int64_t(size->getValue()) - 1;
+
+  // An access to a 1-D buffer with a plain index has nothing to raise.
+  target.isDirect = isFlat(type) && !access.map && placement.root == memref;
+  Operation *index = target.isDirect
+                         ? OperandRange(access.indices).front().getDefiningOp()
+                         : nullptr;
+  if (options.flattensAll ? target.isDirect
+                          : target.offset.sum.asConstant() ||
+                                (target.isDirect &&
+                                 !(index && IndexForms::isArithmetic(index))))
+    return "there is no arithmetic in it";
+  return "";
+}
+
+void Planner::explain(Operation *op, StringRef why, const Target &target) {
+  if (!options.remarks)
+    return;
+  if (auto obstacle = target.forms
+                          ? target.forms->findObstacle(target.offset.sum)
+                          : std::nullopt)
+    result.remarks.push_back(
+        {op->getLoc(),
+         text(why.empty() ? "only partly raised" : "not raised", ": '",
+              obstacle->first->getName(), "' stays, since ", obstacle->second),
+         obstacle->first});
+  else if (!why.empty())
+    result.remarks.push_back(
+        {op->getLoc(), text("not raised: ", why), nullptr});
+}
+
+/// What pieces of the access would lose.
+static bool hasHints(Operation *op) {
+  auto streams = op->getAttrOfType<BoolAttr>("nontemporal");
+  return op->hasAttr("alignment") || (streams && streams.getValue());
+}
+
+std::vector<PlannedSplit> Planner::planSplits() {
+  // More would be more code than the loops that upstream makes of them.
+  constexpr int64_t mostPieces = 64;
+  std::vector<PlannedSplit> splits;
+  for (Operation *op : ops) {
+    for (const MemoryAccess &access : describeAccesses(op)) {
+      if (!access.vector)
+        continue;
+      bool isDense = access.runsAlongRows() && access.isComplete() &&
+                     access.getType().isLastDimUnitStride();
+      uint64_t width = isDense ? access.getLength() : 1;
+      Target target;
+      if ((access.isRow() && isDense) ||
+          access.vector.getNumElements() / int64_t(width) >
+              (options.flattensAll ? limits::entries : mostPieces) ||
+          (!options.flattensAll && (hasHints(op) || !access.isComplete() ||
+                                    !findTarget(access, target).empty())))
+        continue;
+      splits.push_back({op, width});
+    }
+  }
+  return splits;
+}
+
+bool Planner::planAccess(const MemoryAccess &access, size_t number) {
+  Operation *op = access.getOp();
+  Target target;
+  StringRef why = findTarget(access, target);
+  if (why.empty() &&
+      (!access.isRow() ||
+       (access.getLength() > 1 && !access.getType().isLastDimUnitStride())))
+    why = access.mask    ? "it is a masked transfer"
+          : hasHints(op) ? "its rows would lose their alignment or hint"
+                         : "its vector has too many pieces";
+  if (!why.empty()) {
+    explain(op, why, target);
+    return false;
+  }
+
+  auto [recipe, isWhole] =
+      writeRecipe(*target.forms, target.offset, target.bounds);
+  bool hasDivision = target.forms->hasDivision(target.offset.sum);
+  if (!hasDivision && !target.hadDivision && target.isDirect &&
+      addsOffsets(OperandRange(access.indices).front()))
+    why = "its index is the offset of a layout already";
+  else if (!options.flattensAll &&
+           !(hasDivision ? recipe.has(splitsDigits)
+                         : target.hadDivision ||
+                               (isWhole && recipe.has(appliesLayout))))
+    why = "an index or a stride in it may be negative, or has no bound";
+  explain(op, why, target);
+  if (why.empty())
+    result.accesses.push_back({op, number, target.root, std::move(recipe)});
+  return why.empty();
+}
+
+//===----------------------------------------------------------------------===//
+// Values
+//===----------------------------------------------------------------------===//
+
+IndexForms &Planner::getWrappingForms() {
+  if (!wrappingForms)
+    readAll(wrappingForms.emplace(root, IndexForms::Wraps), ops.getArrayRef());
+  return *wrappingForms;
+}
+
+/// Whether the lowering will look into `value`, which it cannot do as well in
+/// an affine op.
+static bool feedsLayout(OpResult value) {
+  return isa<affine::AffineDialect>(value.getOwner()->getDialect()) &&
+         llvm::any_of(value.getUsers(), [](Operation *user) {
+           return isa<ApplyOp, SliceOp, LocalTileOp, layout::MaskOp>(user) ||
+                  !findSites(user).empty() || findMapType(user) ||
+                  llvm::any_of(user->getOperands(), [](Value operand) {
+                    return isa<MemRefType>(operand.getType()) &&
+                           findViewSource(operand).getDefiningOp<ViewOp>();
+                  });
+         });
+}
+
+/// A divisor that later passes will find of a step.
+static uint64_t findMultiple(const Recipe &recipe, Recipe::Id id,
+                             IntegerAnalysis &analysis) {
+  const RecipeStep &step = recipe[id];
+  if (step.value)
+    return analysis.get(step.value, step.number).getMultiple();
+  if (step.kind != RecipeStep::Apply)
+    return 1;
+  const Layout &layout = *step.layout;
+  SignedLeaf start = layout.getOrigin().getInteger();
+  uint64_t multiple = std::gcd(start.plus.getValue(), start.minus.getValue());
+  for (auto [mode, index] :
+       llvm::zip_equal(step.operands.size() == 1 ? std::vector{layout.getTree()}
+                                                 : layout.getTree().modes(),
+                       step.operands))
+    multiple = std::gcd(
+        multiple, findOffsetMultiple(mode.getEntries(),
+                                     findMultiple(recipe, index, analysis)));
+  return multiple;
+}
+
+std::optional<Recipe> Planner::planValue(OpResult value) {
+  Operation *op = value.getOwner();
+  if (!IndexForms::isArithmetic(op) ||
+      !(forms.hasDivision(forms.read(value).sum) || feedsLayout(value)))
+    return std::nullopt;
+  IndexForms &own = getWrappingForms();
+  Form form = own.read(value);
+  auto [recipe, isWhole] = writeRecipe(own, form, {});
+  bool gains = own.hasDivision(form.sum)
+                   ? recipe.has(splitsDigits)
+                   : feedsLayout(value) && recipe.has(appliesLayout);
+  if (!isWhole || !gains || llvm::is_contained(recipe.getInputs(), value))
+    return std::nullopt;
+  // The width of a vector may rest on it.
+  IntegerAnalysis &analysis = forms.getAnalysis();
+  uint64_t multiple = analysis.get(value).getMultiple();
+  if (multiple == 0 ||
+      findMultiple(recipe, recipe.getResult(), analysis) % multiple != 0)
+    return std::nullopt;
+  return std::move(recipe);
+}
+
+/// The algebra proves things of a layout's leaves from how they are computed,
+/// such as that `8 * s` is a multiple of `s`.
+void Planner::keepLeaves(Operation *op) {
+  if (!isa_and_present<LayoutDialect>(op->getDialect()))
+    return;
+  bool makesLayout = llvm::any_of(op->getResultTypes(), isAlgebraType) &&
+                     !isa<SliceOp, LocalPartitionOp>(op);
+  auto tile = dyn_cast<LocalTileOp>(op);
+  SmallVector<Value> values;
+  for (Value operand : tile ? tile.getParts() : op->getOperands())
+    if (makesLayout || isa<MemRefType>(operand.getType()))
+      values.push_back(operand);
+  while (!values.empty()) {
+    Value value = values.pop_back_val();
+    if (isAlgebraType(value.getType()) || !leaves.insert(value).second)
+      continue;
+    pin(value);
+    llvm::append_range(values, forms.getAnalysis().findSources(value));
+    if (Operation *source = value.getDefiningOp();
+        source && !hasEffect<MemoryEffects::Read>(source))
+      llvm::append_range(values, source->getOperands());
+  }
+}
+
+void Planner::pin(Value value) {
+  pinned.insert(value);
+  if (recipes.erase(value)) {
+    needed.erase(value);
+    pending.push_back(value);
+  }
+}
+
+void Planner::keepWhole(Operation *op) {
+  if (!kept.insert(op).second)
+    return;
+  llvm::append_range(pending, op->getOperands());
+  pinSymbols(op);
+}
+
+void Planner::pinSymbols(Operation *op) {
+  findAffineSupport(op, [&](Value value) {
+    pin(value);
+    return symbols.insert(value).second;
+  });
+}
+
+void Planner::followNeeds() {
+  while (!pending.empty()) {
+    auto value = dyn_cast<OpResult>(pending.pop_back_val());
+    if (!value || !needed.insert(value).second)
+      continue;
+    Operation *op = value.getOwner();
+    if (std::optional<Recipe> recipe =
+            pinned.contains(value) || !ops.contains(op) ? std::nullopt
+                                                        : planValue(value)) {
+      llvm::append_range(pending, recipe->getInputs());
+      recipes[value] = std::move(*recipe);
+    } else {
+      keepWhole(op);
+    }
+  }
+}
+
+RaisingPlan Planner::plan() && {
+  readAll(forms, ops.getArrayRef());
+  auto mayGo = [&](Operation *op) {
+    return ops.contains(op) && !op->use_empty() &&
+           (IndexForms::isArithmetic(op) || isUpstreamView(op) ||
+            isa<arith::ConstantOp, memref::ExtractStridedMetadataOp>(op));
+  };
+  for (Operation *op : ops) {
+    DenseSet<OpOperand *> replaced;
+    SmallVector<MemoryAccess, 1> accesses = describeAccesses(op);
+    for (auto [k, access] : llvm::enumerate(accesses)) {
+      if (access.kind == MemoryAccess::ByLayout || !planAccess(access, k))
+        continue;
+      replaced.insert(access.memref);
+      replaced.insert_range(llvm::make_pointer_range(access.indices));
+      pending.push_back(result.accesses.back().root);
+      llvm::append_range(pending, result.accesses.back().offset.getInputs());
+    }
+    if (replaced.empty())
+      continue;
+    kept.insert(op);
+    for (OpOperand &use : op->getOpOperands())
+      if (!replaced.contains(&use))
+        pending.push_back(use.get());
+  }
+  root->walk([&](Operation *op) {
+    keepLeaves(op);
+    bool isOriginal = op->hasAttr(originalMark);
+    result.hasOriginals |= isOriginal;
+    if (isOriginal || options.verifies)
+      pinSymbols(op);
+    if (!isOriginal && !mayGo(op))
+      keepWhole(op);
+  });
+  followNeeds();
+
+  for (Operation *op : ops) {
+    for (OpResult value : op->getResults())
+      if (auto found = recipes.find(value); found != recipes.end())
+        result.values.emplace_back(value, std::move(found->second));
+    if (!kept.contains(op))
+      result.unused.push_back(op);
+  }
+  return std::move(result);
+}
+
+std::vector<PlannedSplit>
+mlir::layout::detail::planSplits(Operation *root, RaiseOptions options) {
+  return Planner(root, options).planSplits();
+}
+
+RaisingPlan mlir::layout::detail::planRaising(Operation *root,
+                                              RaiseOptions options) {
+  return Planner(root, options).plan();
+}

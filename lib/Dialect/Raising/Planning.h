@@ -1,0 +1,56 @@
+//===- Planning.h - What raising will do ------------------------*- C++ -*-===//
+//
+// Each access is planned on its own. Then the planner follows what the program
+// will still need, and plans a layout for each division that it meets. It keeps
+// a value as it is if a later proof may rest on how it was computed: the leaves
+// of a layout, and what affine ops take as symbols.
+//
+//===----------------------------------------------------------------------===//
+
+#ifndef LAYOUT_LIB_DIALECT_RAISING_PLANNING_H
+#define LAYOUT_LIB_DIALECT_RAISING_PLANNING_H
+
+#include "Dialect/Raising/Raising.h"
+#include "Dialect/Raising/Recipe.h"
+
+namespace mlir::layout::detail {
+
+/// It marks the ops that only remain so that their results can be compared.
+constexpr StringLiteral originalMark = "layout.original";
+
+/// A vector that is worth raising, once it is in pieces of rows.
+struct PlannedSplit {
+  Operation *op;
+  uint64_t width;
+};
+std::vector<PlannedSplit> planSplits(Operation *root, RaiseOptions options);
+
+struct RaisingPlan {
+  struct Access {
+    Operation *op;
+    /// Among those that `describeAccesses` gives.
+    size_t number;
+    /// The access goes to its flat buffer, at the offset.
+    Value root;
+    Recipe offset;
+  };
+  struct Remark {
+    Location loc;
+    std::string text;
+    /// The op that it says stays, if any.
+    Operation *obstacle;
+  };
+
+  std::vector<Access> accesses;
+  std::vector<std::pair<OpResult, Recipe>> values;
+  /// The ops that nothing will use any more.
+  std::vector<Operation *> unused;
+  std::vector<Remark> remarks;
+  /// Whether an earlier run has left originals, which may use those ops.
+  bool hasOriginals = false;
+};
+RaisingPlan planRaising(Operation *root, RaiseOptions options);
+
+} // namespace mlir::layout::detail
+
+#endif // LAYOUT_LIB_DIALECT_RAISING_PLANNING_H
