@@ -31,7 +31,7 @@ void mlir::layout::buildNVVMPipeline(OpPassManager &pm,
     pm.addPass(createLayoutAssignSwizzlesPass());
   pm.addPass(createAlignSharedMemoryPass());
   if (options.raise)
-    pm.addPass(createLayoutRaisePass());
+    pm.addPass(createLayoutRaisePass({/*remarks=*/false, options.verifyRaise}));
   // No canonicalization follows: it would fold away the casts that tell LLVM
   // which values are 32 bits wide.
   pm.addPass(createConvertLayoutToArithPass(

@@ -140,6 +140,10 @@ int main(int argc, char **argv) {
       cl::cat(category));
   static cl::opt<bool> raise("raise", cl::desc("Run --layout-raise first"),
                              cl::init(true), cl::cat(category));
+  static cl::opt<bool> verifyRaise(
+      "verify-raise",
+      cl::desc("Assert that each raised address equals the original"),
+      cl::cat(category));
   static cl::opt<bool> swizzle("swizzle",
                                cl::desc("Run --layout-assign-swizzles first"),
                                cl::cat(category));
@@ -204,6 +208,7 @@ int main(int argc, char **argv) {
   options.checks = checks.getValue();
   options.debugChecks = debugChecks.getValue();
   options.raise = raise.getValue();
+  options.verifyRaise = verifyRaise.getValue();
   options.swizzle = swizzle.getValue();
   PassManager pm(&context);
   buildNVVMPipeline(pm, options);

@@ -46,6 +46,10 @@ struct NVVMPipelineOptions : PassPipelineOptions<NVVMPipelineOptions> {
       llvm::cl::desc(
           "Tell which instructions each access becomes, and why no wider"),
       llvm::cl::init(false)};
+  Option<bool> verifyRaise{
+      *this, "verify-raise",
+      llvm::cl::desc("Assert that each raised address equals the original"),
+      llvm::cl::init(false)};
 };
 
 /// Adds `--layout-to-nvvm-pipeline`, which lowers the kernels of a module, and
