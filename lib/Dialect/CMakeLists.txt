@@ -12,6 +12,7 @@ layout_add_library(Dialect
     Analysis/Integers/ValueSources.cpp
     Analysis/Layouts/Addresses.cpp
     Analysis/Layouts/Alignment.cpp
+    Analysis/Layouts/Assumptions.cpp
     Analysis/Layouts/Choices.cpp
     Analysis/Layouts/EmptyTensors.cpp
     Analysis/Layouts/Evaluation.cpp

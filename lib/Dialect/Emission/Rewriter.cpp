@@ -124,12 +124,15 @@ void mlir::layout::detail::createCheck(OpBuilder &builder, Operation *op,
 }
 
 void Rewriter::emitChecks(Operation *op) {
+  for (const auto &[assumption, requirements] : evaluation.findInherited(op))
+    for (const Requirement &requirement : requirements)
+      emitCheck(op, requirement, assumption);
   const Evaluation::Checks *checks = evaluation.findChecks(op);
   if (!checks)
     return;
   for (const Requirement &requirement : checks->requirements) {
     if (requirement.debugOnly || (emitsChecks && !checks->areTrusted))
-      emitCheck(op, requirement);
+      emitCheck(op, requirement, op);
     if (!requirement.debugOnly)
       evaluation.getIntegers().getContext().learn(requirement.condition);
   }
@@ -167,7 +170,8 @@ static Value emitIsEmpty(StepBuilder &arith, Operation *op) {
                        counter->getType(), first, toValue(*upper));
 }
 
-void Rewriter::emitCheck(Operation *op, const Requirement &requirement) {
+void Rewriter::emitCheck(Operation *op, const Requirement &requirement,
+                         Operation *blamed) {
   StepBuilder &arith = emitter.getBuilder();
   Type flag = arith.getBool();
   Value holds = emitter.emitCondition(requirement.condition);
@@ -190,7 +194,7 @@ void Rewriter::emitCheck(Operation *op, const Requirement &requirement) {
   }
 
   OpBuilder builder(anchor);
-  createCheck(builder, op, holds, requirement.complaint);
+  createCheck(builder, blamed, holds, requirement.complaint);
 }
 
 //===----------------------------------------------------------------------===//

@@ -39,7 +39,8 @@ private:
   void visit(Operation *op);
   void visit(Region &region);
   void emitChecks(Operation *op);
-  void emitCheck(Operation *op, const Requirement &requirement);
+  void emitCheck(Operation *op, const Requirement &requirement,
+                 Operation *blamed);
   bool replaceResults(Operation *op);
   void rewriteSelect(Operation *op);
   void rewriteRegions(Operation *op);

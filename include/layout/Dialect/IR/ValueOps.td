@@ -111,9 +111,9 @@ def Layout_AssumeOp
     follow from the facts are left out, and arithmetic that they bound is 32
     bits wide.
 
-    The facts only have to hold where the op runs, so no pass hoists it. The
-    exception is an op inside a loop whose result an affine op uses as a symbol,
-    which the affine dialect requires to be pure.
+    The facts only have to hold where the result is used, and `debug-checks`
+    tests them there. No pass hoists the op, unless an affine op needs its result
+    as a symbol.
 
     ```mlir
     %rows = layout.assume %m divisible_by 128 min 128 max 65536

@@ -12,7 +12,6 @@
 #include "mlir/IR/PatternMatch.h"
 #include "mlir/Transforms/RegionUtils.h"
 #include "llvm/Support/SaveAndRestore.h"
-#include <numeric>
 
 using namespace mlir;
 using namespace mlir::layout;
@@ -348,37 +347,8 @@ Error Evaluation::evaluateOp(Operation *op) {
 }
 
 //===----------------------------------------------------------------------===//
-// Facts and memrefs
+// Signs and memrefs
 //===----------------------------------------------------------------------===//
-
-Error Evaluation::evaluateAssume(AssumeOp op) {
-  Leaf input = readInteger(op.getInputMutable());
-  LAYOUT_CHECK(checkSign(input));
-  Facts stated{op.getMin().value_or(0), op.getMax().value_or(Leaf::max),
-               op.getDivisibleBy().value_or(1)};
-  LAYOUT_CHECK(expect(atMost(input, stated.max), "the assumption that ", input,
-                      " is from 0 to ", stated.max, " is wrong"));
-  LAYOUT_CHECK(expect(atMost(stated.min, input), "the assumption that ", input,
-                      " is at least ", stated.min, " is wrong"));
-  LAYOUT_CHECK(expect(divides(stated.multiple, input), "the assumption that ",
-                      stated.multiple, " divides ", input, " is wrong"));
-  Facts known = factsOf(input);
-  if (known.max > Leaf::max)
-    known = {0, Leaf::max, known.multiple & -known.multiple};
-  Leaf multiple =
-      Leaf(stated.multiple / std::gcd(stated.multiple, known.multiple)) *
-      known.multiple;
-  Facts both{std::max(stated.min, known.min), std::min(stated.max, known.max),
-             proved(fits(multiple)) ? multiple.getValue() : stated.multiple};
-  // The extent of an empty tensor has to stay a symbol, and needs its facts.
-  if (both.max == 0)
-    both = stated;
-  if (both.min == both.max)
-    define(op, Leaf(both.min));
-  else
-    define(op, integers.makeInput({InputSource::Integer, op}, both));
-  return Error::success();
-}
 
 bool Evaluation::guessSign(OpOperand &use) {
   if (doubts.signs.contains(&use) ||

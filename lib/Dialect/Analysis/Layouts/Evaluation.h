@@ -61,6 +61,9 @@ void visitInOrder(Region &region, Owner &owner,
 /// another.
 std::vector<Tree> findViewModes(const Layout &layout, int64_t rank);
 
+/// The ops that act on what `op` gives, or none if one is in its own block.
+SmallVector<Operation *> findDistantUsers(AssumeOp op);
+
 /// Where a load or store begins.
 struct Address {
   /// In elements of the memref.
@@ -131,6 +134,8 @@ public:
     /// The op vouches for them, so they count as facts but emit nothing.
     bool areTrusted = false;
   };
+  /// What assumptions leave to an op that uses them.
+  using Inherited = llvm::MapVector<Operation *, std::vector<Requirement>>;
 
   using Findings = llvm::MapVector<Operation *, AlgebraError>;
 
@@ -153,6 +158,7 @@ public:
   std::optional<Datum> lookup(Value value) const;
   bool isKnown(Value value) const;
   const Checks *findChecks(Operation *op) const;
+  Inherited findInherited(Operation *op) const { return inherited.lookup(op); }
   const Choice *findChoice(Value value) const;
   std::optional<Address> findAddress(Operation *op) const;
   const FragmentPlan *findPlan(Operation *op) const;
@@ -169,7 +175,6 @@ private:
   void visit(Operation *op);
   void visit(Region &region);
   Error evaluateOp(Operation *op);
-  Error evaluateAssume(AssumeOp op);
   Error evaluateFromMemRef(FromMemRefOp op);
   static Error checkDepth(const Datum &datum);
   /// Nothing if one of them is unknown.
@@ -187,6 +192,9 @@ private:
   void collectChecks(Operation *op);
   void refuse(Operation *op, Error error);
   Findings putInOrder(const DenseMap<Operation *, AlgebraError> &found) const;
+
+  // In Assumptions.cpp.
+  Error evaluateAssume(AssumeOp op);
 
   // In EmptyTensors.cpp.
   /// Whether the block of a layout or offset cannot do without it.
@@ -287,6 +295,7 @@ private:
   DenseMap<Value, std::unique_ptr<Datum>> values;
   DenseMap<Value, std::unique_ptr<Choice>> choices;
   DenseMap<Operation *, Checks> checks;
+  DenseMap<Operation *, Inherited> inherited;
   DenseMap<Operation *, Address> addresses;
   DenseMap<Operation *, std::unique_ptr<FragmentPlan>> plans;
   DenseMap<Operation *, std::unique_ptr<TilePlan>> tilePlans;

@@ -53,7 +53,12 @@ static bool isInferred(Value value) {
 static bool doubtOperands(Operation *op, IntegerAnalysis &analysis,
                           DenseSet<OpOperand *> &doubts) {
   size_t before = doubts.size();
-  bool isSure = surelyRuns(op, analysis);
+  auto runs = [&](Operation *own) { return surelyRuns(own, analysis); };
+  bool isSure = runs(op);
+  if (auto assume = dyn_cast<AssumeOp>(op))
+    if (SmallVector<Operation *> users = findDistantUsers(assume);
+        !users.empty())
+      isSure = llvm::any_of(users, runs);
   for (OpOperand &use : op->getOpOperands()) {
     Type type = use.get().getType();
     if (isa<MemRefType>(type) ||
