@@ -10,6 +10,7 @@
 #include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/Dialect/UB/IR/UBOps.h"
 #include "mlir/Dialect/Vector/IR/VectorOps.h"
+#include "mlir/IR/IRMapping.h"
 
 using namespace mlir;
 using namespace mlir::layout;
@@ -20,6 +21,22 @@ void mlir::layout::detail::insertRewriterDialects(DialectRegistry &registry) {
                   LLVM::LLVMDialect, memref::MemRefDialect, scf::SCFDialect,
                   ub::UBDialect, vector::VectorDialect>();
   func::registerInlinerExtension(registry);
+}
+
+/// The body may have no effects. So its checks run after the op, on the value
+/// that the body saw last.
+static void moveChecksBehind(memref::GenericAtomicRMWOp op) {
+  SmallVector<cf::AssertOp> checks;
+  op.walk([&](cf::AssertOp check) { checks.push_back(check); });
+  if (checks.empty())
+    return;
+  OpBuilder builder(op->getNextNode());
+  IRMapping copies;
+  copies.map(op.getCurrentValue(), op.getResult());
+  for (Operation &step : op.getBody()->without_terminator())
+    builder.clone(step, copies);
+  for (cf::AssertOp check : checks)
+    check.erase();
 }
 
 void Rewriter::run(Operation *root) {
@@ -36,6 +53,7 @@ void Rewriter::run(Operation *root) {
     if (!isa<ConstantOp>(op) || op->use_empty())
       op->erase();
   emitter.getBuilder().eraseUnused();
+  root->walk(moveChecksBehind);
 }
 
 void Rewriter::replace(Operation *op, ValueRange values) {

@@ -2,6 +2,7 @@
 
 #include "layout/Dialect/IR/LayoutOps.h"
 #include "mlir/Dialect/Affine/IR/AffineOps.h"
+#include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "llvm/ADT/SetVector.h"
 
 using namespace mlir;
@@ -58,6 +59,8 @@ void mlir::layout::detail::getGuardEffects(
   while (loop && loop.hasConstantBounds() &&
          loop.getConstantLowerBound() < loop.getConstantUpperBound())
     loop = loop->getParentOfType<affine::AffineForOp>();
-  if (loop && needsGuard(op))
+  // No op is hoisted out of an atomic body, which may have no effects.
+  if (loop && !op->getParentOfType<memref::GenericAtomicRMWOp>() &&
+      needsGuard(op))
     effects.emplace_back(MemoryEffects::Read::get(), GuardResource::get());
 }

@@ -21,16 +21,19 @@
 //   a[[i]] and b[[i]] in ifs one 64-bit shift, and two additions for each
 //
 // No pin hides low zero bits, which prove alignment, or a value that unrolling
-// makes constant.
+// makes constant. None goes where only pure ops may stand.
 //
 //===----------------------------------------------------------------------===//
 
 #include "Conversion/WarpInstructions.h"
+#include "Dialect/Analysis/Integers/AffineOperands.h"
 #include "Dialect/Analysis/Memory/MemoryAccess.h"
 #include "Pipelines/Kernels/UniformOps.h"
 #include "Pipelines/Passes.h"
+#include "mlir/Dialect/Affine/IR/AffineMemoryOpInterfaces.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/LLVMIR/LLVMDialect.h"
+#include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/IR/Matchers.h"
 
@@ -98,7 +101,8 @@ static void widenInBranches(arith::IndexCastUIOp cast) {
   auto isGuardedAccess = [&](Operation *user) {
     return isa<scf::IfOp>(user->getParentOp()) &&
            user->getBlock() != cast->getBlock() &&
-           !describeAccesses(user).empty();
+           !describeAccesses(user).empty() &&
+           !isa<affine::AffineMapAccessInterface>(user);
   };
   if (!cast.getIn().getType().isInteger(32) || !cast.getIn().getDefiningOp() ||
       !cast.getResult().hasNUsesOrMore(2) ||
@@ -140,7 +144,15 @@ static void keepCheapForms(gpu::GPUFuncOp kernel) {
             manyBranches)
       pinned.push_back(last);
   });
-  llvm::for_each(pinned, pin);
+  DenseSet<Value> symbols;
+  kernel.walk([&](Operation *op) {
+    findAffineSupport(
+        op, [&](Value value) { return symbols.insert(value).second; });
+  });
+  for (Value value : pinned)
+    if (!symbols.contains(value) &&
+        !value.getDefiningOp()->getParentOfType<memref::GenericAtomicRMWOp>())
+      pin(value);
   kernel.walk(widenInBranches);
 }
 
