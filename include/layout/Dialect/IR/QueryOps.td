@@ -217,8 +217,8 @@ def Layout_InsideOp
   let summary = "Whether a coordinate lies in a shape";
   let description = [{
     Each axis of what the layout gives must be at least 0, and below the size of
-    that mode of the shape. With `_` it asks about all elements of a mode. A
-    layout of offsets has one axis.
+    that mode of the shape. With `_` it asks about all elements of a mode, and
+    is false if there are none. A layout of offsets has one axis.
 
     ```mlir
     %a = layout.constant #layout.layout<(-1,-1) + (6,6):(1@0,1@1)>

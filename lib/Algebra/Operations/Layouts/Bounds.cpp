@@ -49,6 +49,9 @@ Expected<Truth> detail::testInside(const Layout &layout,
       inside.provided.push_back(condition);
     inside.holds &= holds.value_or(true);
   };
+  // An empty slice has no extremes, and nothing in it may be accessed.
+  for (const Entry &entry : lanes.getEntries())
+    demand(below(0, entry.extent));
   for (auto [axis, mode] : llvm::enumerate(shape.modes())) {
     for (Leaf extent : mode.getEntries())
       LAYOUT_CHECK(requireInputs(extent, 0, "extent"));
