@@ -7,7 +7,9 @@
 #include "Dialect/Views/FlatBuffers.h"
 #include "Dialect/Views/ViewTracing.h"
 #include "mlir/Dialect/Affine/IR/AffineOps.h"
+#include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
+#include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/Dialect/Vector/IR/VectorOps.h"
 #include "mlir/IR/PatternMatch.h"
 #include "mlir/Transforms/RegionUtils.h"
@@ -124,6 +126,40 @@ static Widths findWidths(Operation *root, ArrayRef<ViewOp> views) {
   return widths;
 }
 
+static void sendInPieces(MemoryAccess access, ViewOp view, Value flat,
+                         VectorSplit split) {
+  if (!access.vector || (access.isRow() && access.isComplete() &&
+                         split.width == access.getLength()))
+    return sendToBuffer(access, view, flat);
+  for (auto [number, piece] : llvm::enumerate(splitVector(access, split.width)))
+    sendToBuffer(describeAccesses(piece).front(), view, flat,
+                 split.mayWrap && number > 0);
+  access.getOp()->erase();
+}
+
+/// Leaves a vector access to run only if it passes the end of its row, and
+/// returns a copy that runs otherwise.
+static Operation *branchOnRowEnd(const MemoryAccess &access) {
+  Operation *op = access.getOp();
+  ImplicitLocOpBuilder builder(op->getLoc(), op);
+  Value end = arith::AddIOp::create(
+      builder, computeIndices(builder, access).back(),
+      arith::ConstantIndexOp::create(builder, int64_t(access.getLength())));
+  Value size = builder.createOrFold<memref::DimOp>(
+      access.memref->get(), access.getType().getRank() - 1);
+  auto branch = scf::IfOp::create(
+      builder, op->getResultTypes(),
+      arith::CmpIOp::create(builder, arith::CmpIPredicate::sle, end, size),
+      /*addThenBlock=*/true, /*addElseBlock=*/true);
+  op->replaceAllUsesWith(branch);
+  builder.setInsertionPointToEnd(branch.thenBlock());
+  Operation *copy = builder.clone(*op);
+  scf::YieldOp::create(builder, copy->getResults());
+  builder.setInsertionPointToEnd(branch.elseBlock());
+  op->moveBefore(scf::YieldOp::create(builder, op->getResults()));
+  return copy;
+}
+
 static LogicalResult resolve(ViewOp view, Widths &widths) {
   OpBuilder builder(view);
   Value flat = createWholeBuffer(builder, view.getLoc(), view.getMemref());
@@ -137,21 +173,16 @@ static LogicalResult resolve(ViewOp view, Widths &widths) {
       if (findViewSource(access.memref->get()) != view)
         continue;
       auto known = widths.extract({user, access.writes});
-      auto [width, mayWrap] = known ? known.mapped() : VectorSplit{access.run};
-      if (width < access.run)
+      VectorSplit split = known ? known.mapped() : VectorSplit{access.run};
+      if (split.width < access.run)
         return refuse(*access.memref,
                       text("moves ", access.run,
-                           " elements at once, but in this view only ", width,
-                           " are provably adjacent there"));
-      if (!access.vector || (access.isRow() && access.isComplete() &&
-                             width == access.getLength())) {
-        sendToBuffer(access, view, flat);
-        continue;
-      }
-      for (auto [number, piece] : llvm::enumerate(splitVector(access, width)))
-        sendToBuffer(describeAccesses(piece).front(), view, flat,
-                     mayWrap && number > 0);
-      user->erase();
+                           " elements at once, but in this view only ",
+                           split.width, " are provably adjacent there"));
+      if (split.widthInsideRow > split.width)
+        sendInPieces(describeAccesses(branchOnRowEnd(access)).front(), view,
+                     flat, {split.widthInsideRow});
+      sendInPieces(access, view, flat, split);
     }
   }
   return success();

@@ -4,7 +4,6 @@
 #include "Algebra/Operations/Steps/Merging.h"
 #include "Dialect/Analysis/Integers/Subviews.h"
 #include "Dialect/Analysis/Layouts/Evaluation.h"
-#include "mlir/Dialect/Affine/IR/AffineOps.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/Arith/Utils/Utils.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
@@ -251,6 +250,15 @@ uint64_t mlir::layout::detail::findPieceWidth(const MemoryAccess &access,
   return row.width;
 }
 
+/// Whether each row of the view begins where the one before it ends.
+static bool hasAdjacentRows(const Layout &layout) {
+  Entries byRows;
+  std::vector<Tree> modes = layout.getTree().modes();
+  for (const Tree &mode : llvm::reverse(modes))
+    llvm::append_range(byRows, mode.getEntries());
+  return !layout.getSwizzle() && mergeEntries(byRows).size() == 1;
+}
+
 VectorSplit mlir::layout::detail::findPieces(const MemoryAccess &access,
                                              const Layout &layout,
                                              IntegerAnalysis &analysis) {
@@ -267,15 +275,7 @@ VectorSplit mlir::layout::detail::findPieces(const MemoryAccess &access,
   if (start.getMax() <= size.getMin() - length ||
       std::gcd(start.getMultiple(), size.getMultiple()) % length == 0)
     return pieces;
-  bool showsWrapping =
-      !access.getType().isDynamicDim(rank - 1)
-          ? start.getMax() < size.getMax() ||
-                start.getMin() > size.getMax() - length
-          : !access.map &&
-                OperandRange(access.indices)
-                    .back()
-                    .getDefiningOp<affine::AffineDelinearizeIndexOp>();
-  if (!showsWrapping && int64_t(pieces.width) == length)
+  if (int64_t(pieces.width) == length && hasAdjacentRows(layout))
     return pieces;
   uint64_t width = std::gcd(pieces.width, start.getMultiple());
   for (uint64_t multiple : {analysis.get(memref, 0).getMultiple(),
@@ -283,5 +283,6 @@ VectorSplit mlir::layout::detail::findPieces(const MemoryAccess &access,
     width = std::gcd(width, multiple);
   for (int64_t k = 0; k + 1 < rank; ++k)
     width = std::gcd(width, analysis.get(memref, 1 + rank + k).getMultiple());
-  return {width, /*mayWrap=*/true};
+  bool mayFit = start.getMin() <= size.getMax() - length;
+  return {width, /*mayWrap=*/true, mayFit ? pieces.width : 0};
 }

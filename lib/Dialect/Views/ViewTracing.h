@@ -41,10 +41,12 @@ struct VectorSplit {
   uint64_t width = 1;
   /// Whether they have to be traced by position.
   bool mayWrap = false;
+  /// If it is more than `width`, what they may have when a test at run time
+  /// shows that the vector ends in its row.
+  uint64_t widthInsideRow = 0;
 };
 /// Upstream leaves open what a vector does past the end of its row, but its own
-/// passes count on the next row. So do these pieces, unless the row of the view
-/// is contiguous and nothing shows that the vector passes it.
+/// passes count on the next row. So do these pieces.
 VectorSplit findPieces(const MemoryAccess &access, const Layout &layout,
                        IntegerAnalysis &analysis);
 
