@@ -10,6 +10,7 @@
 #include "layout/Dialect/Transforms/Passes.h"
 #include "mlir/IR/IRMapping.h"
 #include "mlir/IR/TypeUtilities.h"
+#include "mlir/Interfaces/DataLayoutInterfaces.h"
 
 namespace mlir::layout {
 #define GEN_PASS_DEF_LAYOUTASSIGNSWIZZLESPASS
@@ -42,6 +43,16 @@ static Value copyChain(Value memref, IRMapping &copies) {
   return copies.lookup(memref);
 }
 
+/// A swizzle only keeps the alignment of the runs that it moves whole.
+static void limitAlignment(Operation *op, Type element, Swizzle swizzle) {
+  auto stated = op->getAttrOfType<IntegerAttr>("alignment");
+  uint64_t run = uint64_t(DataLayout::closest(op).getTypeSize(element))
+                 << swizzle.getBase();
+  if (stated && uint64_t(stated.getInt()) > (run & -run))
+    op->setAttr("alignment",
+                Builder(op).getI64IntegerAttr(int64_t(run & -run)));
+}
+
 static void swizzleBuffer(Value root, Swizzle swizzle) {
   auto type = cast<MemRefType>(root.getType());
   IRMapping copies;
@@ -49,6 +60,8 @@ static void swizzleBuffer(Value root, Swizzle swizzle) {
     Operation *op = use->getOwner();
     if (auto view = dyn_cast<ViewOp>(op)) {
       swizzleOperand(view.getLayoutMutable(), swizzle, 1);
+      for (OpOperand *inner : findBufferUses(view))
+        limitAlignment(inner->getOwner(), type.getElementType(), swizzle);
     } else if (std::optional<size_t> site = findSiteNumber(*use)) {
       Type moved = (op->getNumResults() ? op->getResult(0) : op->getOperand(0))
                        .getType();
@@ -65,6 +78,7 @@ static void swizzleBuffer(Value root, Swizzle swizzle) {
                                             builder, root.getLoc(), layout)));
       }
       use->set(copyChain(use->get(), copies));
+      limitAlignment(op, type.getElementType(), swizzle);
     }
   }
 }

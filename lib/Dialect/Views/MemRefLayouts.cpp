@@ -111,6 +111,23 @@ static LogicalResult lowerValue(Value value,
   return success();
 }
 
+/// The assumption is about the first element, which need not begin the buffer.
+static void assumeAtFirstElement(memref::AssumeAlignmentOp op, int64_t first) {
+  ImplicitLocOpBuilder builder(op.getLoc(), op);
+  MemRefType flat = op.getType();
+  int64_t one = 1;
+  MemRefType element = MemRefType::Builder(flat).setShape(one).setLayout(
+      builder.getAttr<StridedLayoutAttr>(first, ArrayRef(one)));
+  Value aligned = memref::AssumeAlignmentOp::create(
+      builder,
+      memref::ReinterpretCastOp::create(builder, element, op.getMemref(), first,
+                                        ArrayRef(one), ArrayRef(one)),
+      op.getAlignment());
+  IRRewriter(builder).replaceOp(
+      op, createFlatBuffer(builder, op.getLoc(), aligned,
+                           builder.getIndexAttr(flat.getNumElements())));
+}
+
 /// An initial value lists the elements by their indices, the last one fastest.
 static LogicalResult lowerGlobal(memref::GlobalOp global) {
   MemRefType type = global.getType();
@@ -153,6 +170,7 @@ LogicalResult mlir::layout::detail::lowerMemRefLayouts(Operation *root) {
   SmallVector<memref::GlobalOp> globals;
   // This has to be asked while all types are as they were.
   DenseSet<Operation *> passing;
+  SmallVector<std::pair<memref::AssumeAlignmentOp, int64_t>> assumptions;
   root->walk([&](Operation *op) {
     auto note = [&](ValueRange own) {
       llvm::copy_if(own, std::back_inserter(values),
@@ -166,6 +184,11 @@ LogicalResult mlir::layout::detail::lowerMemRefLayouts(Operation *root) {
          llvm::any_of(op->getResultTypes(), findLayout)) &&
         ignoresIndices(op))
       passing.insert(op);
+    if (auto assumed = dyn_cast<memref::AssumeAlignmentOp>(op))
+      if (LayoutAttr layout = findLayout(assumed.getType()))
+        if (int64_t first =
+                offsetIn(layout.getValue(), 0).getInteger().getValue())
+          assumptions.emplace_back(assumed, first);
     if (auto global = dyn_cast<memref::GlobalOp>(op);
         global && findLayout(global.getType()))
       globals.push_back(global);
@@ -175,11 +198,13 @@ LogicalResult mlir::layout::detail::lowerMemRefLayouts(Operation *root) {
           llvm::map_to_vector(function.getArgumentTypes(), toFlatType),
           llvm::map_to_vector(function.getResultTypes(), toFlatType)));
   });
-  return success(llvm::all_of(globals,
-                              [](memref::GlobalOp global) {
-                                return succeeded(lowerGlobal(global));
-                              }) &&
-                 llvm::all_of(values, [&](Value value) {
-                   return succeeded(lowerValue(value, passing));
-                 }));
+  for (memref::GlobalOp global : globals)
+    if (failed(lowerGlobal(global)))
+      return failure();
+  for (Value value : values)
+    if (failed(lowerValue(value, passing)))
+      return failure();
+  for (auto [assumed, first] : assumptions)
+    assumeAtFirstElement(assumed, first);
+  return success();
 }

@@ -46,6 +46,13 @@ static void absorbMask(vector::MaskOp mask, Operation *transfer) {
   mask.erase();
 }
 
+/// The memrefs that remain of a view are row-major, so what was assumed of its
+/// elements would be false of theirs.
+static void dropAssumption(memref::AssumeAlignmentOp op) {
+  if (findViewSource(op).getDefiningOp<ViewOp>())
+    IRRewriter(op).replaceOp(op, op.getMemref());
+}
+
 /// Leaves `view` no uses but those that `describeAccess` knows.
 static LogicalResult exposeAccesses(ViewOp view) {
   llvm::SetVector<Operation *> users;
@@ -195,6 +202,7 @@ LogicalResult mlir::layout::detail::resolveViews(Operation *root) {
     return success();
   IRRewriter rewriter(root->getContext());
   (void)eraseUnreachableBlocks(rewriter, root->getRegions());
+  root->walk(dropAssumption);
   root->walk([&](ViewOp view) { waiting.push_back(view); });
 
   // A view of a view goes first, and leaves accesses to the one under it.
