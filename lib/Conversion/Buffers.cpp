@@ -6,6 +6,7 @@
 #include "Dialect/Views/FlatBuffers.h"
 #include "mlir/Dialect/LLVMIR/LLVMDialect.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
+#include "mlir/Interfaces/DataLayoutInterfaces.h"
 
 using namespace mlir;
 using namespace mlir::layout;
@@ -23,6 +24,35 @@ Value mlir::layout::detail::flattenBuffer(StepBuilder &arith, Value memref) {
                                   emitBufferSize(builder, loc, memref))
                            .getDefiningOp();
                      });
+}
+
+Value mlir::layout::detail::advanceBuffer(ImplicitLocOpBuilder &builder,
+                                          Value memref, Value offset,
+                                          Value count, Type element) {
+  auto type = cast<MemRefType>(memref.getType());
+  auto makeType = [&](ArrayRef<int64_t> shape, Type own) {
+    return MemRefType::get(shape, own, AffineMap(), type.getMemorySpace());
+  };
+  auto sizes = DataLayout::closest(builder.getBlock()->getParentOp());
+  Value width = arith::ConstantIndexOp::create(
+      builder, int64_t(llvm::alignTo(sizes.getTypeSize(element).getFixedValue(),
+                                     sizes.getTypeABIAlignment(element))));
+  auto toBytes = [&](Value elements) {
+    return builder.createOrFold<arith::MulIOp>(elements, width);
+  };
+  // Only `memref.view` moves a pointer, and only `unrealized_conversion_cast`
+  // gives the bytes that it takes.
+  Value base =
+      memref::ExtractStridedMetadataOp::create(builder, memref).getBaseBuffer();
+  Value start = UnrealizedConversionCastOp::create(
+                    builder, makeType({}, builder.getI8Type()), base)
+                    .getResult(0);
+  Value bytes = createFlatBuffer(
+      builder, builder.getLoc(), start,
+      toBytes(builder.createOrFold<arith::AddIOp>(offset, count)));
+  return memref::ViewOp::create(builder,
+                                makeType({ShapedType::kDynamic}, element),
+                                bytes, toBytes(offset), count);
 }
 
 /// With the factor inside a swizzle, no shift has to follow its XOR.

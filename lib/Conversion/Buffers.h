@@ -10,6 +10,12 @@ namespace mlir::layout::detail {
 /// The whole buffer under `memref` in one dimension, made once outside loops.
 Value flattenBuffer(StepBuilder &arith, Value memref);
 
+/// A memref of `count` times `element` whose pointer lies `offset` elements
+/// into the buffer of `memref`. Upstream's calls of CUDA pass the pointer
+/// alone.
+Value advanceBuffer(ImplicitLocOpBuilder &builder, Value memref, Value offset,
+                    Value count, Type element);
+
 /// Makes the addresses that NVVM's instructions take, in one buffer. Offsets go
 /// before the current op, and pointers where `builder` is.
 class Pointers {

@@ -36,22 +36,23 @@ static Value createTensor(ImplicitLocOpBuilder &builder, Value memref,
   SmallVector<int64_t> unknown(sizes.size(), ShapedType::kDynamic);
   auto own = cast<MemRefType>(memref.getType());
   auto makeType = [&](Type element, Attribute space) {
-    return MemRefType::get(
-        unknown, element,
-        builder.getAttr<StridedLayoutAttr>(ShapedType::kDynamic, unknown),
-        space);
+    return MemRefType::get(unknown, element,
+                           builder.getAttr<StridedLayoutAttr>(0, unknown),
+                           space);
   };
-  Value tensor = memref::ReinterpretCastOp::create(
-      builder, makeType(own.getElementType(), own.getMemorySpace()), memref,
-      OpFoldResult(indices.emitIndex(plan.offset)), sizes, strides);
-  if (own.getMemorySpace())
-    tensor = memref::MemorySpaceCastOp::create(
-        builder, makeType(own.getElementType(), {}), tensor);
   Type bits =
       builder.getIntegerType(own.getElementTypeBitWidth(), /*isSigned=*/false);
-  return memref::CastOp::create(
-      builder, UnrankedMemRefType::get(bits, {}),
-      reinterpret(builder, makeType(bits, {}), tensor));
+  Value buffer =
+      advanceBuffer(builder, memref, indices.emitIndex(plan.offset),
+                    indices.emitIndex(reachOf(plan.dimensions)), bits);
+  Value tensor = memref::ReinterpretCastOp::create(
+      builder, makeType(bits, own.getMemorySpace()), buffer,
+      builder.getIndexAttr(0), sizes, strides);
+  if (own.getMemorySpace())
+    tensor =
+        memref::MemorySpaceCastOp::create(builder, makeType(bits, {}), tensor);
+  return memref::CastOp::create(builder, UnrankedMemRefType::get(bits, {}),
+                                tensor);
 }
 
 static nvgpu::TensorMapDescriptorType makeDescriptorType(Builder &builder,
