@@ -54,7 +54,12 @@ def PlaceSharedMemoryPass : Layout_Step<"place-shared-memory"> {
 
 def UseStreamsPass : Layout_Step<"use-streams"> {
   let summary = "Give synchronous GPU memory ops a stream, and wait for it";
-  let description = "Upstream only lowers their asynchronous form.";
+  let description = [{
+    Upstream only lowers their asynchronous form, and only for memrefs without a
+    layout. A `gpu.memset` or `gpu.memcpy` of a strided one goes row by row.
+  }];
+  let dependentDialects = ["arith::ArithDialect", "memref::MemRefDialect",
+                           "scf::SCFDialect"];
 }
 
 def SkipEmptyLaunchesPass : Layout_Step<"skip-empty-launches"> {

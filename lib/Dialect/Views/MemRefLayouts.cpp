@@ -1,5 +1,7 @@
 //===- MemRefLayouts.cpp - Memrefs whose types have layouts ---------------===//
 
+#include "Algebra/Operations/Steps/Merging.h"
+#include "Algebra/Operations/Steps/Offsets.h"
 #include "Algebra/Values/Entries.h"
 #include "Dialect/IR/Accesses.h"
 #include "Dialect/Views/AccessRewrites.h"
@@ -38,25 +40,64 @@ static MemRefType withStrides(MemRefType type) {
       StridedLayoutAttr::get(type.getContext(), offset, strides));
 }
 
+/// The elements that `layout` has without its swizzle, in any order, as a
+/// strided type with few dimensions.
+static MemRefType findFootprint(MemRefType type) {
+  const Layout &layout = findLayout(type).getValue();
+  Entries entries;
+  for (const Entry &entry : layout.getEntries())
+    if (entry.stride != 0)
+      entries.push_back({entry.extent, entry.stride});
+  llvm::sort(entries, [](const Entry &a, const Entry &b) {
+    return a.stride.getValue() < b.stride.getValue();
+  });
+  SmallVector<int64_t> sizes, strides;
+  for (const Entry &entry : mergeEntries(entries)) {
+    sizes.insert(sizes.begin(), int64_t(entry.extent.getValue()));
+    strides.insert(strides.begin(), int64_t(entry.stride.getValue()));
+  }
+  return MemRefType::Builder(type).setShape(sizes).setLayout(
+      StridedLayoutAttr::get(type.getContext(),
+                             findExtremes(layout).first.getInteger().getValue(),
+                             strides));
+}
+
+/// Whether every element of the flat buffer is one of `type`.
+static bool fillsBuffer(MemRefType type) {
+  MemRefType footprint = findFootprint(type);
+  return footprint.getRank() <= 1 && footprint.isLastDimUnitStride() &&
+         footprint.getNumElements() ==
+             cast<MemRefType>(toFlatType(type)).getNumElements();
+}
+
+/// Whether all memrefs that `op` takes and gives have one layout.
+static bool hasOneLayout(Operation *op) {
+  SmallVector<LayoutAttr> layouts;
+  for (Value value : llvm::concat<Value>(op->getOperands(), op->getResults()))
+    if (isa<BaseMemRefType>(value.getType()))
+      layouts.push_back(findLayout(value.getType()));
+  return llvm::all_equal(layouts);
+}
+
+/// Whether `op` does the same to each element, in whatever order.
+static bool isElementwise(Operation *op) {
+  return isa<gpu::MemcpyOp, gpu::MemsetOp>(op) && hasOneLayout(op);
+}
+
 /// Whether `op` hands a memref on, or treats it as a whole, with no regard for
 /// its indices.
 static bool ignoresIndices(Operation *op) {
-  if (isa<gpu::MemcpyOp, memref::MemorySpaceCastOp, memref::CastOp>(op)) {
-    auto layouts = llvm::map_to_vector(
-        llvm::concat<Value>(op->getOperands(), op->getResults()),
-        [](Value value) {
-          return isa<BaseMemRefType>(value.getType())
-                     ? std::optional(findLayout(value.getType()))
-                     : std::nullopt;
-        });
-    llvm::erase(layouts, std::nullopt);
-    return llvm::all_equal(layouts);
-  }
+  if (isa<memref::MemorySpaceCastOp, memref::CastOp>(op))
+    return hasOneLayout(op);
+  if (isElementwise(op))
+    return llvm::all_of(op->getOperandTypes(), [](Type type) {
+      return !findLayout(type) || fillsBuffer(cast<MemRefType>(type));
+    });
   return isa<CallOpInterface, BranchOpInterface, RegionBranchOpInterface,
              RegionBranchTerminatorOpInterface, arith::SelectOp,
-             gpu::LaunchFuncOp, gpu::AllocOp, gpu::DeallocOp, gpu::MemsetOp,
-             gpu::ReturnOp, memref::AllocOp, memref::AllocaOp,
-             memref::DeallocOp, memref::GetGlobalOp, memref::AssumeAlignmentOp,
+             gpu::LaunchFuncOp, gpu::AllocOp, gpu::DeallocOp, gpu::ReturnOp,
+             memref::AllocOp, memref::AllocaOp, memref::DeallocOp,
+             memref::GetGlobalOp, memref::AssumeAlignmentOp,
              memref::ExtractAlignedPointerAsIndexOp, ViewOp>(op) ||
          !findSites(op).empty() || op->hasTrait<OpTrait::ReturnLike>();
 }
@@ -75,8 +116,15 @@ static Value createView(OpBuilder &builder, Location loc, Value flat,
       ConstantOp::create(builder, loc, findLayout(type)));
 }
 
-static LogicalResult lowerValue(Value value,
-                                const DenseSet<Operation *> &passing) {
+namespace {
+/// What has to be asked of the ops while all types are as they were.
+struct Users {
+  DenseSet<Operation *> passing, elementwise;
+};
+} // namespace
+
+static LogicalResult lowerValue(Value value, const Users &users) {
+  const auto &[passing, elementwise] = users;
   auto type = cast<MemRefType>(value.getType());
   Operation *source = value.getDefiningOp();
   SmallVector<OpOperand *> uses(llvm::make_pointer_range(value.getUses()));
@@ -102,10 +150,17 @@ static LogicalResult lowerValue(Value value,
       user->replaceAllUsesWith(
           ConstantOp::create(builder, user->getLoc(), findLayout(type)));
       user->erase();
+    } else if (passing.contains(user)) {
+      use->set(flat);
+    } else if (!elementwise.contains(user)) {
+      use->set(createView(builder, user->getLoc(), flat, type));
+    } else if (!findLayout(type).getValue().getSwizzle()) {
+      use->set(createView(builder, user->getLoc(), flat, findFootprint(type)));
     } else {
-      use->set(passing.contains(user)
-                   ? flat
-                   : createView(builder, user->getLoc(), flat, type));
+      return emitError(user->getLoc())
+             << "'" << user->getName()
+             << "' would write between the elements of " << type
+             << ", which is swizzled; write them in a kernel";
     }
   }
   return success();
@@ -168,8 +223,7 @@ static LogicalResult lowerGlobal(memref::GlobalOp global) {
 LogicalResult mlir::layout::detail::lowerMemRefLayouts(Operation *root) {
   SmallVector<Value> values;
   SmallVector<memref::GlobalOp> globals;
-  // This has to be asked while all types are as they were.
-  DenseSet<Operation *> passing;
+  Users users;
   SmallVector<std::pair<memref::AssumeAlignmentOp, int64_t>> assumptions;
   root->walk([&](Operation *op) {
     auto note = [&](ValueRange own) {
@@ -180,10 +234,13 @@ LogicalResult mlir::layout::detail::lowerMemRefLayouts(Operation *root) {
     for (Region &region : op->getRegions())
       for (Block &block : region)
         note(block.getArguments());
-    if ((llvm::any_of(op->getOperandTypes(), findLayout) ||
-         llvm::any_of(op->getResultTypes(), findLayout)) &&
-        ignoresIndices(op))
-      passing.insert(op);
+    if (llvm::any_of(op->getOperandTypes(), findLayout) ||
+        llvm::any_of(op->getResultTypes(), findLayout)) {
+      if (ignoresIndices(op))
+        users.passing.insert(op);
+      else if (isElementwise(op))
+        users.elementwise.insert(op);
+    }
     if (auto assumed = dyn_cast<memref::AssumeAlignmentOp>(op))
       if (LayoutAttr layout = findLayout(assumed.getType()))
         if (int64_t first =
@@ -202,7 +259,7 @@ LogicalResult mlir::layout::detail::lowerMemRefLayouts(Operation *root) {
     if (failed(lowerGlobal(global)))
       return failure();
   for (Value value : values)
-    if (failed(lowerValue(value, passing)))
+    if (failed(lowerValue(value, users)))
       return failure();
   for (auto [assumed, first] : assumptions)
     assumeAtFirstElement(assumed, first);

@@ -1,8 +1,10 @@
 //===- HostCalls.cpp - What CUDA's runtime needs of host ops --------------===//
 
+#include "Conversion/Buffers.h"
 #include "Pipelines/Passes.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
+#include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 
 namespace mlir::layout::detail {
@@ -35,6 +37,62 @@ static void putOnStream(gpu::AsyncOpInterface op) {
   op->erase();
 }
 
+/// CUDA sets and copies consecutive bytes, so a strided memref goes row by row.
+static void splitIntoRows(gpu::AsyncOpInterface op) {
+  SmallVector<OpOperand *, 2> memrefs;
+  SmallVector<MemRefType, 2> types;
+  for (OpOperand &use : op->getOpOperands())
+    if (auto type = dyn_cast<MemRefType>(use.get().getType())) {
+      memrefs.push_back(&use);
+      types.push_back(type);
+    }
+  if (!isa<gpu::MemcpyOp, gpu::MemsetOp>(op) || !op.getAsyncToken() ||
+      op.getAsyncDependencies().size() != 1 ||
+      !llvm::all_of(types, [](MemRefType type) { return type.isStrided(); }) ||
+      llvm::all_of(
+          types, [](MemRefType type) { return type.getLayout().isIdentity(); }))
+    return;
+
+  ImplicitLocOpBuilder builder(op.getLoc(), op);
+  auto fields = llvm::map_to_vector(memrefs, [&](OpOperand *use) {
+    return memref::ExtractStridedMetadataOp::create(builder, use->get());
+  });
+  Value zero = arith::ConstantIndexOp::create(builder, 0),
+        one = arith::ConstantIndexOp::create(builder, 1), length = one;
+  ValueRange sizes = fields.front().getSizes();
+  // The last dimensions that are consecutive on both sides make a row.
+  for (int64_t step = 1; !sizes.empty() && ShapedType::isStatic(step);) {
+    size_t k = sizes.size() - 1;
+    if (llvm::any_of(types, [&](MemRefType type) {
+          return type.getStridesAndOffset().first[k] != step;
+        }))
+      break;
+    length = arith::MulIOp::create(builder, length, sizes.back());
+    sizes = sizes.drop_back();
+    if (types.front().isDynamicDim(k) ||
+        llvm::MulOverflow(step, types.front().getDimSize(k), step))
+      step = ShapedType::kDynamic;
+  }
+  scf::buildLoopNest(
+      builder, op.getLoc(), SmallVector<Value>(sizes.size(), zero), sizes,
+      SmallVector<Value>(sizes.size(), one),
+      [&](OpBuilder &outer, Location loc, ValueRange indices) {
+        ImplicitLocOpBuilder inner(loc, outer);
+        for (auto [use, own, type] : llvm::zip_equal(memrefs, fields, types)) {
+          Value offset = own.getOffset();
+          for (auto [index, stride] : llvm::zip(indices, own.getStrides()))
+            offset = arith::AddIOp::create(
+                inner, offset, arith::MulIOp::create(inner, index, stride));
+          use->set(advanceBuffer(inner, use->get(), offset, length,
+                                 type.getElementType()));
+        }
+        inner.clone(*op);
+      });
+  // Upstream lowers a token to its stream, which all rows are now on.
+  op.getAsyncToken().replaceAllUsesWith(op.getAsyncDependencies().front());
+  op.erase();
+}
+
 static void skipIfEmpty(gpu::LaunchFuncOp launch) {
   OpBuilder builder(launch);
   Location loc = launch.getLoc();
@@ -59,7 +117,10 @@ static void skipIfEmpty(gpu::LaunchFuncOp launch) {
 namespace {
 struct UseStreamsPass
     : layout::detail::impl::UseStreamsPassBase<UseStreamsPass> {
-  void runOnOperation() override { getOperation().walk(putOnStream); }
+  void runOnOperation() override {
+    getOperation().walk(putOnStream);
+    getOperation().walk(splitIntoRows);
+  }
 };
 
 struct SkipEmptyLaunchesPass
