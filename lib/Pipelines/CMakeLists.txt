@@ -8,6 +8,7 @@ layout_add_library(Pipelines
     Kernels/Convergence.cpp
     Kernels/HostCalls.cpp
     Kernels/HostDivision.cpp
+    Kernels/Parameters.cpp
     Kernels/SharedMemory.cpp
     Kernels/WarpgroupCalls.cpp
     Lowering/CompoundOps.cpp

@@ -41,6 +41,8 @@ void mlir::layout::buildNVVMPipeline(OpPassManager &pm,
   pm.addPass(createGpuKernelOutliningPass());
   pm.addPass(createAttachTargetPass(
       {options.chip, options.ptxVersion, options.toolkit}));
+  if (options.barePointers)
+    pm.addPass(createCheckBarePointersPass());
   pm.addPass(createLowerSubgroupOpsPass());
   pm.addPass(createPlaceSharedMemoryPass());
   pm.addPass(createUseStreamsPass());
@@ -69,6 +71,7 @@ void mlir::layout::buildNVVMPipeline(OpPassManager &pm,
   host.kernelBarePtrCallConv = options.barePointers;
   pm.addPass(createGpuToLLVMConversionPass(host));
   pm.addPass(createReconcileUnrealizedCastsPass());
+  pm.addPass(createWidenParametersPass());
   pm.addPass(createDeclareSharedMemoryPass());
   pm.addPass(createMarkConvergentPass());
   pm.addPass(createCSEPass());

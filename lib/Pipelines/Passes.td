@@ -137,6 +137,18 @@ def LowerControlFlowPass : Layout_Step<"lower-control-flow"> {
   let dependentDialects = ["cf::ControlFlowDialect", "LLVM::LLVMDialect"];
 }
 
+def CheckBarePointersPass : Layout_Step<"check-bare-pointers"> {
+  let summary = "Refuse the memref arguments that one pointer cannot stand for";
+}
+
+def WidenParametersPass : Layout_Step<"widen-parameters"> {
+  let summary = "Give the integers that kernels take a width that PTX has";
+  let description = [{
+    An `i4` or an `f4E2M1FN` is passed in 8 bits, and an `i24` in 32.
+  }];
+  let dependentDialects = ["LLVM::LLVMDialect"];
+}
+
 def DeclareSharedMemoryPass : Layout_Step<"declare-shared-memory"> {
   let summary = "Make dynamic shared memory external, and static internal";
   let description = [{
