@@ -13,6 +13,7 @@ layout_add_library(Pipelines
     Kernels/WarpgroupCalls.cpp
     Lowering/CompoundOps.cpp
     Lowering/ControlFlow.cpp
+    Lowering/Printf.cpp
     Lowering/SmallFloats.cpp
     Lowering/Subgroups.cpp
     Lowering/TensorMaps.cpp

@@ -101,7 +101,8 @@ def LowerCompoundOpsPass : Layout_Step<"lower-compound-ops"> {
   let summary = "Break up the ops that have no direct form in LLVM";
   let description = [{
     These are most of `vector`, rounding divisions, complex arithmetic, and
-    copies between memrefs in kernels.
+    copies between memrefs in kernels. It also widens the narrow integers of
+    `gpu.printf`.
   }];
   let dependentDialects = [
     "affine::AffineDialect", "arith::ArithDialect", "func::FuncDialect",

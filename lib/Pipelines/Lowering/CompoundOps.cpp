@@ -1,6 +1,7 @@
 //===- CompoundOps.cpp - Ops that have no direct form in LLVM -------------===//
 
 #include "Dialect/Analysis/Integers/Subviews.h"
+#include "Pipelines/Lowering/Printf.h"
 #include "Pipelines/Lowering/VectorPatterns.h"
 #include "Pipelines/Passes.h"
 #include "mlir/Conversion/ComplexToStandard/ComplexToStandard.h"
@@ -145,6 +146,7 @@ struct LowerCompoundOpsPass
     if (failed(lowerComplexAndLibm(getOperation())))
       return signalPassFailure();
     getOperation().walk(keepUnitStride);
+    getOperation().walk(widenPrintedIntegers);
     GreedyRewriteConfig config;
     config.setRegionSimplificationLevel(GreedySimplifyRegionLevel::Disabled);
     // Masks come off first, and become comparisons last, since the patterns
