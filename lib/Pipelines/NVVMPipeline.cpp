@@ -77,7 +77,9 @@ void mlir::layout::buildNVVMPipeline(OpPassManager &pm,
   pm.addPass(createCSEPass());
   pm.addPass(createRefuseLeftoversPass());
 
-  if (options.format != "nvvm")
+  if (options.format == "nvvm")
+    pm.addPass(createAnchorWarpOpsPass());
+  else
     pm.addPass(createSerializeKernelsPass(
         {options.format, /*needsMath=*/true, options.toolkit}));
 }

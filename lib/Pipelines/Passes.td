@@ -167,6 +167,17 @@ def MarkConvergentPass : Layout_Step<"mark-convergent"> {
   }];
 }
 
+def AnchorWarpOpsPass : Layout_Step<"anchor-warp-ops"> {
+  let summary = "Keep any serializer from moving what a warp does together";
+  let description = [{
+    LLVM 22 may sink `mma.sync`, or copy it or inline assembly, into a branch that
+    only some lanes take, and MLIR cannot mark these ops as convergent. So each is
+    followed by a convergent call of `llvm.fake.use`, which is no instruction.
+    Only `format=nvvm` runs this step.
+  }];
+  let dependentDialects = ["LLVM::LLVMDialect"];
+}
+
 def RefuseLeftoversPass : Layout_Step<"refuse-leftovers"> {
   let summary = "Report the first op that has not been lowered";
 }

@@ -5,6 +5,7 @@
 //
 //===----------------------------------------------------------------------===//
 
+#include "Pipelines/Kernels/Convergence.h"
 #include "Pipelines/Passes.h"
 #include "Pipelines/Target/Chips.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
@@ -64,18 +65,10 @@ static std::optional<std::string> catchFatalError(function_ref<void()> work) {
   return std::nullopt;
 }
 
-/// LLVM does not know this of assembly, or of its own matrix products, and MLIR
-/// has no way to say it.
 static bool needsWholeWarp(const llvm::CallInst &call) {
-  if (const auto *assembly =
-          dyn_cast<llvm::InlineAsm>(call.getCalledOperand())) {
-    StringRef code = assembly->getAsmString();
-    return code.contains(".sync") || code.contains(".aligned") ||
-           code.contains("bar.");
-  }
-  StringRef name = call.getCalledOperand()->getName();
-  return name.starts_with("llvm.nvvm.mma.") ||
-         name.starts_with("llvm.nvvm.wmma.");
+  if (const auto *assembly = dyn_cast<llvm::InlineAsm>(call.getCalledOperand()))
+    return assemblyNeedsWholeWarp(assembly->getAsmString());
+  return callNeedsWholeWarp(call.getCalledOperand()->getName());
 }
 
 namespace {
@@ -90,6 +83,10 @@ struct PtxSerializer : NVVM::SerializeGPUModuleBase {
         if (auto *call = dyn_cast<llvm::CallInst>(&instruction);
             call && needsWholeWarp(*call))
           call->setConvergent();
+    // With those marks, the anchors would only be in the way.
+    if (llvm::Function *anchor = translated.getFunction(anchorName))
+      for (llvm::User *call : llvm::make_early_inc_range(anchor->users()))
+        cast<llvm::Instruction>(call)->eraseFromParent();
     return SerializeGPUModuleBase::optimizeModule(translated, level);
   }
 
