@@ -4,6 +4,7 @@ add_custom_target(LayoutPipelinePasses DEPENDS ${generated})
 layout_add_library(Pipelines
   SOURCES
     Acceptance.cpp
+    Kernels/ActiveLanes.cpp
     Kernels/CheapForms.cpp
     Kernels/Convergence.cpp
     Kernels/HostCalls.cpp

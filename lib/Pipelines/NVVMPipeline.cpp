@@ -60,6 +60,7 @@ void mlir::layout::buildNVVMPipeline(OpPassManager &pm,
   pm.addPass(createConvertNVGPUToNVVMPass());
   pm.addPass(createLowerTensorMapsPass());
   pm.addPass(createLowerControlFlowPass());
+  pm.addPass(createTrackActiveLanesPass());
   pm.addPass(createConvertNVVMToLLVMPass());
 
   ConvertGpuOpsToNVVMOpsOptions device;

@@ -138,6 +138,18 @@ def LowerControlFlowPass : Layout_Step<"lower-control-flow"> {
   let dependentDialects = ["cf::ControlFlowDialect", "LLVM::LLVMDialect"];
 }
 
+def TrackActiveLanesPass : Layout_Step<"track-active-lanes"> {
+  let summary = "Work out which lanes take part in each broadcast";
+  let description = [{
+    It follows `--layout-lower-control-flow`. Each branch on the way to a
+    `gpu.subgroup_broadcast` in divergent code takes a vote. A function on that
+    way gets a copy, `NAME_masked`, that takes the mask.
+  }];
+  let dependentDialects = ["arith::ArithDialect", "cf::ControlFlowDialect",
+                           "NVVM::NVVMDialect", "scf::SCFDialect",
+                           "ub::UBDialect"];
+}
+
 def CheckBarePointersPass : Layout_Step<"check-bare-pointers"> {
   let summary = "Refuse the memref arguments that one pointer cannot stand for";
 }

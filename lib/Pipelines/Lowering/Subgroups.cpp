@@ -1,5 +1,7 @@
 //===- Subgroups.cpp - Subgroup ops as shuffles in a warp -----------------===//
 
+#include "Dialect/Analysis/Threads/Uniformity.h"
+#include "Pipelines/Kernels/ActiveLanes.h"
 #include "Pipelines/Passes.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
@@ -25,8 +27,9 @@ namespace {
 /// Lowers one op. Lanes and counts are `i32`.
 class WarpBuilder : public ImplicitLocOpBuilder {
 public:
-  explicit WarpBuilder(Operation *op)
-      : ImplicitLocOpBuilder(op->getLoc(), op), op(op) {}
+  WarpBuilder(Operation *op, bool hasAllLanes)
+      : ImplicitLocOpBuilder(op->getLoc(), op), op(op),
+        hasAllLanes(hasAllLanes) {}
 
   /// The values that replace the op, or none if it stays.
   SmallVector<Value> lower();
@@ -83,6 +86,8 @@ private:
   Value lowerAllReduce(gpu::AllReduceOp own);
 
   Operation *op;
+  /// Whether the whole warp is known to get to the op.
+  bool hasAllLanes;
 };
 } // namespace
 
@@ -201,11 +206,7 @@ Value WarpBuilder::lowerBroadcast(gpu::SubgroupBroadcastOp own) {
                                          operands)
         .getResult(0);
   };
-  // Only at the top of a kernel are all lanes sure to be active.
-  auto kernel = dyn_cast<gpu::GPUFuncOp>(op->getParentOp());
-  Value active = kernel && kernel.isKernel() && op->getBlock()->isEntryBlock()
-                     ? number(-1)
-                     : call("llvm.nvvm.activemask", getI32Type(), {});
+  Value active = hasAllLanes ? number(-1) : createActiveLanes(*this);
   Value source = own.getLane();
   if (!source)
     source = LLVM::CountTrailingZerosOp::create(*this, getI32Type(), active,
@@ -312,15 +313,31 @@ SmallVector<Value> WarpBuilder::lower() {
       .Default([](Operation *) { return Values(); });
 }
 
+static DenseSet<Operation *> findFullBroadcasts(ModuleOp module) {
+  DenseSet<Operation *> found;
+  IntegerAnalysis analysis(module);
+  module.walk([&](gpu::GPUFuncOp kernel) {
+    if (!kernel.isKernel())
+      return;
+    Uniformity warp(kernel, analysis, warpSize);
+    kernel.walk([&](gpu::SubgroupBroadcastOp op) {
+      if (warp.isReachedTogether(op))
+        found.insert(op);
+    });
+  });
+  return found;
+}
+
 namespace {
 struct LowerSubgroupOpsPass
     : layout::detail::impl::LowerSubgroupOpsPassBase<LowerSubgroupOpsPass> {
   void runOnOperation() override {
-    WalkResult result = getOperation().walk([](Operation *op) {
+    DenseSet<Operation *> full = findFullBroadcasts(getOperation());
+    WalkResult result = getOperation().walk([&](Operation *op) {
       if (!isa_and_present<gpu::GPUDialect>(op->getDialect()) ||
           !op->getParentOfType<gpu::GPUModuleOp>())
         return WalkResult::advance();
-      SmallVector<Value> values = WarpBuilder(op).lower();
+      SmallVector<Value> values = WarpBuilder(op, full.erase(op)).lower();
       if (!values.empty()) {
         op->replaceAllUsesWith(values);
         op->erase();
