@@ -11,6 +11,8 @@ layout_add_library(Pipelines
     Kernels/HostDivision.cpp
     Kernels/Parameters.cpp
     Kernels/SharedMemory.cpp
+    Kernels/SharedOwners.cpp
+    Kernels/SharedReuse.cpp
     Kernels/WarpgroupCalls.cpp
     Lowering/CompoundOps.cpp
     Lowering/ControlFlow.cpp

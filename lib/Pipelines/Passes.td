@@ -49,7 +49,12 @@ def AttachTargetPass : Layout_Step<"attach-target"> {
 
 def PlaceSharedMemoryPass : Layout_Step<"place-shared-memory"> {
   let summary = "Turn workgroup allocations in kernels into shared buffers";
-  let dependentDialects = ["memref::MemRefDialect"];
+  let description = [{
+    An allocation that runs again gets the same buffer. It then gets a barrier too,
+    unless there is one, or each thread keeps to its own elements.
+  }];
+  let dependentDialects = ["arith::ArithDialect", "memref::MemRefDialect",
+                           "NVVM::NVVMDialect"];
 }
 
 def UseStreamsPass : Layout_Step<"use-streams"> {

@@ -2,13 +2,11 @@
 
 #include "Dialect/IR/Accesses.h"
 #include "Dialect/Warps/SharedAlignment.h"
+#include "Pipelines/Kernels/SharedReuse.h"
 #include "Pipelines/Passes.h"
-#include "mlir/Dialect/Bufferization/Transforms/BufferViewFlowAnalysis.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/LLVMIR/LLVMDialect.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
-#include "mlir/IR/Dominance.h"
-#include "mlir/Interfaces/LoopLikeInterface.h"
 
 namespace mlir::layout::detail {
 #define GEN_PASS_DEF_ALIGNSHAREDMEMORYPASS
@@ -33,68 +31,6 @@ static void alignAttributions(gpu::GPUFuncOp kernel) {
 // Allocations
 //===----------------------------------------------------------------------===//
 
-/// Whether one thread may get to `op` more than once.
-static bool mayRepeat(Operation *op) {
-  for (; op->getBlock()->isEntryBlock(); op = op->getParentOp()) {
-    Operation *parent = op->getParentOp();
-    if (isa<FunctionOpInterface>(parent))
-      return !isa<gpu::GPUFuncOp>(parent) ||
-             !cast<gpu::GPUFuncOp>(parent).isKernel();
-    if (isa<LoopLikeOpInterface>(parent))
-      break;
-  }
-  return true;
-}
-
-/// Whether the buffer may still be in use when `allocation` runs again.
-static bool outlivesItsTurn(Operation *allocation) {
-  auto function = allocation->getParentOfType<FunctionOpInterface>();
-  DominanceInfo dominance(function);
-  return llvm::any_of(
-      BufferViewFlowAnalysis(function).resolve(allocation->getResult(0)),
-      [&](Value alias) {
-        Operation *start = alias.getDefiningOp();
-        return !dominance.dominates(allocation,
-                                    start ? start
-                                          : &alias.getParentBlock()->front()) ||
-               (!start && alias.getParentBlock() == allocation->getBlock()) ||
-               llvm::any_of(alias.getUsers(), [&](Operation *user) {
-                 return user->hasTrait<OpTrait::ReturnLike>() &&
-                        user->getParentOp() == function;
-               });
-      });
-}
-
-/// Looks into the functions that `op` calls, unless they are `visited`.
-static bool hasBarrier(Operation *op, DenseSet<Operation *> &visited) {
-  bool found = false;
-  op->walk([&](Operation *inner) {
-    auto call = dyn_cast<CallOpInterface>(inner);
-    Operation *callee = call ? call.resolveCallable() : nullptr;
-    found |= isa<gpu::BarrierOp>(inner) ||
-             inner->getName().getStringRef().starts_with("nvvm.barrier") ||
-             (callee && visited.insert(callee).second &&
-              hasBarrier(callee, visited));
-  });
-  return found;
-}
-
-/// A fresh buffer needs no barrier before it is written, but one that is used
-/// again does: slower threads may still be reading. Threads that share a buffer
-/// meet at a barrier in its block, so they all get to the allocation.
-static bool needsBarrier(Operation *allocation) {
-  DenseSet<Operation *> visited;
-  bool sharesData = false, endsInBarrier = false;
-  for (Operation *op = allocation->getNextNode(); op; op = op->getNextNode()) {
-    sharesData |= hasBarrier(op, visited);
-    if (isa<gpu::BarrierOp>(op))
-      endsInBarrier = true;
-    else if (!isMemoryEffectFree(op) && !isa<memref::DeallocOp>(op))
-      endsInBarrier = false;
-  }
-  return sharesData && !endsInBarrier;
-}
-
 template <typename AllocationOp>
 static LogicalResult makeShared(AllocationOp op, SymbolTable &symbols) {
   MemRefType type = op.getType();
@@ -118,12 +54,6 @@ static LogicalResult makeShared(AllocationOp op, SymbolTable &symbols) {
       return emitError(op.getLoc())
              << type << " has a negative stride or offset, or is too large";
 
-  bool repeats = mayRepeat(op);
-  if (repeats && outlivesItsTurn(op))
-    return emitError(op.getLoc())
-           << "a shared buffer exists once, but this one is still in use when "
-              "it is allocated again; allocate it outside the loop or function";
-
   OpBuilder builder(op.getContext());
   auto flat = MemRefType::get({span}, type.getElementType(), AffineMap(),
                               type.getMemorySpace());
@@ -133,8 +63,6 @@ static LogicalResult makeShared(AllocationOp op, SymbolTable &symbols) {
       raiseAlignment(op.getAlignmentAttr(), op.getContext()));
   StringAttr name = symbols.insert(global);
   builder.setInsertionPoint(op);
-  if (repeats && needsBarrier(op))
-    gpu::BarrierOp::create(builder, op.getLoc());
   Value buffer = memref::GetGlobalOp::create(builder, op.getLoc(), flat, name);
   buffer = memref::ReinterpretCastOp::create(builder, op.getLoc(), type, buffer,
                                              offset, *sizes, strides);
@@ -222,7 +150,8 @@ struct PlaceSharedMemoryPass
     : layout::detail::impl::PlaceSharedMemoryPassBase<PlaceSharedMemoryPass> {
   void runOnOperation() override {
     SymbolTableCollection symbols;
-    if (getOperation()
+    if (failed(separateReuses(getOperation())) ||
+        getOperation()
             .walk([&](Operation *op) { return WalkResult(place(op, symbols)); })
             .wasInterrupted())
       signalPassFailure();

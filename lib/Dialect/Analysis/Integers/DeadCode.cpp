@@ -9,6 +9,7 @@
 #include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/Dialect/UB/IR/UBOps.h"
 #include "mlir/IR/IntegerSet.h"
+#include "llvm/ADT/SetVector.h"
 #include "llvm/IR/Instructions.h"
 
 using namespace mlir;
@@ -98,6 +99,37 @@ bool mlir::layout::detail::surelyRuns(Operation *op,
     if (op->getParentOp()->hasTrait<OpTrait::IsIsolatedFromAbove>())
       break;
     if (runs(*op->getParentRegion(), analysis) != true)
+      return false;
+  }
+  return true;
+}
+
+bool mlir::layout::detail::surelyRuns(Region &region,
+                                      IntegerAnalysis &analysis) {
+  return runs(region, analysis) == true;
+}
+
+static bool mayReach(Block *block, IntegerAnalysis &analysis) {
+  llvm::SmallSetVector<Block *, 8> reached;
+  reached.insert(&block->getParent()->front());
+  for (size_t k = 0; k < reached.size() && !reached.contains(block); ++k) {
+    auto branch = dyn_cast<cf::CondBranchOp>(reached[k]->back());
+    if (Verdict taken =
+            branch ? holds(branch.getCondition(), analysis) : std::nullopt)
+      reached.insert(*taken ? branch.getTrueDest() : branch.getFalseDest());
+    else
+      reached.insert_range(reached[k]->getSuccessors());
+  }
+  return reached.contains(block);
+}
+
+bool mlir::layout::detail::mayRun(Operation *op, IntegerAnalysis &analysis) {
+  for (; op->getParentOp(); op = op->getParentOp()) {
+    if (!mayReach(op->getBlock(), analysis))
+      return false;
+    if (op->getParentOp()->hasTrait<OpTrait::IsIsolatedFromAbove>())
+      break;
+    if (runs(*op->getParentRegion(), analysis) == false)
       return false;
   }
   return true;

@@ -11,6 +11,11 @@ namespace mlir::layout::detail {
 /// it has a predicate.
 bool surelyRuns(Operation *op, IntegerAnalysis &analysis);
 
+/// Whether `region` runs each time that its op does.
+bool surelyRuns(Region &region, IntegerAnalysis &analysis);
+/// False only if facts show that the function around `op` never gets to it.
+bool mayRun(Operation *op, IntegerAnalysis &analysis);
+
 /// Erases the branches, loop bodies and accesses that never run, and returns
 /// whether there were any. The analysis is of no use afterwards.
 bool eraseDeadCode(Operation *root, IntegerAnalysis &analysis);

@@ -51,7 +51,6 @@ public:
   /// Whether all threads of a team get to `op` as often, if all of them enter
   /// its scope.
   bool isReachedTogether(Operation *op);
-  Branches &getBranches() { return branches; }
 
 private:
   using State = std::optional<Spread>;
