@@ -125,6 +125,16 @@ def LowerSmallFloatsPass : Layout_Step<"lower-small-floats"> {
                            "vector::VectorDialect"];
 }
 
+def ExpandViewsPass : Layout_Step<"expand-views"> {
+  let summary = "Turn views of memrefs into arithmetic on their descriptors";
+  let description = [{
+    It has the patterns of `--expand-strided-metadata`. That pass also merges blocks
+    that look alike, which changes the lanes that take part in a broadcast.
+  }];
+  let dependentDialects = ["affine::AffineDialect", "arith::ArithDialect",
+                           "memref::MemRefDialect"];
+}
+
 def LowerTensorMapsPass : Layout_Step<"lower-tensor-maps"> {
   let summary = "Pass tensor maps to functions and kernels as pointers";
   let description = [{

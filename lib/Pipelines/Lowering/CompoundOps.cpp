@@ -25,6 +25,7 @@
 #include "mlir/Transforms/GreedyPatternRewriteDriver.h"
 
 namespace mlir::layout::detail {
+#define GEN_PASS_DEF_EXPANDVIEWSPASS
 #define GEN_PASS_DEF_LOWERCOMPOUNDOPSPASS
 #include "Pipelines/Passes.h.inc"
 } // namespace mlir::layout::detail
@@ -139,7 +140,23 @@ static LogicalResult lowerComplexAndLibm(ModuleOp module) {
   return applyPartialConversion(module, target, std::move(patterns));
 }
 
+/// Merging two blocks that look alike would bring their lanes together.
+static void applyKeepingBlocks(Operation *root, RewritePatternSet patterns) {
+  GreedyRewriteConfig config;
+  config.setRegionSimplificationLevel(GreedySimplifyRegionLevel::Disabled);
+  (void)applyPatternsGreedily(root, std::move(patterns), config);
+}
+
 namespace {
+struct ExpandViewsPass
+    : layout::detail::impl::ExpandViewsPassBase<ExpandViewsPass> {
+  void runOnOperation() override {
+    RewritePatternSet patterns(&getContext());
+    memref::populateExpandStridedMetadataPatterns(patterns);
+    applyKeepingBlocks(getOperation(), std::move(patterns));
+  }
+};
+
 struct LowerCompoundOpsPass
     : layout::detail::impl::LowerCompoundOpsPassBase<LowerCompoundOpsPass> {
   void runOnOperation() override {
@@ -147,8 +164,6 @@ struct LowerCompoundOpsPass
       return signalPassFailure();
     getOperation().walk(keepUnitStride);
     getOperation().walk(widenPrintedIntegers);
-    GreedyRewriteConfig config;
-    config.setRegionSimplificationLevel(GreedySimplifyRegionLevel::Disabled);
     // Masks come off first, and become comparisons last, since the patterns
     // between them look at how a mask was made. What no pattern lowers is
     // reported at the end of the pipeline.
@@ -168,7 +183,7 @@ struct LowerCompoundOpsPass
       patterns.add(expandByStrides);
       patterns.add(splitSincos);
       patterns.add(copyInLoops);
-      (void)applyPatternsGreedily(getOperation(), std::move(patterns), config);
+      applyKeepingBlocks(getOperation(), std::move(patterns));
     }
   }
 };
