@@ -67,6 +67,7 @@ void mlir::layout::buildNVVMPipeline(OpPassManager &pm,
   pm.addNestedPass<gpu::GPUModuleOp>(createConvertGpuOpsToNVVMOps(device));
   // What CUDA's math library does not have, such as counting bits.
   pm.addNestedPass<gpu::GPUModuleOp>(createConvertMathToLLVMPass());
+  pm.addPass(createNumberAddressSpacesPass());
   GpuToLLVMConversionPassOptions host;
   host.kernelBarePtrCallConv = options.barePointers;
   pm.addPass(createGpuToLLVMConversionPass(host));

@@ -169,6 +169,11 @@ def CheckBarePointersPass : Layout_Step<"check-bare-pointers"> {
   let summary = "Refuse the memref arguments that one pointer cannot stand for";
 }
 
+def NumberAddressSpacesPass : Layout_Step<"number-address-spaces"> {
+  let summary = "Give the host's memrefs the numbers of their GPU address spaces";
+  let description = "Upstream's lowering of host code crashes on their names.";
+}
+
 def WidenParametersPass : Layout_Step<"widen-parameters"> {
   let summary = "Give the integers that kernels take a width that PTX has";
   let description = [{

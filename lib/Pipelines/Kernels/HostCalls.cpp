@@ -8,6 +8,7 @@
 #include "mlir/Dialect/SCF/IR/SCF.h"
 
 namespace mlir::layout::detail {
+#define GEN_PASS_DEF_NUMBERADDRESSSPACESPASS
 #define GEN_PASS_DEF_SKIPEMPTYLAUNCHESPASS
 #define GEN_PASS_DEF_USESTREAMSPASS
 #include "Pipelines/Passes.h.inc"
@@ -120,6 +121,24 @@ struct UseStreamsPass
   void runOnOperation() override {
     getOperation().walk(putOnStream);
     getOperation().walk(splitIntoRows);
+  }
+};
+
+struct NumberAddressSpacesPass
+    : layout::detail::impl::NumberAddressSpacesPassBase<
+          NumberAddressSpacesPass> {
+  void runOnOperation() override {
+    AttrTypeReplacer replacer;
+    replacer.addReplacement([](gpu::AddressSpaceAttr space) -> Attribute {
+      return Builder(space.getContext())
+          .getI64IntegerAttr(
+              space.getValue() == gpu::AddressSpace::Global      ? globalSpace
+              : space.getValue() == gpu::AddressSpace::Workgroup ? sharedSpace
+                                                                 : 0);
+    });
+    replacer.recursivelyReplaceElementsIn(getOperation(), /*replaceAttrs=*/true,
+                                          /*replaceLocs=*/false,
+                                          /*replaceTypes=*/true);
   }
 };
 
