@@ -16,7 +16,9 @@ func.func @transposed(%a: memref<12x8xf32>, %x: f32) {
 // CHECK: scf.for %[[K:.*]] =
 // CHECK-NOT: {{div|rem}}ui
 // CHECK: memref.store %{{.*}}[%[[K]]] : memref<?xf32>
-func.func @cancelled(%a: memref<?x?xf32>, %x: f32, %end: index) {
+func.func @cancelled(%rows: index, %columns: index, %x: f32, %end: index) {
+  %width = layout.assume %columns
+  %a = memref.alloc(%rows, %width) : memref<?x?xf32>
   %c1 = arith.constant 1 : index
   %n = memref.dim %a, %c1 : memref<?x?xf32>
   scf.for %k = %c1 to %end step %c1 {
