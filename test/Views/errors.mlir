@@ -88,3 +88,12 @@ func.func @f(%buffer: memref<512xf16, 3>, %i: index) {
   %x = nvgpu.ldmatrix %v[%i, %c8] {numTiles = 1 : i32, transpose = false} : memref<8x64xf16, 3> -> vector<1x2xf16>
   return
 }
+
+// -----
+
+!gaps = memref<4x4xi32, #layout.layout<S<1,0,3> o (4,4):(8,1)>>
+func.func @swizzled_gaps(%a: !gaps, %x: i32) {
+  // expected-error @below {{'gpu.memset' would write between the elements of}}
+  gpu.memset %a, %x : !gaps, i32
+  return
+}
