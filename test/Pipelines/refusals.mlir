@@ -133,3 +133,20 @@ func.func @atomic(%m: memref<f32>) {
   }
   return
 }
+
+// -----
+
+gpu.module @m {
+  func.func @again(%goes_on: i1) {
+    // expected-error @below {{a shared buffer exists once, but this one is in a recursive function}}
+    %buffer = memref.alloc() : memref<4xf32, 3>
+    scf.if %goes_on {
+      func.call @through(%goes_on) : (i1) -> ()
+    }
+    return
+  }
+  func.func @through(%goes_on: i1) {
+    func.call @again(%goes_on) : (i1) -> ()
+    return
+  }
+}
