@@ -12,7 +12,7 @@ config.test_format = Tests(execute_external=True)
 config.suffixes = [".mlir", ".test", ".c"]
 config.test_source_root = f"{config.project_dir}/test"
 config.test_exec_root = f"{config.build_dir}/test"
-config.excludes = ["Inputs"]
+config.excludes = ["Inputs", "data"]
 # The sanitized build has only the algebra, and only it has the fuzzers.
 if config.is_sanitized:
     config.excludes += set(os.listdir(config.test_source_root)) - {"unit", "fuzz", "Calculator"}
@@ -41,6 +41,12 @@ config.substitutions += [
     ("%extract", f"{config.python} {config.project_dir}/tools/extract_object.py"),
 ]
 
+# tools/check.sh installs test/requirements.txt there.
+config.environment["PYTHONPATH"] = f"{config.build_dir}/test/packages"
+if not subprocess.call(
+    [config.python, "-c", "import z3"], env=config.environment, stderr=subprocess.DEVNULL
+):
+    config.available_features.add("z3")
 if shutil.which("ptxas"):
     config.available_features.add("ptxas")
 if shutil.which("nvidia-smi") and not subprocess.call(

@@ -1,5 +1,7 @@
 #!/usr/bin/env bash
 # Builds everything, and runs all tests and linters.
+#   tools/check.sh          takes about half an hour on two cores
+#   tools/check.sh --long   runs the long checks instead: many more programs and proofs
 set -uo pipefail
 cd "$(dirname "$0")/.." || exit 1
 
@@ -33,8 +35,31 @@ check_lit() {
   failed=$((failed + (status && !bad ? 1 : bad)))
 }
 
+install_test_packages() {
+  local folder=build/test/packages
+  cmp -s test/requirements.txt $folder/installed.txt && return
+  rm -rf $folder
+  python3 -m venv build/venv &&
+    build/venv/bin/pip install -q --disable-pip-version-check --target $folder -r test/requirements.txt &&
+    cp test/requirements.txt $folder/installed.txt
+}
+
+run_long_checks() {
+  export PATH=$PWD/build/bin:$PATH PYTHONPATH=$PWD/build/test/packages PYTHONDONTWRITEBYTECODE=1
+  check "invariants of random programs" python3 test/Properties/Inputs/raising_changes_nothing.py 24 2
+  check "invariants of compilers' kernels" \
+    python3 test/Properties/Inputs/compiler_kernels.py test/data/compilers 1000 2
+  check "proofs of static layouts" python3 test/Proofs/Inputs/static_layouts.py 200 2
+  check "proofs of raised addresses" python3 test/Proofs/Inputs/raised_addresses.py 100 2
+}
+
 export CCACHE_BASEDIR=$PWD CCACHE_SLOPPINESS=pch_defines,time_macros
 check build tools/build.sh --with-linters || finish
+check "test packages" install_test_packages
+if [[ ${1:-} == --long ]]; then
+  run_long_checks
+  finish
+fi
 check_lit build check-layout
 check "configure with sanitizers" env CC=clang-22 CXX=clang++-22 \
   cmake --preset sanitize --log-level=WARNING -DLAYOUT_WERROR=ON \
