@@ -37,14 +37,16 @@ target_compile_definitions(PtxTests PRIVATE
   LAYOUT_PTX_VALUES="${CMAKE_CURRENT_SOURCE_DIR}/Ptx/Inputs/values.tsv")
 
 # Without libFuzzer they are only compiled, so that the linters see them.
+add_library(seeded-fuzzing OBJECT fuzz/seeded.cpp)
+layout_configure(seeded-fuzzing)
 foreach(name algebra expression notation ptx)
+  add_library(fuzzed-${name} OBJECT fuzz/${name}.cpp)
+  layout_configure(fuzzed-${name})
+  target_link_libraries(fuzzed-${name} PUBLIC LayoutAlgebra LayoutPtx)
   if(LAYOUT_SANITIZE)
-    layout_add_test_program(fuzz-${name} SOURCES fuzz/${name}.cpp LINKS LayoutAlgebra LayoutPtx)
+    layout_add_test_program(seeded-${name} LINKS fuzzed-${name} seeded-fuzzing)
+    layout_add_test_program(fuzz-${name} LINKS fuzzed-${name})
     target_link_options(fuzz-${name} PRIVATE -fsanitize=fuzzer)
-  else()
-    add_library(fuzz-${name} OBJECT fuzz/${name}.cpp)
-    layout_configure(fuzz-${name})
-    target_link_libraries(fuzz-${name} PRIVATE LayoutAlgebra)
   endif()
 endforeach()
 
@@ -55,7 +57,7 @@ target_link_libraries(algebra-user PRIVATE LayoutAlgebra)
 
 if(LAYOUT_BUILD_DIALECT)
   layout_add_test_program(DialectTests
-    SOURCES unit/DialectTest.cpp unit/IntegerFactsTest.cpp
+    SOURCES unit/DialectTest.cpp unit/IntegerFactsTest.cpp unit/SpreadTest.cpp
     LINKS LayoutPipelines GTest::gtest_main)
   layout_precompile_headers(DialectTests)
   layout_add_test_program(c-api-test SOURCES Embedding/c-api.c LINKS LayoutCAPI)
