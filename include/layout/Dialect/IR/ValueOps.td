@@ -42,8 +42,8 @@ def Layout_MakeOp
     0, which makes the layout empty.
 
     A stride or base offset may be negated, as in `-%n`. `signed %s` is a value
-    of either sign, and so is one that is visibly negative: a constant, or the
-    negation of another. The stride `n@k` is spelled `n axis k` here, since MLIR
+    of either sign, and so is one that the program computes from a negative
+    constant or a subtraction. The stride `n@k` is spelled `n axis k` here, since MLIR
     reads `@` as a symbol. The base offset may be a sum.
 
     `--layout-fold` writes its results with this op. Its attribute `runs` marks

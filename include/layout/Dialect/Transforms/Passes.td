@@ -26,7 +26,8 @@ def LayoutRaisePass : Pass<"layout-raise"> {
     through affine ops, `arith` and `index` arithmetic, and the views of
     `memref`. Divisions that other ops need become layouts too.
 
-    It leaves what it cannot prove, and adds no check. Its time is linear in the
+    It leaves what it cannot prove, and adds no check unless `verify` is set. A
+    second run changes nothing. Its time is linear in the
     program. `--convert-layout-to-arith` then gives the cheap code.
   }];
   let options = [
