@@ -2,7 +2,6 @@
 
 #include "Dialect/Analysis/Threads/Branches.h"
 #include "llvm/ADT/MapVector.h"
-#include "llvm/ADT/SetVector.h"
 
 using namespace mlir;
 using namespace mlir::layout;
@@ -44,6 +43,10 @@ void Branches::visit(Region *region) {
       for (Block *reached : reach(successor, {meeting, &block}))
         ++edges[reached];
     bool leavesLoop = edges.contains(&block);
+    for (SmallVector<Block *> loop(leavesLoop, &block); !loop.empty();)
+      if (Block *own = loop.pop_back_val();
+          own != meeting && edges.contains(own) && exits[own].insert(branch))
+        llvm::append_range(loop, own->getPredecessors());
     for (auto [reached, count] : edges) {
       if (reached != meeting)
         deciders[reached].push_back(branch);
@@ -64,6 +67,13 @@ ArrayRef<Operation *> Branches::findDeciders(Block *block) {
 ArrayRef<Operation *> Branches::findChoosers(Block *block) {
   visit(block->getParent());
   return choosers[block];
+}
+
+SmallVector<Operation *> Branches::findExits(Block *from, Block *to) {
+  visit(from->getParent());
+  SmallVector<Operation *> left(exits[from].getArrayRef());
+  llvm::erase_if(left, [&](Operation *own) { return exits[to].contains(own); });
+  return left;
 }
 
 bool Branches::goTogether(Block *first, Block *second) {

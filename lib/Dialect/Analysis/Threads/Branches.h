@@ -11,6 +11,7 @@
 #define LAYOUT_LIB_DIALECT_ANALYSIS_THREADS_BRANCHES_H
 
 #include "mlir/IR/Dominance.h"
+#include "llvm/ADT/SetVector.h"
 
 namespace mlir::layout::detail {
 
@@ -20,6 +21,8 @@ public:
   ArrayRef<Operation *> findDeciders(Block *block);
   /// Those that decide which values its arguments get.
   ArrayRef<Operation *> findChoosers(Block *block);
+  /// Those by which threads leave a loop on the way from one block to another.
+  SmallVector<Operation *> findExits(Block *from, Block *to);
   /// Whether each run of `first` is followed by one of `second` before the
   /// next, and `second` never runs before `first`.
   bool goTogether(Block *first, Block *second);
@@ -34,6 +37,8 @@ private:
   PostDominanceInfo postDominance;
   DenseSet<Region *> visited;
   DenseMap<Block *, SmallVector<Operation *, 2>> deciders, choosers;
+  /// The branches that leave a loop around each block.
+  DenseMap<Block *, llvm::SmallSetVector<Operation *, 2>> exits;
 };
 
 /// Whether control can return to `block` without passing `avoided`.

@@ -87,6 +87,8 @@ private:
   /// Whether all lanes take the same way through the regions of `op`.
   bool agreeOnRegions(Operation *op);
   bool agreeOnBranch(Operation *branch);
+  /// Whether all lanes take `value` out of a loop in the same iteration.
+  bool leaveTogether(Value value);
 
   Operation *scope;
   IntegerAnalysis &analysis;

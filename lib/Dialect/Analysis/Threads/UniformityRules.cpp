@@ -11,6 +11,7 @@
 #include "mlir/IR/Matchers.h"
 #include "llvm/ADT/SetVector.h"
 #include "llvm/IR/Instructions.h"
+#include "llvm/Support/SaveAndRestore.h"
 
 using namespace mlir;
 using namespace mlir::layout;
@@ -136,6 +137,21 @@ std::optional<Uniformity::State> Uniformity::computeId(Value value) {
 // Ops
 //===----------------------------------------------------------------------===//
 
+bool Uniformity::leaveTogether(Value value) {
+  Block *block = value.getParentBlock();
+  Region *region = block->getParent();
+  if (region->hasOneBlock() || !scope->isAncestor(region->getParentOp()))
+    return true;
+  // An exit may depend on the value, so it is taken on trust at first.
+  llvm::SaveAndRestore waiting(isWaiting);
+  bool all = true;
+  for (Operation *user : value.getUsers())
+    for (Operation *branch : branches.findExits(
+             block, region->findAncestorBlockInRegion(*user->getBlock())))
+      all &= agreeOnBranch(branch);
+  return all;
+}
+
 Uniformity::State Uniformity::compute(Value value) {
   bool isInteger = IntegerAnalysis::isTracked(value.getType());
   IntegerFacts facts =
@@ -158,6 +174,8 @@ Uniformity::State Uniformity::compute(Value value) {
     state = computeResult(cast<OpResult>(value));
   else
     state = computeCarried(value);
+  if (state && !leaveTogether(value))
+    return std::nullopt;
   if (uint64_t bits = facts.getMultiple() | Spread::exact;
       state && state->table == Spread().table)
     state->multiple = std::max(state->multiple, bits & -bits);
