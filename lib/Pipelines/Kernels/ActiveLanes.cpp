@@ -152,10 +152,47 @@ void LaneTracker::track(Region &region, Value mask) {
   }
 }
 
+/// A lifted switch is lowered in 32 bits, so it goes by the case's number.
+static void numberCases(cf::SwitchOp op) {
+  if (op.getFlag().getType().getWidth() <= 32 || !op.getCaseValues())
+    return;
+  ImplicitLocOpBuilder builder(op.getLoc(), op);
+  Value number = arith::ConstantIntOp::create(builder, -1, 32);
+  SmallVector<int32_t> numbers;
+  for (IntegerAttr value : op.getCaseValues()->getValues<IntegerAttr>()) {
+    numbers.push_back(int32_t(numbers.size()));
+    Value matches =
+        arith::CmpIOp::create(builder, arith::CmpIPredicate::eq, op.getFlag(),
+                              arith::ConstantOp::create(builder, value));
+    number = arith::SelectOp::create(
+        builder, matches,
+        arith::ConstantIntOp::create(builder, numbers.back(), 32), number);
+  }
+  op.getFlagMutable().set(number);
+  op.setCaseValuesAttr(builder.getI32VectorAttr(numbers));
+}
+
+/// Only the branches of `cf` can be lifted.
+static void prepareBranch(Block &block) {
+  IRRewriter rewriter(&block.back());
+  if (auto op = dyn_cast<LLVM::CondBrOp>(block.back()))
+    rewriter.replaceOpWithNewOp<cf::CondBranchOp>(
+        op, op.getCondition(), op.getTrueDest(), op.getTrueDestOperands(),
+        op.getFalseDest(), op.getFalseDestOperands());
+  else if (auto op = dyn_cast<LLVM::SwitchOp>(block.back()))
+    rewriter.replaceOpWithNewOp<cf::SwitchOp>(
+        op, op.getValue(), op.getDefaultDestination(), op.getDefaultOperands(),
+        op.getCaseValuesAttr(), op.getCaseDestinations(),
+        llvm::to_vector_of<ValueRange>(op.getCaseOperands()));
+  if (auto op = dyn_cast<cf::SwitchOp>(block.back()))
+    numberCases(op);
+}
+
 LogicalResult LaneTracker::track(FunctionOpInterface function, bool takesMask) {
   Region &body = function.getFunctionBody();
   IRRewriter rewriter(function.getContext());
   (void)eraseUnreachableBlocks(rewriter, body);
+  llvm::for_each(body, prepareBranch);
   Lifting lifting;
   DominanceInfo dominance(function);
   if (failed(transformCFGToSCF(body, lifting, dominance)))
