@@ -5,6 +5,7 @@
 #include "Dialect/Analysis/Memory/IndexForms.h"
 #include "Dialect/Analysis/Threads/Uniformity.h"
 #include "layout/Algebra/Access.h"
+#include "mlir/Dialect/LLVMIR/NVVMDialect.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include <numeric>
 
@@ -77,7 +78,7 @@ static bool visitElements(const MemoryAccess &access, IndexForms &forms,
 /// Also asks whether the function around `op` may be called.
 static bool mayGetTo(Operation *op, IntegerAnalysis &analysis,
                      unsigned depth = 0) {
-  if (!mayRun(op, analysis))
+  if (ReachedBlocks reached; !mayRun(op, analysis, reached))
     return false;
   Operation *function = findThreadScope(op);
   if (gpu::GPUDialect::isKernel(function) || depth == 4)
@@ -88,9 +89,8 @@ static bool mayGetTo(Operation *op, IntegerAnalysis &analysis,
          });
 }
 
-/// A function has that of the kernels beside it, if they agree.
-static std::optional<Dim3> findBlockSizeAt(Operation *op,
-                                           gpu::GPUModuleOp module) {
+std::optional<Dim3> mlir::layout::detail::findBlockSizeAt(Operation *op) {
+  auto module = op->getParentOfType<gpu::GPUModuleOp>();
   if (Operation *scope = findThreadScope(op); gpu::GPUDialect::isKernel(scope))
     return findKnownBlockSize(scope);
   SmallVector<std::optional<Dim3>> sizes;
@@ -101,13 +101,27 @@ static std::optional<Dim3> findBlockSizeAt(Operation *op,
                                                   : std::nullopt;
 }
 
+/// Whether `op` may give two threads with one x different values.
+static bool tellsRowsApart(Operation *op) {
+  if (auto id = dyn_cast<gpu::ThreadIdOp>(op))
+    return id.getDimension() != gpu::Dimension::x;
+  if (auto id = dyn_cast<gpu::GlobalIdOp>(op))
+    return id.getDimension() != gpu::Dimension::x;
+  return isa<gpu::LaneIdOp, gpu::SubgroupIdOp, memref::AtomicRMWOp,
+             memref::GenericAtomicRMWOp, LLVM::AtomicRMWOp,
+             LLVM::AtomicCmpXchgOp, LLVM::InlineAsmOp, LLVM::CallIntrinsicOp>(
+             op) ||
+         (isa_and_present<NVVM::NVVMDialect>(op->getDialect()) &&
+          op->getNumResults() > 0);
+}
+
 bool mlir::layout::detail::teamsKeepApart(Operation *allocation,
                                           FindTeam findTeam) {
   auto module = allocation->getParentOfType<gpu::GPUModuleOp>();
-  std::optional<Dim3> known = findBlockSizeAt(allocation, module);
-  // Threads that differ in no id that is read would do just the same.
-  auto readsMoreThanX = [](gpu::ThreadIdOp id) {
-    return WalkResult(success(id.getDimension() == gpu::Dimension::x));
+  std::optional<Dim3> known = findBlockSizeAt(allocation);
+  // Threads that differ in no id that is read would race in any case.
+  auto readsMoreThanX = [](Operation *op) {
+    return WalkResult(failure(tellsRowsApart(op)));
   };
   std::optional<SmallVector<MemoryAccess>> accesses =
       findAccesses(allocation->getResult(0));
@@ -134,8 +148,9 @@ bool mlir::layout::detail::teamsKeepApart(Operation *allocation,
     auto claim = [&](int64_t element) {
       return owners.try_emplace(element, *team).first->second == *team;
     };
+    ReachedBlocks reached;
     if (!team || !llvm::all_of(*accesses, [&](const MemoryAccess &access) {
-          return !mayRun(access.getOp(), forms.getAnalysis()) ||
+          return !mayRun(access.getOp(), forms.getAnalysis(), reached) ||
                  visitElements(access, forms, claim);
         }))
       return false;

@@ -10,8 +10,12 @@
 #define LAYOUT_LIB_PIPELINES_KERNELS_SHAREDOWNERS_H
 
 #include "Dialect/Analysis/Integers/IntegerAnalysis.h"
+#include "Dialect/Analysis/Threads/Thread.h"
 
 namespace mlir::layout::detail {
+
+/// A function has that of the kernels beside it, if they agree.
+std::optional<Dim3> findBlockSizeAt(Operation *op);
 
 /// The team of a thread, from its number and the facts that hold in it, or
 /// nothing if that is not known.

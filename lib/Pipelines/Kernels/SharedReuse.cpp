@@ -11,7 +11,6 @@
 #include "mlir/Dialect/LLVMIR/NVVMDialect.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/IR/IRMapping.h"
-#include "mlir/IR/Matchers.h"
 #include "llvm/ADT/SetVector.h"
 
 using namespace mlir;
@@ -37,6 +36,9 @@ private:
   bool isReachedByAll(Operation *op, unsigned depth = 0);
   /// An op that all threads get to, between any two runs of `op`, or null.
   Operation *findMeetingPlace(Operation *op);
+  /// Whether `value` is there before `place`, or `copyBefore` can put it there.
+  bool canCompute(Value value, Operation *place, unsigned depth = 0);
+  void copyBefore(Operation *op, Operation *place, IRMapping &copies);
   bool separatesTeams(Operation *barrier, Operation *allocation);
   std::optional<int64_t> findFreeBarrier();
 
@@ -197,15 +199,33 @@ Operation *ReusePlanner::findMeetingPlace(Operation *op) {
   return nullptr;
 }
 
+bool ReusePlanner::canCompute(Value value, Operation *place, unsigned depth) {
+  Operation *op = value.getDefiningOp();
+  return branches.getDominance().properlyDominates(value, place) ||
+         (op && depth < 8 && isPure(op) && op->getNumRegions() == 0 &&
+          !isa<gpu::SubgroupBroadcastOp>(op) &&
+          llvm::all_of(
+              op->getOperands(),
+              [&](Value operand) {
+                return canCompute(operand, place, depth + 1);
+              }));
+}
+
+void ReusePlanner::copyBefore(Operation *op, Operation *place,
+                              IRMapping &copies) {
+  for (Value operand : op->getOperands())
+    if (!copies.contains(operand) &&
+        !branches.getDominance().properlyDominates(operand, place))
+      copyBefore(operand.getDefiningOp(), place, copies);
+  OpBuilder(place).clone(*op, copies);
+}
+
 bool ReusePlanner::separatesTeams(Operation *barrier, Operation *allocation) {
   if (!isa<NVVM::SyncWarpOp, NVVM::BarrierOp>(barrier) ||
       barrier->getNumResults() > 0 ||
-      !llvm::all_of(barrier->getOperands(),
-                    [&](Value operand) {
-                      return matchPattern(operand, m_Constant()) ||
-                             branches.getDominance().properlyDominates(
-                                 operand, allocation);
-                    }) ||
+      !llvm::all_of(
+          barrier->getOperands(),
+          [&](Value operand) { return canCompute(operand, allocation); }) ||
       // In an inner loop, not all of its team need have come this way.
       isOnCycle(barrier->getBlock(), allocation->getBlock()))
     return false;
@@ -264,17 +284,23 @@ LogicalResult ReusePlanner::plan(Operation *allocation) {
   if (!mayRepeat(allocation))
     return success();
   if (outlivesItsTurn(allocation))
-    return refuse("this one is still in use when it is allocated again",
+    return refuse("this one may still be in use when it is allocated again",
                   "outside the loop or function");
-  if (hasBarrierBetween(allocation) ||
-      teamsKeepApart(allocation,
-                     [](int64_t thread, IntegerAnalysis &) { return thread; }))
+  auto isPrivate = [&] {
+    return teamsKeepApart(
+        allocation, [](int64_t thread, IntegerAnalysis &) { return thread; });
+  };
+  // In a block of unknown shape, threads with one x may meet at a barrier.
+  bool knowsThreads = findBlockSizeAt(allocation).has_value();
+  if (hasBarrierBetween(allocation) || (knowsThreads && isPrivate()))
     return success();
   freeBarrier = findFreeBarrier();
   if (Operation *place = freeBarrier ? findMeetingPlace(allocation) : nullptr) {
     barriers.insert({place, nullptr});
     return success();
   }
+  if (!knowsThreads && isPrivate())
+    return success();
   for (Operation *barrier : findCompanions(allocation)) {
     if (separatesTeams(barrier, allocation)) {
       barriers.insert({allocation, barrier});
@@ -290,11 +316,8 @@ void ReusePlanner::addBarriers() {
   for (auto [place, model] : barriers) {
     ImplicitLocOpBuilder builder(place->getLoc(), place);
     if (model) {
-      IRMapping constants;
-      for (Value operand : model->getOperands())
-        if (matchPattern(operand, m_Constant()))
-          builder.clone(*operand.getDefiningOp(), constants);
-      builder.clone(*model, constants);
+      IRMapping copies;
+      copyBefore(model, place, copies);
     } else if (freeBarrier == 0) {
       gpu::BarrierOp::create(builder);
     } else {

@@ -109,23 +109,27 @@ bool mlir::layout::detail::surelyRuns(Region &region,
   return runs(region, analysis) == true;
 }
 
-static bool mayReach(Block *block, IntegerAnalysis &analysis) {
-  llvm::SmallSetVector<Block *, 8> reached;
-  reached.insert(&block->getParent()->front());
-  for (size_t k = 0; k < reached.size() && !reached.contains(block); ++k) {
-    auto branch = dyn_cast<cf::CondBranchOp>(reached[k]->back());
+static bool mayReach(Block *block, IntegerAnalysis &analysis,
+                     ReachedBlocks &reached) {
+  for (SmallVector<Block *> pending{&block->getParent()->front()};
+       !pending.empty();) {
+    Block *next = pending.pop_back_val();
+    if (!reached.insert(next).second)
+      continue;
+    auto branch = dyn_cast<cf::CondBranchOp>(next->back());
     if (Verdict taken =
             branch ? holds(branch.getCondition(), analysis) : std::nullopt)
-      reached.insert(*taken ? branch.getTrueDest() : branch.getFalseDest());
+      pending.push_back(*taken ? branch.getTrueDest() : branch.getFalseDest());
     else
-      reached.insert_range(reached[k]->getSuccessors());
+      llvm::append_range(pending, next->getSuccessors());
   }
   return reached.contains(block);
 }
 
-bool mlir::layout::detail::mayRun(Operation *op, IntegerAnalysis &analysis) {
+bool mlir::layout::detail::mayRun(Operation *op, IntegerAnalysis &analysis,
+                                  ReachedBlocks &reached) {
   for (; op->getParentOp(); op = op->getParentOp()) {
-    if (!mayReach(op->getBlock(), analysis))
+    if (!mayReach(op->getBlock(), analysis, reached))
       return false;
     if (op->getParentOp()->hasTrait<OpTrait::IsIsolatedFromAbove>())
       break;

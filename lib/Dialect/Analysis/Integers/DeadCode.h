@@ -13,8 +13,10 @@ bool surelyRuns(Operation *op, IntegerAnalysis &analysis);
 
 /// Whether `region` runs each time that its op does.
 bool surelyRuns(Region &region, IntegerAnalysis &analysis);
+/// What `mayRun` has found with one analysis.
+using ReachedBlocks = DenseSet<Block *>;
 /// False only if facts show that the function around `op` never gets to it.
-bool mayRun(Operation *op, IntegerAnalysis &analysis);
+bool mayRun(Operation *op, IntegerAnalysis &analysis, ReachedBlocks &reached);
 
 /// Erases the branches, loop bodies and accesses that never run, and returns
 /// whether there were any. The analysis is of no use afterwards.
