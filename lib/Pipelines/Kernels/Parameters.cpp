@@ -15,16 +15,53 @@ using namespace mlir;
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
 
-/// Null unless `type` is an integer of a width that PTX lacks.
+/// `type` with each integer as wide as one that PTX has.
+static Type widen(Type type) {
+  if (auto integer = dyn_cast<IntegerType>(type))
+    return IntegerType::get(type.getContext(),
+                            std::max(llvm::bit_ceil(integer.getWidth()), 8U));
+  if (auto vector = dyn_cast<VectorType>(type))
+    return vector.clone(widen(vector.getElementType()));
+  if (auto array = dyn_cast<LLVM::LLVMArrayType>(type))
+    return LLVM::LLVMArrayType::get(widen(array.getElementType()),
+                                    array.getNumElements());
+  auto structure = dyn_cast<LLVM::LLVMStructType>(type);
+  if (!structure)
+    return type;
+  auto fields = llvm::map_to_vector(structure.getBody(), widen);
+  return structure.getBody().equals(fields)
+             ? type
+             : LLVM::LLVMStructType::getLiteral(type.getContext(), fields,
+                                                structure.isPacked());
+}
+
+/// Null if a parameter of `type` is passed as it is.
 static Type findWiderType(Type type) {
-  auto integer = dyn_cast<IntegerType>(type);
   // LLVM passes a truth value as a byte by itself.
-  if (!integer || integer.getWidth() == 1)
-    return nullptr;
-  unsigned width = std::max(llvm::bit_ceil(integer.getWidth()), 8U);
-  return width == integer.getWidth()
-             ? nullptr
-             : IntegerType::get(type.getContext(), width);
+  return type.isInteger(1) || widen(type) == type ? nullptr : widen(type);
+}
+
+/// Applies `CastOp` to each part of `value` that differs from that of `type`.
+template <typename CastOp>
+static Value castParts(OpBuilder &builder, Location loc, Value value,
+                       Type type) {
+  if (value.getType() == type)
+    return value;
+  SmallVector<Type> parts;
+  if (auto array = dyn_cast<LLVM::LLVMArrayType>(type))
+    parts.assign(array.getNumElements(), array.getElementType());
+  else if (auto structure = dyn_cast<LLVM::LLVMStructType>(type))
+    llvm::append_range(parts, structure.getBody());
+  else
+    return CastOp::create(builder, loc, type, value);
+  Value whole = LLVM::PoisonOp::create(builder, loc, type);
+  for (auto [k, part] : llvm::enumerate(parts)) {
+    Value own = LLVM::ExtractValueOp::create(builder, loc, value, int64_t(k));
+    whole = LLVM::InsertValueOp::create(
+        builder, loc, whole, castParts<CastOp>(builder, loc, own, part),
+        ArrayRef<int64_t>{int64_t(k)});
+  }
+  return whole;
 }
 
 static void widenArguments(LLVM::LLVMFuncOp kernel) {
@@ -35,9 +72,12 @@ static void widenArguments(LLVM::LLVMFuncOp kernel) {
     Type own = argument.getType(), wider = findWiderType(own);
     if (!wider)
       continue;
+    SmallVector<OpOperand *> uses(llvm::make_pointer_range(argument.getUses()));
     argument.setType(wider);
-    auto cut = LLVM::TruncOp::create(builder, argument.getLoc(), own, argument);
-    argument.replaceAllUsesExcept(cut, cut);
+    Value cut =
+        castParts<LLVM::TruncOp>(builder, argument.getLoc(), argument, own);
+    for (OpOperand *use : uses)
+      use->set(cut);
   }
   kernel.setFunctionType(LLVM::LLVMFunctionType::get(
       kernel.getFunctionType().getReturnType(),
@@ -48,7 +88,8 @@ static void widenOperands(gpu::LaunchFuncOp launch) {
   OpBuilder builder(launch);
   for (OpOperand &use : launch.getKernelOperandsMutable())
     if (Type wider = findWiderType(use.get().getType()))
-      use.set(LLVM::ZExtOp::create(builder, launch.getLoc(), wider, use.get()));
+      use.set(
+          castParts<LLVM::ZExtOp>(builder, launch.getLoc(), use.get(), wider));
 }
 
 /// What a pointer alone would not tell of such a memref, or an empty string.
