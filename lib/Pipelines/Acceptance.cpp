@@ -120,6 +120,13 @@ static StringRef findTrouble(Operation *op) {
                 !llvm::all_of(op->getOperandTypes(), llvm::IsaPred<MemRefType>),
             "needs ranked memrefs in a kernel");
       })
+      .Case([&](gpu::MemsetOp own) {
+        Type type = own.getValue().getType();
+        return ifTrue(
+            !type.isIntOrFloat() ||
+                !llvm::is_contained({16, 32}, type.getIntOrFloatBitWidth()),
+            "is only lowered for elements of 16 or 32 bits");
+      })
       .Case([&](gpu::AllReduceOp own) {
         return ifTrue(!own.getOp() && !own.getBody().hasOneBlock(),
                       "is only lowered with a body of one block");

@@ -85,7 +85,7 @@ gpu.module @kernels {
   gpu.func @carried(%n: index) kernel {
     %first = memref.alloc() : memref<4xf32, 3>
     affine.for %k = 0 to %n iter_args(%before = %first) -> memref<4xf32, 3> {
-      // expected-error @+1 {{still in use when it is allocated again}}
+      // expected-error @+1 {{may still be in use when it is allocated again}}
       %next = memref.alloc() : memref<4xf32, 3>
       memref.copy %before, %next : memref<4xf32, 3> to memref<4xf32, 3>
       affine.yield %next : memref<4xf32, 3>
@@ -149,4 +149,12 @@ gpu.module @m {
     func.call @again(%goes_on) : (i1) -> ()
     return
   }
+}
+
+// -----
+
+func.func @fill_bytes(%bytes: memref<8xi8>, %x: i8) {
+  // expected-error @+1 {{'gpu.memset' is only lowered for elements of 16 or 32 bits}}
+  gpu.memset %bytes, %x : memref<8xi8>, i8
+  return
 }

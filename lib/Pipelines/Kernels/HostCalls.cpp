@@ -1,6 +1,8 @@
 //===- HostCalls.cpp - What CUDA's runtime needs of host ops --------------===//
 
 #include "Conversion/Buffers.h"
+#include "Dialect/Analysis/Integers/IntegerAnalysis.h"
+#include "Dialect/Analysis/Integers/Subviews.h"
 #include "Pipelines/Passes.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
@@ -36,6 +38,40 @@ static void putOnStream(gpu::AsyncOpInterface op) {
                       started->getResults().back());
   op->replaceAllUsesWith(started->getResults().drop_back());
   op->erase();
+}
+
+/// Upstream moves a memref without a layout as one block, though it may be a
+/// slice that was cast to that type.
+static void revealPadding(ModuleOp module) {
+  IntegerAnalysis analysis(module);
+  SmallVector<OpOperand *> padded;
+  SmallVector<Operation *> moves;
+  module.walk([&](Operation *op) {
+    if (!isa<gpu::MemcpyOp, gpu::MemsetOp, memref::CopyOp>(op))
+      return;
+    moves.push_back(op);
+    for (OpOperand &use : op->getOpOperands())
+      if (auto type = dyn_cast<MemRefType>(use.get().getType());
+          type && type.getLayout().isIdentity() &&
+          analysis.findPitch(use.get()) == IntegerAnalysis::Pitch::MayBePadded)
+        padded.push_back(&use);
+  });
+  for (OpOperand *use : padded) {
+    ImplicitLocOpBuilder builder(use->getOwner()->getLoc(), use->getOwner());
+    auto type = cast<MemRefType>(use->get().getType());
+    auto fields = memref::ExtractStridedMetadataOp::create(builder, use->get());
+    SmallVector<OpFoldResult> sizes;
+    for (auto [fixed, size] : llvm::zip(type.getShape(), fields.getSizes()))
+      sizes.push_back(pickField(fixed, size));
+    use->set(memref::ReinterpretCastOp::create(
+        builder, fields.getBaseBuffer(), OpFoldResult(fields.getOffset()),
+        sizes, llvm::to_vector_of<OpFoldResult>(fields.getStrides())));
+  }
+  // A later fold would show a layout when it is too late.
+  for (Operation *op : moves)
+    if (!isa<memref::CopyOp>(op))
+      while (succeeded(memref::foldMemRefCast(op)))
+        ;
 }
 
 /// CUDA sets and copies consecutive bytes, so a strided memref goes row by row.
@@ -119,6 +155,7 @@ namespace {
 struct UseStreamsPass
     : layout::detail::impl::UseStreamsPassBase<UseStreamsPass> {
   void runOnOperation() override {
+    revealPadding(getOperation());
     getOperation().walk(putOnStream);
     getOperation().walk(splitIntoRows);
   }
