@@ -146,6 +146,7 @@ StringRef Planner::findTarget(const MemoryAccess &access, Target &target) {
   const Placement &placement = own.place(memref);
   target = {&own, placement.root, placement.offset, {}};
   Form last = placement.offset;
+  bool hasLast = isInside;
   for (auto [index, size, stride] : llvm::zip_equal(
            own.readIndices(access), placement.sizes, placement.strides)) {
     target.offset = target.offset + index * stride;
@@ -154,7 +155,8 @@ StringRef Planner::findTarget(const MemoryAccess &access, Target &target) {
       return "it is always outside its memref";
     if (isInside)
       target.bounds.add(index, size);
-    if (stride.sum.asConstant().value_or(0) >= 0)
+    hasLast &= stride.min >= 0 || stride.max <= 0;
+    if (stride.min >= 0)
       last = last + (size - Form::constant(1)) * stride;
   }
   if (!target.offset.sum.isValid())
@@ -162,7 +164,7 @@ StringRef Planner::findTarget(const MemoryAccess &access, Target &target) {
            "too many terms";
   target.bounds.isUsed = isInside;
   target.bounds.addGuards(access.getOp(), own);
-  if (isInside)
+  if (hasLast)
     target.bounds.max = last.sum.asConstant();
   std::optional<Layout> whole =
       ifDefined(fromMemRefType(cast<MemRefType>(placement.root.getType())));

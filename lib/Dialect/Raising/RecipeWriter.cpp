@@ -4,6 +4,7 @@
 #include "Algebra/Values/Entries.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
+#include "llvm/Support/SaveAndRestore.h"
 
 using namespace mlir;
 using namespace mlir::layout;
@@ -96,6 +97,9 @@ private:
   Recipe recipe;
   DenseMap<unsigned, Id> dividends, factors;
   bool isWhole = true;
+  /// A size may depend on the index that it bounds, so its own layouts do
+  /// without sizes.
+  bool isInSize = false;
 };
 } // namespace
 
@@ -115,6 +119,8 @@ LocalBounds::Limit RecipeWriter::findLimit(unsigned dividend,
   int64_t whole = std::min(bounds.dividends.at(dividend),
                            lookup(forms.getDividend(dividend)).max);
   limit.max = std::min(limit.max, whole / divisor.coefficient);
+  if (isInSize)
+    limit.size.reset();
   return limit;
 }
 
@@ -282,6 +288,7 @@ Recipe::Id RecipeWriter::writeDynamic(const Mode &mode) {
                                 : binary(Step::Max, own, constant(1)));
   }
   if (mode.lastSize) {
+    llvm::SaveAndRestore inSize(isInSize, true);
     step.operands.push_back(writePlainly(*mode.lastSize));
   } else if (areConstant(mode.extents)) {
     step.operands.push_back(constant(mode.lastMax + 1));

@@ -1,6 +1,7 @@
 //===- Subviews.cpp - Which dimensions a subview drops --------------------===//
 
 #include "Dialect/Analysis/Integers/Subviews.h"
+#include "mlir/Dialect/Arith/Utils/Utils.h"
 
 using namespace mlir;
 using namespace mlir::layout;
@@ -52,6 +53,12 @@ static void respell(memref::SubViewOp op) {
     strides.push_back(
         pickField(fixedStrides[strides.size()], fields.getStrides()[k]));
   }
+  // The size of a subview can be an affine symbol, but not that of a cast.
+  for (Operation *user : llvm::make_early_inc_range(op->getUsers()))
+    if (auto dim = dyn_cast<memref::DimOp>(user))
+      if (uint64_t k = dim.getConstantIndex().value_or(-1); k < sizes.size())
+        IRRewriter(dim).replaceOp(dim, getValueOrCreateConstantIndexOp(
+                                           builder, dim.getLoc(), sizes[k]));
   op.replaceAllUsesWith(memref::ReinterpretCastOp::create(
                             builder, op.getType(), fields.getBaseBuffer(),
                             pickField(fixedOffset, fields.getOffset()), sizes,
@@ -61,8 +68,10 @@ static void respell(memref::SubViewOp op) {
 }
 
 void mlir::layout::detail::respellMisreadSubviews(Operation *root) {
-  root->walk([](memref::SubViewOp op) {
+  SmallVector<memref::SubViewOp> misread;
+  root->walk([&](memref::SubViewOp op) {
     if (isMisread(op))
-      respell(op);
+      misread.push_back(op);
   });
+  llvm::for_each(misread, respell);
 }
