@@ -3,6 +3,7 @@
 #include "Conversion/Buffers.h"
 #include "Algebra/Operations/Steps/Offsets.h"
 #include "Conversion/WarpInstructions.h"
+#include "Dialect/IR/Accesses.h"
 #include "Dialect/Views/FlatBuffers.h"
 #include "mlir/Dialect/LLVMIR/LLVMDialect.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"

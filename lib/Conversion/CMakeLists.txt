@@ -1,12 +1,13 @@
 layout_add_library(Conversion
   SOURCES
     Buffers.cpp
-    BulkCopies.cpp
+    ElementLowering.cpp
     Escapes.cpp
-    Fragments.cpp
+    FragmentLowering.cpp
     LayoutToArith.cpp
     Remarks.cpp
+    TmaLowering.cpp
     WarpInstructions.cpp
-    WarpgroupProducts.cpp
+    WgmmaLowering.cpp
   LINKS LayoutDialect)
 layout_precompile_headers(LayoutConversion)

@@ -1,6 +1,7 @@
 //===- Escapes.cpp - Layouts that would be needed at run time -------------===//
 
 #include "Conversion/Escapes.h"
+#include "Dialect/IR/Accesses.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"

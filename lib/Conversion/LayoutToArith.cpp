@@ -1,14 +1,18 @@
 //===- LayoutToArith.cpp - The pass --convert-layout-to-arith -------------===//
 
-#include "Conversion/Buffers.h"
-#include "Conversion/BulkCopies.h"
+#include "Conversion/ElementLowering.h"
 #include "Conversion/Escapes.h"
-#include "Conversion/Fragments.h"
+#include "Conversion/FragmentLowering.h"
 #include "Conversion/Remarks.h"
+#include "Conversion/TmaLowering.h"
 #include "Conversion/WarpInstructions.h"
-#include "Conversion/WarpgroupProducts.h"
+#include "Conversion/WgmmaLowering.h"
+#include "Dialect/Analysis/Accesses/LaneAgreement.h"
 #include "Dialect/Analysis/Integers/Subviews.h"
 #include "Dialect/Analysis/Memory/MemoryAccess.h"
+#include "Dialect/Analysis/Plans/AccessFamilies.h"
+#include "Dialect/Analysis/Plans/CounterPlan.h"
+#include "Dialect/Analysis/Plans/ViewCheck.h"
 #include "Dialect/Emission/IndexEmitter.h"
 #include "Dialect/Emission/Rewriter.h"
 #include "Dialect/IR/Accesses.h"
@@ -18,7 +22,6 @@
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
-#include "mlir/Dialect/Vector/IR/VectorOps.h"
 
 namespace mlir::layout {
 #define GEN_PASS_DEF_CONVERTLAYOUTTOARITHPASS
@@ -34,7 +37,7 @@ class Lowering : public Rewriter {
 public:
   Lowering(Evaluation &evaluation, IndexEmitter &indices, bool checks)
       : Rewriter(evaluation, indices, checks), indices(indices),
-        bulkCopies(indices) {}
+        tmaCopies(indices) {}
 
 private:
   bool rewriteSpecially(Operation *op) override;
@@ -43,14 +46,11 @@ private:
   }
   void narrowCounter(scf::ForOp loop);
   void lowerView(ViewOp op);
-  Value lowerTile(Operation *op, const TilePlan &plan);
-  void improveAccess(MemoryAccess access);
-  /// Loads if `stored` is null.
-  void lowerAccess(Operation *op, Address place, Value memref, Value predicate,
-                   Value stored);
+  /// Returns the result of an op that has a plan, or a null one.
+  std::optional<Value> lowerPlanned(Operation *op);
 
   IndexEmitter &indices;
-  BulkCopies bulkCopies;
+  TmaCopies tmaCopies;
 };
 
 struct ConvertLayoutToArithPass
@@ -68,8 +68,8 @@ struct ConvertLayoutToArithPass
     if (failed(inlineLayoutCalls(root, /*eraseUncalled=*/true)) ||
         failed(lowerMemRefLayouts(root)) || failed(resolveViews(root)))
       return signalPassFailure();
-    std::unique_ptr<Evaluation> evaluation =
-        evaluateProgram(root, {debugChecks, /*lowersOffsets=*/true});
+    std::unique_ptr<Evaluation> evaluation = evaluateProgram(
+        root, planAccess, {debugChecks, /*lowersOffsets=*/true});
     if (!evaluation || failed(refuseEscapes(root, *evaluation)))
       return signalPassFailure();
     if (remarks)
@@ -80,59 +80,6 @@ struct ConvertLayoutToArithPass
   }
 };
 } // namespace
-
-void Lowering::lowerAccess(Operation *op, Address place, Value memref,
-                           Value predicate, Value stored) {
-  Value buffer = flattenBuffer(indices.getBuilder(), memref),
-        address = indices.emitAddress(place.offset);
-  Type element = cast<MemRefType>(memref.getType()).getElementType();
-  Type type = stored ? stored.getType() : op->getResult(0).getType();
-  auto vector = type == element ? nullptr : cast<VectorType>(type);
-  llvm::MaybeAlign alignment = place.alignment;
-  Location loc = op->getLoc();
-  OpBuilder builder(op);
-
-  // Packed elements move as the integers that hold them.
-  uint64_t packed = vector ? countPacked(element, type) : 1;
-  if (packed > 1)
-    vector = VectorType::get(vector.getNumElements() / packed, element);
-  if (packed > 1 && stored)
-    stored = vector::BitCastOp::create(builder, loc, vector, stored);
-  Type moved = vector ? vector : type;
-  auto finish = [&](ValueRange results) {
-    builder.setInsertionPoint(op);
-    if (packed > 1 && !stored)
-      return replace(op,
-                     vector::BitCastOp::create(builder, loc, type, results[0])
-                         .getResult());
-    replace(op, results);
-  };
-
-  auto access = [&](OpBuilder &builder) -> Operation * {
-    if (vector && stored)
-      return vector::StoreOp::create(builder, loc, stored, buffer, address,
-                                     /*nontemporal=*/false, alignment);
-    if (vector)
-      return vector::LoadOp::create(builder, loc, vector, buffer, address,
-                                    /*nontemporal=*/false, alignment);
-    if (stored)
-      return memref::StoreOp::create(builder, loc, stored, buffer, address);
-    return memref::LoadOp::create(builder, loc, buffer, address);
-  };
-  if (!predicate)
-    return finish(access(builder)->getResults());
-
-  auto branch = scf::IfOp::create(
-      builder, loc, stored ? TypeRange() : TypeRange(moved), predicate,
-      /*addThenBlock=*/true, /*addElseBlock=*/!stored);
-  builder.setInsertionPointToStart(branch.thenBlock());
-  scf::YieldOp::create(builder, loc, access(builder)->getResults());
-  if (!stored) {
-    builder.setInsertionPointToStart(branch.elseBlock());
-    scf::YieldOp::create(builder, loc, createZero(builder, loc, moved));
-  }
-  finish(branch.getResults());
-}
 
 void Lowering::narrowCounter(scf::ForOp loop) {
   StepBuilder &arith = indices.getBuilder();
@@ -176,70 +123,41 @@ void Lowering::lowerView(ViewOp op) {
                   .getResult());
 }
 
-/// An upstream access at an offset of a layout gets the code of `layout.load`.
-void Lowering::improveAccess(MemoryAccess access) {
-  if (access.kind == MemoryAccess::ByLayout || access.map ||
-      !isFlat(access.getType()))
-    return;
-  OpOperand &index = *access.indices.begin();
-  if (std::optional<Datum> known = evaluation.lookup(index.get());
-      known && index.get().getDefiningOp<ApplyOp>())
-    index.set(indices.emitAddress(known->asOffset()->getInteger()));
-  Operation *op = access.getOp();
-  std::optional<Address> place = evaluation.findAddress(op);
-  auto stated = op->getAttrOfType<IntegerAttr>("alignment");
-  if (place && place->alignment &&
-      (!stated || uint64_t(stated.getInt()) < place->alignment->value()))
-    op->setAttr("alignment", Builder(op).getI64IntegerAttr(
-                                 int64_t(place->alignment->value())));
-}
-
-/// The proof that the lanes agree rests on this.
-static void checkWholeRows(Operation *op, int64_t lanes) {
-  ImplicitLocOpBuilder builder(op->getLoc(), op);
-  Value rest = arith::RemUIOp::create(
-      builder, gpu::BlockDimOp::create(builder, gpu::Dimension::x),
-      arith::ConstantIndexOp::create(builder, lanes));
-  createCheck(builder, op,
-              arith::CmpIOp::create(builder, arith::CmpIPredicate::eq, rest,
-                                    arith::ConstantIndexOp::create(builder, 0)),
-              text("the x of the block is no multiple of ", lanes,
-                   "; give the kernel a known_block_size"));
-}
-
-Value Lowering::lowerTile(Operation *op, const TilePlan &plan) {
-  if (auto map = dyn_cast<TensorMapOp>(op))
-    return lowerTensorMap(map, std::get<MapPlan>(plan), indices, emitsChecks);
-  if (auto copy = dyn_cast<CopyOp>(op))
-    return bulkCopies.lower(copy, std::get<BulkPlan>(plan));
-  return lowerProduct(cast<MmaOp>(op), std::get<ProductPlan>(plan), indices);
+std::optional<Value> Lowering::lowerPlanned(Operation *op) {
+  if (isa<LoadOp, StoreOp>(op))
+    return lowerElementAccess(op, *evaluation.findPlan<Address>(op), indices);
+  if (const auto *plan = evaluation.findPlan<FragmentPlan>(op))
+    return lowerFragments(op, *plan, indices);
+  if (const auto *plan = evaluation.findPlan<MapPlan>(op))
+    return lowerTensorMap(cast<TensorMapOp>(op), *plan, indices, emitsChecks);
+  if (const auto *plan = evaluation.findPlan<TmaPlan>(op))
+    return tmaCopies.lower(cast<CopyOp>(op), *plan);
+  if (const auto *plan = evaluation.findPlan<WgmmaPlan>(op))
+    return lowerProduct(cast<MmaOp>(op), *plan, indices);
+  return std::nullopt;
 }
 
 bool Lowering::rewriteSpecially(Operation *op) {
-  if (evaluation.countsNarrowly(op))
+  if (evaluation.findPlan<NarrowCounter>(op))
     narrowCounter(cast<scf::ForOp>(op));
   for (const MemoryAccess &access : describeAccesses(op))
-    improveAccess(access);
-  if (int64_t lanes = evaluation.findAssumedLanes(op);
-      lanes != 0 && emitsChecks)
-    checkWholeRows(op, lanes);
-  if (const TilePlan *plan = evaluation.findTilePlan(op)) {
-    replace(op, lowerTile(op, *plan));
-    return true;
+    improveAccess(access, evaluation, indices);
+  // The proof that the lanes agree rests on this.
+  if (int64_t lanes = evaluation.getUnit<LaneAgreement>().findAssumedLanes(op);
+      lanes != 0 && emitsChecks) {
+    ImplicitLocOpBuilder builder(op->getLoc(), op);
+    checkMultiple(op, gpu::BlockDimOp::create(builder, gpu::Dimension::x),
+                  lanes,
+                  text("the x of the block is no multiple of ", lanes,
+                       "; give the kernel a known_block_size"));
   }
-  if (const FragmentPlan *plan = evaluation.findPlan(op)) {
-    replace(op, lowerFragments(op, *plan, indices));
-    return true;
-  }
-  if (auto mma = dyn_cast<MmaOp>(op))
+  if (std::optional<Value> result = lowerPlanned(op))
+    replace(op, *result);
+  else if (auto mma = dyn_cast<MmaOp>(op))
     replace(op, lowerMma(mma));
   else if (auto view = dyn_cast<ViewOp>(op))
     lowerView(view);
-  else if (auto load = dyn_cast<LoadOp>(op))
-    lowerAccess(op, *evaluation.findAddress(op), load.getMemref(),
-                load.getPredicate(), nullptr);
-  else if (auto store = dyn_cast<StoreOp>(op))
-    lowerAccess(op, *evaluation.findAddress(op), store.getMemref(),
-                store.getPredicate(), store.getValue());
-  return isa<MmaOp, ViewOp, LoadOp, StoreOp>(op);
+  else
+    return false;
+  return true;
 }

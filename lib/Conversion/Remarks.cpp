@@ -2,7 +2,12 @@
 
 #include "Conversion/Remarks.h"
 #include "Dialect/Analysis/Memory/MemoryAccess.h"
-#include "mlir/Dialect/MemRef/IR/MemRef.h"
+#include "Dialect/Analysis/Memory/MemorySpaces.h"
+#include "Dialect/Analysis/Plans/ElementPlan.h"
+#include "Dialect/Analysis/Plans/FragmentPlan.h"
+#include "Dialect/Analysis/Plans/TmaPlan.h"
+#include "Dialect/Analysis/Plans/WgmmaPlan.h"
+#include "Dialect/IR/Accesses.h"
 #include "llvm/ADT/StringExtras.h"
 #include <numeric>
 
@@ -10,16 +15,15 @@ using namespace mlir;
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
 
-static std::string nameInstruction(const MemoryAccess &access) {
+static std::string nameInstruction(const MemoryAccess &access,
+                                   IntegerAnalysis &analysis) {
   if (!isInKernel(access.getOp()))
     return access.writes ? "store" : "load";
-  auto stack =
-      findViewSource(access.memref->get()).getDefiningOp<memref::AllocaOp>();
-  bool isLocal = !isGlobal(access.getType()) || (stack && isInKernel(stack));
-  return text(access.writes ? "st." : "ld.", isShared(access.getType())
-                                                 ? "shared"
-                                             : isLocal ? "local"
-                                                       : "global");
+  auto [global, shared, local] = findSpaces(access.memref->get(), analysis);
+  return text(access.writes ? "st" : "ld", global + shared + local != 1 ? ""
+                                           : global ? ".global"
+                                           : shared ? ".shared"
+                                                    : ".local");
 }
 
 static std::string withObstacle(const std::string &instructions,
@@ -29,7 +33,8 @@ static std::string withObstacle(const std::string &instructions,
 }
 
 static std::string describe(const Transfer &transfer,
-                            const MemoryAccess &access) {
+                            const MemoryAccess &access,
+                            IntegerAnalysis &analysis) {
   auto copy = dyn_cast<CopyOp>(access.getOp());
   bool isAsync = copy && copy.getAsync();
   uint64_t bytes = countBytes(*access.memref), narrowestPart = widestAccess;
@@ -48,7 +53,7 @@ static std::string describe(const Transfer &transfer,
     kinds.push_back(
         transfer.kind == Transfer::Vectors
             ? text(count, " x ",
-                   !isAsync                    ? nameInstruction(access)
+                   !isAsync ? nameInstruction(access, analysis)
                    : size < narrowestAsyncCopy ? "ld.global with st.shared"
                                                : "cp.async",
                    " of ", 8 * size, " bits")
@@ -67,8 +72,8 @@ static std::string describe(const Transfer &transfer,
   return result;
 }
 
-static std::string describe(const Address &address,
-                            const MemoryAccess &access) {
+static std::string describe(const Address &address, const MemoryAccess &access,
+                            IntegerAnalysis &analysis) {
   Operation *op = access.getOp();
   Type element = access.getType().getElementType();
   auto vector = dyn_cast<VectorType>(
@@ -84,7 +89,7 @@ static std::string describe(const Address &address,
            width = std::min(aligned, widest);
   return withObstacle(
       text(count * bytes / std::max<uint64_t>(width, 1), " x ",
-           nameInstruction(access), " of ", 8 * width, " bits"),
+           nameInstruction(access, analysis), " of ", 8 * width, " bits"),
       width < widest ? text("its address is not known to be a multiple of ",
                             2 * width, " bytes")
       : width < widestAccess ? text("it moves ", 8 * count * bytes, " bits")
@@ -103,7 +108,7 @@ static std::string describe(const Box &box) {
               describe(box.format));
 }
 
-static std::string describe(const ProductPlan &plan, MmaOp op) {
+static std::string describe(const WgmmaPlan &plan, MmaOp op) {
   std::string result =
       text(plan.back().descriptors.size() * getRepetitions(op.getType())[1],
            " x wgmma");
@@ -117,18 +122,18 @@ static std::string describe(const ProductPlan &plan, MmaOp op) {
 }
 
 void mlir::layout::detail::remarkOnInstructions(Operation *root,
-                                                const Evaluation &evaluation) {
+                                                Evaluation &evaluation) {
+  IntegerAnalysis &analysis = evaluation.getIntegers().getAnalysis();
   root->walk([&](Operation *op) {
     SmallVector<MemoryAccess, 1> accesses = describeAccesses(op);
-    if (std::optional<Address> address = evaluation.findAddress(op))
-      emitRemark(op->getLoc(), describe(*address, accesses.front()));
-    if (const auto *plan = std::get_if<BulkPlan>(evaluation.findTilePlan(op)))
+    if (const auto *address = evaluation.findPlan<Address>(op))
+      emitRemark(op->getLoc(), describe(*address, accesses.front(), analysis));
+    if (const auto *plan = evaluation.findPlan<TmaPlan>(op))
       emitRemark(op->getLoc(), describe(plan->box));
-    if (const auto *plan =
-            std::get_if<ProductPlan>(evaluation.findTilePlan(op)))
+    if (const auto *plan = evaluation.findPlan<WgmmaPlan>(op))
       emitRemark(op->getLoc(), describe(*plan, cast<MmaOp>(op)));
-    if (const FragmentPlan *plan = evaluation.findPlan(op))
+    if (const auto *plan = evaluation.findPlan<FragmentPlan>(op))
       for (auto [transfer, access] : llvm::zip(plan->transfers, accesses))
-        emitRemark(op->getLoc(), describe(transfer, access));
+        emitRemark(op->getLoc(), describe(transfer, access, analysis));
   });
 }

@@ -7,7 +7,7 @@
 
 namespace mlir::layout::detail {
 
-void remarkOnInstructions(Operation *root, const Evaluation &evaluation);
+void remarkOnInstructions(Operation *root, Evaluation &evaluation);
 
 } // namespace mlir::layout::detail
 

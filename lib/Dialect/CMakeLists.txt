@@ -1,5 +1,11 @@
 layout_add_library(Dialect
   SOURCES
+    Analysis/Accesses/Alignment.cpp
+    Analysis/Accesses/BufferBounds.cpp
+    Analysis/Accesses/HardwareTiles.cpp
+    Analysis/Accesses/LaneAgreement.cpp
+    Analysis/Accesses/MemRefOffsets.cpp
+    Analysis/Accesses/Slices.cpp
     Analysis/Integers/AffineOperands.cpp
     Analysis/Integers/DeadCode.cpp
     Analysis/Integers/GpuIds.cpp
@@ -10,20 +16,24 @@ layout_add_library(Dialect
     Analysis/Integers/Signs.cpp
     Analysis/Integers/Subviews.cpp
     Analysis/Integers/ValueSources.cpp
-    Analysis/Layouts/Addresses.cpp
-    Analysis/Layouts/Alignment.cpp
+    Analysis/Layouts/AlgebraOps.cpp
     Analysis/Layouts/Assumptions.cpp
     Analysis/Layouts/Choices.cpp
     Analysis/Layouts/EmptyTensors.cpp
     Analysis/Layouts/Evaluation.cpp
     Analysis/Layouts/Failures.cpp
-    Analysis/Layouts/Fragments.cpp
-    Analysis/Layouts/MemRefOffsets.cpp
-    Analysis/Layouts/Tiles.cpp
     Analysis/Memory/IndexForms.cpp
     Analysis/Memory/MemoryAccess.cpp
+    Analysis/Memory/MemorySpaces.cpp
     Analysis/Memory/Placements.cpp
     Analysis/Memory/Polynomial.cpp
+    Analysis/Plans/AccessFamilies.cpp
+    Analysis/Plans/CounterPlan.cpp
+    Analysis/Plans/ElementPlan.cpp
+    Analysis/Plans/FragmentPlan.cpp
+    Analysis/Plans/TmaPlan.cpp
+    Analysis/Plans/ViewCheck.cpp
+    Analysis/Plans/WgmmaPlan.cpp
     Analysis/Threads/Branches.cpp
     Analysis/Threads/Spread.cpp
     Analysis/Threads/Thread.cpp

@@ -10,7 +10,7 @@ layout_add_library(Ptx
     Instructions/Memory/Atomics.cpp
     Instructions/Memory/BulkCopies.cpp
     Instructions/Memory/MemoryBarriers.cpp
-    Instructions/Tensors/Fragments.cpp
+    Instructions/Tensors/MatrixRegisters.cpp
     Instructions/Tensors/WarpMatrices.cpp
     Instructions/Tensors/WarpgroupMatrices.cpp
     Instructions/Threads/Builtins.cpp

@@ -141,6 +141,17 @@ void mlir::layout::detail::createCheck(OpBuilder &builder, Operation *op,
                        text(place, op->getName(), ": ", complaint));
 }
 
+void mlir::layout::detail::checkMultiple(Operation *op, Value index,
+                                         int64_t factor, StringRef complaint) {
+  ImplicitLocOpBuilder builder(op->getLoc(), op);
+  Value rest = arith::RemUIOp::create(
+      builder, index, arith::ConstantIndexOp::create(builder, factor));
+  createCheck(builder, op,
+              arith::CmpIOp::create(builder, arith::CmpIPredicate::eq, rest,
+                                    arith::ConstantIndexOp::create(builder, 0)),
+              complaint);
+}
+
 void Rewriter::emitChecks(Operation *op) {
   for (const auto &[assumption, requirements] : evaluation.findInherited(op))
     for (const Requirement &requirement : requirements)

@@ -65,6 +65,9 @@ void insertRewriterDialects(DialectRegistry &registry);
 /// An assertion whose message begins with the place and the name of `op`.
 void createCheck(OpBuilder &builder, Operation *op, Value holds,
                  StringRef complaint);
+/// One just before `op`, that `factor` divides `index`.
+void checkMultiple(Operation *op, Value index, int64_t factor,
+                   StringRef complaint);
 
 } // namespace mlir::layout::detail
 

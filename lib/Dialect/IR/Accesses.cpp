@@ -187,5 +187,6 @@ Value mlir::layout::detail::createZero(OpBuilder &builder, Location loc,
 
 bool mlir::layout::detail::isInKernel(Operation *op) {
   return op->getParentOfType<gpu::GPUModuleOp>() ||
+         op->getParentOfType<gpu::GPUFuncOp>() ||
          op->getParentOfType<gpu::LaunchOp>();
 }

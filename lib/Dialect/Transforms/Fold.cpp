@@ -2,6 +2,8 @@
 
 #include "Algebra/Operations/Steps/Offsets.h"
 #include "Dialect/Analysis/Integers/Subviews.h"
+#include "Dialect/Analysis/Plans/AccessFamilies.h"
+#include "Dialect/Analysis/Plans/ElementPlan.h"
 #include "Dialect/Emission/Rewriter.h"
 #include "Dialect/Inlining/InlineCalls.h"
 #include "layout/Dialect/Transforms/Passes.h"
@@ -55,7 +57,7 @@ struct LayoutFoldPass : layout::impl::LayoutFoldPassBase<LayoutFoldPass> {
     if (failed(inlineLayoutCalls(root, /*eraseUncalled=*/false)))
       return signalPassFailure();
     std::unique_ptr<Evaluation> evaluation =
-        evaluateProgram(root, {debugChecks});
+        evaluateProgram(root, planAccess, {debugChecks});
     if (!evaluation)
       return signalPassFailure();
     Materializer materializer(evaluation->getIntegers(), &getContext());
@@ -150,7 +152,7 @@ Value Materializer::emitOffset(const Symbol &symbol) {
 }
 
 bool FoldRewriter::rewriteSpecially(Operation *op) {
-  if (evaluation.findAddress(op)) {
+  if (evaluation.findPlan<Address>(op)) {
     rewriteUse(op->getOpOperand(isa<LoadOp>(op) ? 1 : 2));
     return true;
   }

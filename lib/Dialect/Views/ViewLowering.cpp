@@ -1,7 +1,7 @@
 //===- ViewLowering.cpp - From views to their buffers ---------------------===//
 
 #include "Dialect/Views/ViewLowering.h"
-#include "Dialect/Analysis/Layouts/Evaluation.h"
+#include "Dialect/Analysis/Plans/AccessFamilies.h"
 #include "Dialect/Emission/Rewriter.h"
 #include "Dialect/Views/AccessRewrites.h"
 #include "Dialect/Views/FlatBuffers.h"
@@ -112,7 +112,7 @@ static void sendToBuffer(MemoryAccess access, ViewOp view, Value flat,
 using Widths = std::map<std::pair<Operation *, bool>, VectorSplit>;
 
 static Widths findWidths(Operation *root, ArrayRef<ViewOp> views) {
-  Evaluation evaluation(root, {}, {});
+  Evaluation evaluation(root, planAccess);
   IntegerAnalysis analysis(
       root, [&](Value value) { return evaluation.findFacts(value); });
   bool hasRun = false;

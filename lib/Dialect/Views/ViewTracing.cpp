@@ -3,7 +3,7 @@
 #include "Dialect/Views/ViewTracing.h"
 #include "Algebra/Operations/Steps/Merging.h"
 #include "Dialect/Analysis/Integers/Subviews.h"
-#include "Dialect/Analysis/Layouts/Evaluation.h"
+#include "Dialect/Analysis/Plans/ViewCheck.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/Arith/Utils/Utils.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"

@@ -1,7 +1,9 @@
 //===- SharedBuffers.cpp - Which buffers may take a swizzle ---------------===//
 
 #include "Dialect/Warps/SharedBuffers.h"
-#include "Dialect/Analysis/Layouts/Evaluation.h"
+#include "Dialect/Analysis/Plans/AccessFamilies.h"
+#include "Dialect/Analysis/Plans/ElementPlan.h"
+#include "Dialect/Analysis/Plans/FragmentPlan.h"
 #include "Dialect/IR/Accesses.h"
 #include "Dialect/Views/ViewTracing.h"
 #include "Dialect/Warps/SharedAlignment.h"
@@ -19,10 +21,9 @@ namespace {
 class Inspector {
 public:
   explicit Inspector(Operation *root)
-      : evaluation(root,
+      : evaluation(root, planAccess,
                    {/*debugChecks=*/false, /*lowersOffsets=*/false,
-                    /*alignsShared=*/true},
-                   {}),
+                    /*alignsShared=*/true}),
         analysis(root,
                  [this](Value value) { return evaluation.findFacts(value); }) {
     // An op that fails has no address, and its buffer is left alone.
@@ -55,7 +56,7 @@ static constexpr StringRef notAligned =
 
 std::string Inspector::inspectOwn(Operation *op, Value layout, Type moved,
                                   SharedBuffer &buffer) {
-  std::optional<Address> address = evaluation.findAddress(op);
+  const auto *address = evaluation.findPlan<Address>(op);
   if (!address || !evaluation.hasSucceeded(op))
     return blame(op, "has a layout that is not known");
   buffer.isSwizzled |=
@@ -77,7 +78,7 @@ std::string Inspector::inspectOwn(Operation *op, Value layout, Type moved,
 std::string Inspector::inspectFragment(OpOperand &memref,
                                        SharedBuffer &buffer) {
   Operation *op = memref.getOwner();
-  const FragmentPlan *plan = evaluation.findPlan(op);
+  const auto *plan = evaluation.findPlan<FragmentPlan>(op);
   if (!plan)
     return blame(op, "has a layout that is not known");
   size_t site = *findSiteNumber(memref);

@@ -2,7 +2,10 @@
 
 #include "Dialect/Warps/Survey.h"
 #include "Dialect/Analysis/Integers/Subviews.h"
-#include "Dialect/Analysis/Layouts/Evaluation.h"
+#include "Dialect/Analysis/Memory/MemorySpaces.h"
+#include "Dialect/Analysis/Plans/AccessFamilies.h"
+#include "Dialect/Analysis/Plans/ElementPlan.h"
+#include "Dialect/Analysis/Plans/FragmentPlan.h"
 #include "Dialect/Analysis/Threads/Thread.h"
 #include "Dialect/IR/Accesses.h"
 #include "Dialect/Raising/Raising.h"
@@ -27,7 +30,8 @@ struct Place {
 class Surveyor {
 public:
   explicit Surveyor(Operation *copy)
-      : evaluation(copy, {/*debugChecks=*/false, /*lowersOffsets=*/true}, {}) {
+      : evaluation(copy, planAccess,
+                   {/*debugChecks=*/false, /*lowersOffsets=*/true}) {
     evaluation.run();
   }
   void visitKernel(Operation *kernel, gpu::LaunchFuncOp launch);
@@ -37,7 +41,7 @@ public:
   DenseMap<Value, size_t> buffers;
 
 private:
-  Samples *findSamples(const MemoryAccess &access, Operation *kernel);
+  Samples *findSamples(const MemoryAccess &access);
   void sample(const MemoryAccess &access, Samples &samples);
   void sampleFragment(OpOperand &memref, Samples &samples);
 
@@ -140,7 +144,7 @@ findRowStart(Transfer::Kind kind, const Piece &piece, unsigned lane,
 void Surveyor::sampleFragment(OpOperand &memref, Samples &samples) {
   constexpr size_t sampledPieces = 64;
   Operation *op = memref.getOwner();
-  const FragmentPlan *plan = evaluation.findPlan(op);
+  const auto *plan = evaluation.findPlan<FragmentPlan>(op);
   if (!plan)
     return;
   size_t number = *findSiteNumber(memref);
@@ -216,7 +220,7 @@ void Surveyor::sample(const MemoryAccess &access, Samples &samples) {
     length = cast<VectorType>(moved).getNumElements() / packed;
   }
   uint64_t alignment = access.run * bytes;
-  if (std::optional<Address> address = evaluation.findAddress(op);
+  if (const auto *address = evaluation.findPlan<Address>(op);
       address && address->alignment)
     alignment = address->alignment->value();
   if (auto stated = op->getAttrOfType<IntegerAttr>("alignment"))
@@ -246,15 +250,10 @@ void Surveyor::sample(const MemoryAccess &access, Samples &samples) {
 }
 
 /// Null for memory of a thread's own.
-Samples *Surveyor::findSamples(const MemoryAccess &access, Operation *kernel) {
+Samples *Surveyor::findSamples(const MemoryAccess &access) {
   MemRefType type = access.getType();
   Value root = findViewSource(access.memref->get());
-  auto space =
-      dyn_cast_if_present<gpu::AddressSpaceAttr>(type.getMemorySpace());
-  Operation *source = root.getDefiningOp();
-  if ((space && space.getValue() == gpu::AddressSpace::Private) ||
-      (source && kernel->isAncestor(source) && !isShared(type) &&
-       hasEffect<MemoryEffects::Allocate>(source)))
+  if (findSpaces(root, evaluation.getIntegers().getAnalysis()).isOnlyLocal())
     return nullptr;
   std::vector<Samples> *users = &survey.global;
   if (isShared(type)) {
@@ -287,7 +286,7 @@ void Surveyor::visitKernel(Operation *kernel, gpu::LaunchFuncOp launch) {
   }
   kernel->walk([&](Operation *op) {
     for (const MemoryAccess &access : describeAccesses(op))
-      if (Samples *samples = findSamples(access, kernel))
+      if (Samples *samples = findSamples(access))
         sample(access, *samples);
   });
   warps.clear();

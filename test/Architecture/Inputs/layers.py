@@ -23,6 +23,8 @@ Dialect/IR
 Dialect/Analysis/Integers
 Dialect/Analysis/Memory Dialect/Analysis/Threads
 Dialect/Analysis/Layouts
+Dialect/Analysis/Accesses
+Dialect/Analysis/Plans
 Dialect/Emission Dialect/Inlining
 Dialect/Views
 Dialect/Raising

@@ -7,7 +7,7 @@
 //
 //===----------------------------------------------------------------------===//
 
-#include "Dialect/Analysis/Layouts/Evaluation.h"
+#include "Dialect/Analysis/Layouts/Assumptions.h"
 #include <numeric>
 
 using namespace mlir;
@@ -37,8 +37,9 @@ SmallVector<Operation *> mlir::layout::detail::findDistantUsers(AssumeOp op) {
   return users.takeVector();
 }
 
-Error Evaluation::evaluateAssume(AssumeOp op) {
-  Leaf input = readInteger(op.getInputMutable());
+Error mlir::layout::detail::evaluateAssume(Evaluation &evaluation,
+                                           AssumeOp op) {
+  Leaf input = evaluation.readInteger(op.getInputMutable());
   LAYOUT_CHECK(checkSign(input));
   Facts stated{op.getMin().value_or(0), op.getMax().value_or(Leaf::max),
                op.getDivisibleBy().value_or(1)};
@@ -48,14 +49,8 @@ Error Evaluation::evaluateAssume(AssumeOp op) {
                       " is at least ", stated.min, " is wrong"));
   LAYOUT_CHECK(expect(divides(stated.multiple, input), "the assumption that ",
                       stated.multiple, " divides ", input, " is wrong"));
-  if (SmallVector<Operation *> users = options.debugChecks
-                                           ? findDistantUsers(op)
-                                           : SmallVector<Operation *>();
-      !users.empty()) {
-    std::vector<Requirement> own = integers.getContext().takeRequirements();
-    for (Operation *user : users)
-      inherited[user][op] = own;
-  }
+  if (evaluation.getOptions().debugChecks)
+    evaluation.deferChecks(op, findDistantUsers(op));
   Facts known = factsOf(input);
   if (known.max > Leaf::max)
     known = {0, Leaf::max, known.multiple & -known.multiple};
@@ -68,8 +63,9 @@ Error Evaluation::evaluateAssume(AssumeOp op) {
   if (both.max == 0)
     both = stated;
   if (both.min == both.max)
-    define(op, Leaf(both.min));
+    evaluation.define(op, Leaf(both.min));
   else
-    define(op, integers.makeInput({InputSource::Integer, op}, both));
+    evaluation.define(op, evaluation.getIntegers().makeInput(
+                              {InputSource::Integer, op}, both));
   return Error::success();
 }

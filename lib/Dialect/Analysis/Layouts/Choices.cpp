@@ -60,8 +60,9 @@ Expected<std::optional<Layout>> Evaluation::readCandidate(Value value,
 }
 
 /// `layout` with an input of `owner` in each slot that has `facts`.
-Expected<Layout> Evaluation::generalize(Value owner, const Layout &layout,
-                                        ArrayRef<std::optional<Facts>> facts) {
+static Expected<Layout> generalize(IndexValues &integers, Value owner,
+                                   const Layout &layout,
+                                   ArrayRef<std::optional<Facts>> facts) {
   SmallVector<Leaf> slots = getSlots(layout);
   for (auto [slot, known] : llvm::enumerate(facts))
     if (known)
@@ -105,7 +106,7 @@ Error Evaluation::choose(Value result, Value firstValue, Operation *firstUser,
   SmallVector<std::optional<Facts>> facts;
   for (auto [a, b] : llvm::zip_equal(getSlots(*first), getSlots(*second)))
     facts.push_back(a == b ? std::nullopt : std::optional(joinSlot(a, b)));
-  LAYOUT_TRY(layout, generalize(result, *first, facts));
+  LAYOUT_TRY(layout, generalize(integers, result, *first, facts));
   choices[result] = makeChoice(facts, *first, *second);
   define(result, std::move(layout));
   return Error::success();
@@ -194,7 +195,8 @@ Error Evaluation::evaluateFor(scf::ForOp op) {
   unsettled.insert(op);
   for (bool changed = true; std::exchange(changed, false);) {
     for (const Carried &own : carried) {
-      LAYOUT_TRY(layout, generalize(argumentOf(own), own.initial, own.facts));
+      LAYOUT_TRY(layout,
+                 generalize(integers, argumentOf(own), own.initial, own.facts));
       define(argumentOf(own), std::move(layout));
     }
     visit(op.getRegion());
@@ -218,7 +220,7 @@ Error Evaluation::evaluateFor(scf::ForOp op) {
 
   for (const Carried &own : carried) {
     Value result = op.getResult(own.position);
-    LAYOUT_TRY(layout, generalize(result, own.initial, own.facts));
+    LAYOUT_TRY(layout, generalize(integers, result, own.initial, own.facts));
     choices[result] = makeChoice(own.facts, own.initial, own.yielded);
     define(result, std::move(layout));
   }

@@ -1,14 +1,8 @@
 //===- EmptyTensors.cpp - Which run-time extents may be 0 -----------------===//
-//
-// An extent from an operand or a memref may be 0, as long as nothing needs an
-// offset of that layout. Where the same block is sure to need one, the extent
-// is checked to be positive instead, which also makes the code cheaper.
-//
-//===----------------------------------------------------------------------===//
 
+#include "Dialect/Analysis/Layouts/EmptyTensors.h"
 #include "Algebra/Operations/Steps/Emptiness.h"
 #include "Algebra/Values/Preconditions.h"
-#include "Dialect/Analysis/Layouts/Evaluation.h"
 #include "Dialect/IR/Accesses.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Interfaces/CallInterfaces.h"
@@ -23,7 +17,7 @@ static bool keepsSize(Operation *op) {
              CoalesceOp, FlattenOp, PermuteOp, GroupOp, SwizzleOp>(op);
 }
 
-bool Evaluation::isSurelyNeeded(Value value, unsigned depth) {
+bool EmptyTensors::isSurelyNeeded(Value value, unsigned depth) {
   if (auto found = needed.find(value); found != needed.end())
     return found->second;
   bool isLayout = isa<LayoutType>(value.getType());
@@ -49,8 +43,8 @@ bool Evaluation::isSurelyNeeded(Value value, unsigned depth) {
   return needed[value] = result;
 }
 
-Error Evaluation::admitExtent(Operation *op, Leaf &extent, Value source,
-                              unsigned slot) {
+Error EmptyTensors::admitExtent(Operation *op, Leaf &extent, Value source,
+                                unsigned slot) {
   if (extent != 0 && !mayBeZero(extent))
     return Error::success();
   auto make = dyn_cast<MakeOp>(op);
@@ -62,7 +56,8 @@ Error Evaluation::admitExtent(Operation *op, Leaf &extent, Value source,
   return Error::success();
 }
 
-Error Evaluation::admitExtents(Operation *op, MutableArrayRef<Datum> operands) {
+Error EmptyTensors::admitExtents(Operation *op,
+                                 MutableArrayRef<Datum> operands) {
   auto count = [](TupleAttr tuple) -> size_t {
     return tuple
                ? llvm::count(tuple.getValue().getEntries(), TupleAttr::dynamic)
@@ -86,7 +81,8 @@ Error Evaluation::admitExtents(Operation *op, MutableArrayRef<Datum> operands) {
 }
 
 Expected<SmallVector<Datum, 1>>
-Evaluation::evaluateMaybeEmpty(Operation *op, ArrayRef<Datum> operands) {
+mlir::layout::detail::evaluateMaybeEmpty(Operation *op,
+                                         ArrayRef<Datum> operands) {
   Expected<SmallVector<Datum, 1>> results = evaluate(op, operands);
   if (results)
     return results;

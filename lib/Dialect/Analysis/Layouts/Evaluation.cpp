@@ -1,12 +1,11 @@
 //===- Evaluation.cpp - The values of all layout ops in a program ---------===//
 
 #include "Dialect/Analysis/Layouts/Evaluation.h"
-#include "Algebra/Values/Preconditions.h"
 #include "Dialect/Analysis/Integers/Signs.h"
-#include "Dialect/IR/Directions.h"
+#include "Dialect/Analysis/Layouts/AlgebraOps.h"
+#include "Dialect/Analysis/Layouts/Assumptions.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
-#include "mlir/Dialect/Vector/IR/VectorOps.h"
 #include "mlir/IR/BuiltinOps.h"
 #include "mlir/IR/Matchers.h"
 #include "mlir/IR/PatternMatch.h"
@@ -63,21 +62,6 @@ const Evaluation::Checks *Evaluation::findChecks(Operation *op) const {
 const Choice *Evaluation::findChoice(Value value) const {
   auto found = choices.find(value);
   return found == choices.end() ? nullptr : found->second.get();
-}
-
-std::optional<Address> Evaluation::findAddress(Operation *op) const {
-  auto found = addresses.find(op);
-  return found == addresses.end() ? std::nullopt : std::optional(found->second);
-}
-
-const FragmentPlan *Evaluation::findPlan(Operation *op) const {
-  auto found = plans.find(op);
-  return found == plans.end() ? nullptr : found->second.get();
-}
-
-const TilePlan *Evaluation::findTilePlan(Operation *op) const {
-  auto found = tilePlans.find(op);
-  return found == tilePlans.end() ? nullptr : found->second.get();
 }
 
 bool Evaluation::hasSucceeded(Operation *op) const {
@@ -155,6 +139,14 @@ void Evaluation::collectChecks(Operation *op) {
   llvm::append_range(own.requirements, requirements);
 }
 
+void Evaluation::deferChecks(Operation *op, ArrayRef<Operation *> users) {
+  if (users.empty())
+    return;
+  std::vector<Requirement> own = integers.getContext().takeRequirements();
+  for (Operation *user : users)
+    inherited[user][op] = own;
+}
+
 void Evaluation::refuse(Operation *op, Error error) {
   integers.getContext().takeRequirements();
   broken.insert(op->result_begin(), op->result_end());
@@ -165,9 +157,7 @@ void Evaluation::visit(Operation *op) {
   // A loop body may be visited again, with less that is known.
   checks.erase(op);
   if (loopDepth > 0) {
-    addresses.erase(op);
     plans.erase(op);
-    tilePlans.erase(op);
     failures.erase(op);
     warnings.erase(op);
     for (Value result : op->getResults()) {
@@ -207,6 +197,14 @@ MemRefLeaves Evaluation::readMemRef(OpOperand &use) {
                              /*onlyFromType=*/doubts.facts.contains(&use));
 }
 
+bool Evaluation::guessSign(OpOperand &use) {
+  if (doubts.signs.contains(&use) ||
+      !mayBeNegated(use.get(), integers.getAnalysis()))
+    return false;
+  guessed.insert(&use);
+  return true;
+}
+
 std::optional<SmallVector<Datum, 3>>
 Evaluation::readOperands(MutableArrayRef<OpOperand> operands) {
   SmallVector<Datum, 3> result;
@@ -221,8 +219,7 @@ Evaluation::readOperands(MutableArrayRef<OpOperand> operands) {
   return result;
 }
 
-/// Code for a leaf is emitted by recursion, so its depth needs a bound.
-Error Evaluation::checkDepth(const Datum &datum) {
+Error mlir::layout::detail::checkDepth(const Datum &datum) {
   constexpr unsigned deepest = 8 * limits::depth;
   if (const auto *layout = datum.getIf<Layout>(); layout && layout->isStatic())
     return Error::success();
@@ -254,25 +251,6 @@ Error Evaluation::checkIndexWidth(Operation *op) {
               " bits, but layouts need 64");
 }
 
-void Evaluation::noteCounter(scf::ForOp loop) {
-  narrowLoops.erase(loop);
-  auto findFragments = [](Operation *op) {
-    return movesFragments(op) || !findTileSites(op).empty()
-               ? WalkResult::interrupt()
-               : WalkResult::advance();
-  };
-  if (!loop.getUpperBound().getType().isIndex() ||
-      (!isKnown(loop.getUpperBound()) &&
-       !loop.walk<WalkOrder::PreOrder>(findFragments).wasInterrupted()))
-    return;
-  Leaf upper = integers.read(loop.getUpperBound());
-  uint64_t last = std::max(factsOf(upper).max,
-                           factsOf(integers.read(loop.getLowerBound())).max);
-  if (!upper.isStatic() &&
-      proved(atMost(integers.read(loop.getStep()) + last, INT32_MAX)))
-    narrowLoops.insert(loop);
-}
-
 /// A module's body lets an op use a later one, or itself.
 static bool usesLaterValue(Operation *op) {
   return llvm::any_of(op->getOperands(), [&](Value operand) {
@@ -289,50 +267,13 @@ Error Evaluation::evaluateOp(Operation *op) {
   if (isa_and_present<LayoutDialect>(op->getDialect()) && usesLaterValue(op))
     return malformed("an operand of ", op->getName(),
                      " is defined after it; put the definition first");
-  if (isa<MakeOp, AlgebraOpInterface>(op)) {
-    std::optional<SmallVector<Datum, 3>> operands =
-        readOperands(op->getOpOperands());
-    if (!operands)
-      return Error::success();
-    if (auto make = dyn_cast<MakeOp>(op))
-      LAYOUT_CHECK(readSigns(make, *operands));
-    if (takesSignedOffset(op, *operands)) {
-      OpOperand &use = op->getOpOperands().back();
-      operands->back() = Offset(
-          toSigned(integers.readSigned(*operands->back().asLeaf(), use.get(), 0,
-                                       !doubts.facts.contains(&use))));
-    }
-    LAYOUT_CHECK(admitExtents(op, *operands));
-    LAYOUT_TRY(results, evaluateMaybeEmpty(op, *operands));
-    for (auto [result, datum] : llvm::zip_equal(op->getResults(), results)) {
-      LAYOUT_CHECK(checkDepth(datum));
-      define(result, std::move(datum));
-    }
-    return Error::success();
-  }
+  if (isa<MakeOp, AlgebraOpInterface>(op))
+    return evaluateAlgebraOp(*this, op);
   if (auto assume = dyn_cast<AssumeOp>(op))
-    return evaluateAssume(assume);
+    return evaluateAssume(*this, assume);
   if (auto fromMemRef = dyn_cast<FromMemRefOp>(op))
-    return evaluateFromMemRef(fromMemRef);
-  if (auto load = dyn_cast<LoadOp>(op))
-    return evaluateAccess(op, load.getType());
-  if (auto store = dyn_cast<StoreOp>(op))
-    return evaluateAccess(op, store.getValue().getType());
-  if (movesFragments(op) || isa<layout::MaskOp>(op))
-    return evaluateFragments(op);
-  if (auto view = dyn_cast<ViewOp>(op))
-    return evaluateView(view);
-  if (auto map = dyn_cast<TensorMapOp>(op))
-    return evaluateTensorMap(map);
-  if (auto copy = dyn_cast<CopyOp>(op))
-    return evaluateBulkCopy(copy);
-  if (auto mma = dyn_cast<MmaOp>(op); mma && mma.getBLayout())
-    return evaluateProduct(mma);
-
-  if (options.lowersOffsets && isa<vector::LoadOp, vector::StoreOp>(op))
-    noteVectorAccess(op);
-  if (auto loop = dyn_cast<scf::ForOp>(op))
-    noteCounter(loop);
+    return evaluateFromMemRef(*this, fromMemRef);
+  LAYOUT_CHECK(planner(*this, op));
   if (llvm::any_of(op->getResultTypes(), isAlgebraType)) {
     if (isa<arith::SelectOp>(op))
       return evaluateSelect(op);
@@ -343,87 +284,5 @@ Error Evaluation::evaluateOp(Operation *op) {
   }
   for (Region &region : op->getRegions())
     visit(region);
-  return Error::success();
-}
-
-//===----------------------------------------------------------------------===//
-// Signs and memrefs
-//===----------------------------------------------------------------------===//
-
-bool Evaluation::guessSign(OpOperand &use) {
-  if (doubts.signs.contains(&use) ||
-      !mayBeNegated(use.get(), integers.getAnalysis()))
-    return false;
-  guessed.insert(&use);
-  return true;
-}
-
-Error Evaluation::readSigns(MakeOp op, MutableArrayRef<Datum> operands) {
-  size_t next = 0;
-  for (auto [role, tuple] : llvm::enumerate(
-           std::array{op.getOffsetAttr(), op.getShape(), op.getStride()})) {
-    if (!tuple)
-      continue;
-    bool isShape = role == 1;
-    for (auto [k, entry] : llvm::enumerate(tuple.getValue().getEntries())) {
-      if (entry != TupleAttr::dynamic)
-        continue;
-      OpOperand &use = op->getOpOperand(next);
-      Datum &operand = operands[next++];
-      Leaf whole = *operand.asLeaf();
-      bool isPlain =
-          tuple.getMarks().empty() || tuple.getMarks()[k].sign == Mark().sign;
-      if (!isShape && (isVisiblyNegative(use.get()) ||
-                       (!tuple.getMarks().empty() &&
-                        tuple.getMarks()[k].sign == Mark::Either) ||
-                       (!op.getUnchecked() && isPlain && guessSign(use))))
-        operand = Strides(integers.readSigned(whole, use.get(), 0,
-                                              !doubts.facts.contains(&use)));
-      else if (!isShape && !doubts.facts.contains(&use) &&
-               !possible(fits(whole)))
-        return withNote(
-            undefined("a stride or the base offset is negative here"),
-            "write `signed` before the operand to allow that");
-    }
-  }
-  return Error::success();
-}
-
-Error Evaluation::evaluateFromMemRef(FromMemRefOp op) {
-  Value memref = op.getMemref();
-  if (auto own = dyn_cast<LayoutAttr>(op.getMemref().getType().getLayout())) {
-    define(op, own.getValue());
-    return Error::success();
-  }
-  auto [offset, sizes, strides, isCompact] = readMemRef(op.getMemrefMutable());
-  bool anySign = op.getAnySign() || isVisiblyReversed(memref) ||
-                 guessSign(op.getMemrefMutable());
-  for (Leaf leaf : llvm::concat<Leaf>(strides, MutableArrayRef(offset)))
-    if (!anySign && leaf.isStatic() && leaf.getValue() > Leaf::max)
-      return withNote(
-          undefined(memref.getType(), " has a negative stride or offset here"),
-          "write `layout.from_memref %memref signed` to allow that");
-  for (auto [k, size] : llvm::enumerate(sizes))
-    LAYOUT_CHECK(admitExtent(op, size, memref, 1 + k));
-  if (isCompact) {
-    strides = findCompactStrides(sizes);
-    LAYOUT_CHECK(integers.requireCompact(memref, strides));
-    anySign = false;
-  }
-  auto read = [&](Leaf whole, unsigned slot) {
-    return anySign ? integers.readSigned(
-                         whole, memref, slot,
-                         !doubts.facts.contains(&op.getMemrefMutable()))
-                   : Stride{whole};
-  };
-  SmallVector<Stride> steps;
-  for (auto [k, stride] : llvm::enumerate(strides))
-    steps.push_back(read(stride, 1 + sizes.size() + k));
-  Stride start = read(offset, 0);
-  if (!start.direction.isBackward().isStatic())
-    LAYOUT_CHECK(requireInputs(start.magnitude, 0, "base offset"));
-  LAYOUT_TRY(layout, makeChecked(Tuple::flat(sizes), Strides::flat(steps),
-                                 Offset(toSigned(start))));
-  define(op, std::move(layout));
   return Error::success();
 }

@@ -18,6 +18,7 @@
 //===----------------------------------------------------------------------===//
 
 #include "Dialect/Analysis/Integers/DeadCode.h"
+#include "Dialect/Analysis/Layouts/Assumptions.h"
 #include "Dialect/Analysis/Layouts/Evaluation.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/IR/Matchers.h"
@@ -117,15 +118,15 @@ static DenseSet<OpOperand *> findGuesses(ArrayRef<Operation *> failed,
 
 /// Gives up the guesses without which an op no longer fails, and returns
 /// whether there were any.
-static bool doubtSigns(Operation *root, EvaluationOptions options,
-                       const Evaluation &evaluation, const Failures &failures,
-                       Doubts &doubts) {
+static bool doubtSigns(Operation *root, Evaluation::Planner planner,
+                       EvaluationOptions options, const Evaluation &evaluation,
+                       const Failures &failures, Doubts &doubts) {
   auto failed = llvm::to_vector(llvm::make_first_range(failures));
   Doubts more = doubts;
   more.signs.insert_range(findGuesses(failed, evaluation));
   if (more.signs.size() == doubts.signs.size())
     return false;
-  Evaluation trial(root, options, more);
+  Evaluation trial(root, planner, options, more);
   trial.run();
   llvm::erase_if(failed,
                  [&](Operation *op) { return !trial.hasSucceeded(op); });
@@ -157,18 +158,18 @@ static void reportOnce(const Failures &failures, DiagnosticSeverity severity,
   }
 }
 
-std::unique_ptr<Evaluation>
-mlir::layout::detail::evaluateProgram(Operation *root,
-                                      EvaluationOptions options) {
+std::unique_ptr<Evaluation> mlir::layout::detail::evaluateProgram(
+    Operation *root, Evaluation::Planner planner, EvaluationOptions options) {
   // An op that depends on a failed one is only tried in a later round.
   constexpr unsigned mostRounds = 16;
   Doubts doubts;
   Failures open, deferred;
   for (unsigned round = 0; round < mostRounds; ++round) {
-    auto evaluation = std::make_unique<Evaluation>(root, options, doubts);
+    auto evaluation =
+        std::make_unique<Evaluation>(root, planner, options, doubts);
     Failures failures = evaluation->run();
     if (round + 1 < mostRounds &&
-        doubtSigns(root, options, *evaluation, failures, doubts))
+        doubtSigns(root, planner, options, *evaluation, failures, doubts))
       continue;
     // What failed at first explains more than what doubting makes of it.
     open.remove_if([&](const auto &failure) {

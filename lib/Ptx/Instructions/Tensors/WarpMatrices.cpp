@@ -1,7 +1,7 @@
 //===- WarpMatrices.cpp - mma.sync, ldmatrix and stmatrix -----------------===//
 
 #include "Ptx/Instructions/Families.h"
-#include "Ptx/Instructions/Tensors/Fragments.h"
+#include "Ptx/Instructions/Tensors/MatrixRegisters.h"
 #include "llvm/Support/MathExtras.h"
 #include <cstring>
 

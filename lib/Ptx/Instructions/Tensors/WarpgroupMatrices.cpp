@@ -6,7 +6,7 @@
 //===----------------------------------------------------------------------===//
 
 #include "Ptx/Instructions/Families.h"
-#include "Ptx/Instructions/Tensors/Fragments.h"
+#include "Ptx/Instructions/Tensors/MatrixRegisters.h"
 #include "Ptx/Machine/TensorMap.h"
 #include <cstring>
 

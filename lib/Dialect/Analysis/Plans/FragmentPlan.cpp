@@ -1,10 +1,15 @@
-//===- Fragments.cpp - How fragments are moved ----------------------------===//
+//===- FragmentPlan.cpp - How register fragments move ---------------------===//
 
+#include "Dialect/Analysis/Plans/FragmentPlan.h"
 #include "Algebra/Operations/Layouts/Bounds.h"
 #include "Algebra/Operations/Steps/LooseRuns.h"
-#include "Dialect/Analysis/Layouts/Evaluation.h"
-#include "Dialect/Analysis/Threads/Uniformity.h"
+#include "Dialect/Analysis/Accesses/Alignment.h"
+#include "Dialect/Analysis/Accesses/BufferBounds.h"
+#include "Dialect/Analysis/Accesses/LaneAgreement.h"
+#include "Dialect/Analysis/Accesses/MemRefOffsets.h"
+#include "Dialect/Analysis/Memory/MemorySpaces.h"
 #include "layout/Algebra/Access.h"
+#include <set>
 
 using namespace mlir;
 using namespace mlir::layout;
@@ -52,10 +57,11 @@ static Error checkSizes(ArrayRef<const Layout *> fragments, VectorType type) {
   return type ? checkDimensions(first, type) : Error::success();
 }
 
-Expected<std::optional<Bounds>>
-Evaluation::readBounds(const BoundsClause &clause) {
-  LAYOUT_TRY(places, readSlice(clause.places));
-  std::optional<SmallVector<Datum, 3>> leaves = readOperands(clause.leaves);
+static Expected<std::optional<Bounds>> readBounds(Evaluation &evaluation,
+                                                  const BoundsClause &clause) {
+  LAYOUT_TRY(places, readSlice(evaluation, clause.places));
+  std::optional<SmallVector<Datum, 3>> leaves =
+      evaluation.readOperands(clause.leaves);
   if (!places || !leaves)
     return std::nullopt;
   for (const Datum &leaf : *leaves)
@@ -66,60 +72,11 @@ Evaluation::readBounds(const BoundsClause &clause) {
   return Bounds{Fragment(places->lanes), shape};
 }
 
-/// Each lane is about to work out the address of another.
-Error Evaluation::checkLanesAgree(const Site &site, int64_t lanes) {
-  Operation *scope = findThreadScope(site.memref->getOwner());
-  std::shared_ptr<Uniformity> &known = uniformities[{scope, lanes}];
-  if (!known)
-    known = std::make_shared<Uniformity>(scope, integers.getAnalysis(), lanes,
-                                         /*mayAssume=*/true);
-  Uniformity &warp = *known;
-  if (warp.assumesWholeRows())
-    assumedLanes[site.memref->getOwner()] = lanes;
-  bool isWarp = lanes == WarpAccess::lanes;
-  StringRef team = isWarp ? "warp" : "warpgroup";
-  OperandRange indices = site.indices;
-  if (!warp.countsLanes(indices.front()))
-    return withNote(
-        undefined("its first index is not known to count the lanes of each ",
-                  team),
-        text("give gpu.thread_id x, or a sum of that and a multiple of ",
-             lanes));
-  SmallVector<std::pair<Value, std::string>> others{
-      {site.memref->get(), "its buffer"}, {site.layout->get(), "its layout"}};
-  for (auto [k, index] : llvm::enumerate(indices.drop_front()))
-    others.emplace_back(index, text("its run-time index number ", k + 2));
-  for (const auto &[value, name] : others)
-    if (!warp.isUniform(value))
-      return withNote(
-          undefined(name, " is not known to be the same in all lanes of a ",
-                    team),
-          isWarp ? "an integer that is the same can say so with "
-                   "gpu.subgroup_broadcast"
-                 : "compute it from the thread divided by 128, or not from the "
-                   "thread");
-  return Error::success();
-}
-
-Expected<Evaluation::Lanes>
-Evaluation::splitLanes(const Site &site, const Slice &sliced, int64_t count) {
-  ArrayRef<int64_t> entries = site.coordinate.getValue().getEntries();
-  if (entries.empty() || entries.front() != TupleAttr::dynamic)
-    return undefined("its coordinate does not begin with the thread");
-  // Until then, a function may still be inlined.
-  if (options.lowersOffsets)
-    LAYOUT_CHECK(checkLanesAgree(site, count));
-  LAYOUT_TRY(modes, splitOver(sliced.layout.getTree(), sliced.coordinate,
-                              "the coordinate"));
-  Coordinate coordinate = sliced.coordinate;
-  Leaf thread = *std::exchange(coordinate.getEntries().front(), Leaf(0));
-  LAYOUT_TRY(first, slice(sliced.layout, coordinate));
-  return Lanes{modes.front(), thread, first};
-}
-
-Expected<Transfer> Evaluation::planCollective(const Site &site,
-                                              const Slice &sliced, Side side) {
-  LAYOUT_TRY(lanes, splitLanes(site, sliced, WarpAccess::lanes));
+static Expected<Transfer> planCollective(Evaluation &evaluation,
+                                         const Site &site, const Slice &sliced,
+                                         Side side) {
+  LAYOUT_TRY(lanes, evaluation.getUnit<LaneAgreement>().split(
+                        site, sliced, WarpAccess::lanes));
   side.fragment = Fragment(lanes.first);
   return findMatrices(side, lanes.mode, lanes.thread, countBytes(*site.memref));
 }
@@ -133,8 +90,9 @@ static Leaf onlyIf(const Truth &guard, Leaf value) {
   return guard.holds ? value : 0;
 }
 
-Error Evaluation::checkPieces(const Site &site, const Layout &layout,
-                              ArrayRef<Piece> pieces, size_t side) {
+static Error checkPieces(Evaluation &evaluation, const Site &site,
+                         const Layout &layout, ArrayRef<Piece> pieces,
+                         size_t side) {
   Operation *op = site.memref->getOwner();
   for (const Piece &piece : pieces) {
     SignedLeaf first = piece.offsets[side];
@@ -142,18 +100,15 @@ Error Evaluation::checkPieces(const Site &site, const Layout &layout,
                                       : piece.elements.size();
     LAYOUT_CHECK(checkDepth(Offset(first)));
     // Those in between would only repeat what a static layout is asked.
-    if (!options.debugChecks && &piece != &pieces.back())
+    if (!evaluation.getOptions().debugChecks && &piece != &pieces.back())
       continue;
     if (!isMasked(site)) {
-      LAYOUT_CHECK(
-          checkBuffer(*site.memref, layout, first, count, /*packed=*/1));
+      LAYOUT_CHECK(checkBuffer(evaluation, *site.memref, layout, first, count));
     } else if (!piece.parts.empty()) {
-      LAYOUT_CHECK(checkPieces(site, layout, piece.parts, side));
-    } else if (options.debugChecks) {
-      Leaf room =
-          findRoom(site.memref->get(), doubts.facts.contains(site.memref),
-                   /*anySign=*/true);
-      SymbolContext &context = integers.getContext();
+      LAYOUT_CHECK(checkPieces(evaluation, site, layout, piece.parts, side));
+    } else if (evaluation.getOptions().debugChecks) {
+      Leaf room = findRoom(evaluation, *site.memref);
+      SymbolContext &context = evaluation.getIntegers().getContext();
       context.record({atMost(onlyIf(piece.guard, first.minus), first.plus),
                       "the access is before the start of the buffer",
                       /*debugOnly=*/true});
@@ -166,8 +121,11 @@ Error Evaluation::checkPieces(const Site &site, const Layout &layout,
 }
 
 /// At an edge, parts that are too narrow are copied at once instead.
-Error Evaluation::checkAsynchronous(CopyOp op, const Transfer &transfer) {
-  if (mayBeOnChip(op.getSource()))
+static Error checkAsynchronous(Evaluation &evaluation, CopyOp op,
+                               const Transfer &transfer) {
+  MemorySpaces spaces =
+      findSpaces(op.getSource(), evaluation.getIntegers().getAnalysis());
+  if (spaces.mayBeLocal || spaces.mayBeShared)
     return undefined("cp.async reads global memory, but the source may be a "
                      "thread's own or shared");
   if (transfer.narrowest >= narrowestAsyncCopy)
@@ -176,11 +134,12 @@ Error Evaluation::checkAsynchronous(CopyOp op, const Transfer &transfer) {
                    " aligned bytes, but ", transfer.obstacle);
 }
 
-Error Evaluation::evaluateFragments(Operation *op) {
+Error mlir::layout::detail::planFragments(Evaluation &evaluation,
+                                          Operation *op) {
   SmallVector<Site, 2> sites = findSites(op);
   std::vector<Slice> slices;
   for (const Site &site : sites) {
-    LAYOUT_TRY(sliced, readSlice(site));
+    LAYOUT_TRY(sliced, readSlice(evaluation, site));
     if (!sliced)
       return Error::success();
     slices.push_back(std::move(*sliced));
@@ -189,51 +148,56 @@ Error Evaluation::evaluateFragments(Operation *op) {
       llvm::map_to_vector(slices, [](const Slice &own) { return &own.lanes; });
   std::optional<Bounds> bounds;
   if (std::optional<BoundsClause> clause = findBounds(op)) {
-    LAYOUT_CHECK(readBounds(*clause).moveInto(bounds));
+    LAYOUT_CHECK(readBounds(evaluation, *clause).moveInto(bounds));
     if (!bounds)
       return Error::success();
     fragments.push_back(&bounds->places.getLayout());
   }
   LAYOUT_CHECK(checkSizes(fragments, getFragmentType(op)));
 
-  auto plan = std::make_unique<FragmentPlan>();
+  FragmentPlan plan;
   for (unsigned k = 0; sites.empty() && k < bounds->places.size(); ++k)
-    LAYOUT_CHECK(bounds->test(k).moveInto(plan->mask.emplace_back()));
+    LAYOUT_CHECK(bounds->test(k).moveInto(plan.mask.emplace_back()));
   auto copy = dyn_cast<CopyOp>(op);
   bool isAsync = copy && copy.getAsync();
   uint64_t bytes = sites.empty() ? 0 : countBytes(*sites[0].memref);
   // These instructions only exist where the pipeline aligns shared memory.
   uint64_t shared =
-      options.alignsShared || isAsync || isCollective(op) ? widestAccess : 1;
+      evaluation.getOptions().alignsShared || isAsync || isCollective(op)
+          ? widestAccess
+          : 1;
   SmallVector<Side, 2> sides;
   for (auto [site, sliced] : llvm::zip_equal(sites, slices))
-    sides.push_back({Fragment(sliced.lanes),
-                     [=, memref = site.memref->get()](SignedLeaf offset) {
-                       return findAlignment(memref, offset, bytes, shared);
-                     },
-                     !copy         ? "the buffer"
-                     : site.writes ? "the target"
-                                   : "the source"});
+    sides.push_back(
+        {Fragment(sliced.lanes),
+         [=, &evaluation, memref = site.memref->get()](SignedLeaf offset) {
+           return evaluation.getUnit<Alignment>().find(memref, offset, bytes,
+                                                       shared);
+         },
+         !copy         ? "the buffer"
+         : site.writes ? "the target"
+                       : "the source"});
 
   for (size_t k = 0; k < (isAsync ? 1 : sites.size()); ++k) {
     Expected<Transfer> transfer =
         isCollective(op)
-            ? planCollective(sites[k], slices[k], sides[k])
+            ? planCollective(evaluation, sites[k], slices[k], sides[k])
             : findPieces(ArrayRef(sides).slice(k, isAsync ? 2 : 1), bytes,
                          isMasked(sites[k]) ? bounds : std::nullopt);
     if (!transfer && isCollective(op))
       return withSubject(transfer.takeError(),
                          text("the access does not fit ",
                               sites[k].writes ? "stmatrix" : "ldmatrix"));
-    LAYOUT_CHECK(std::move(transfer).moveInto(plan->transfers.emplace_back()));
+    LAYOUT_CHECK(std::move(transfer).moveInto(plan.transfers.emplace_back()));
   }
   if (isAsync)
-    LAYOUT_CHECK(checkAsynchronous(copy, plan->transfers.front()));
+    LAYOUT_CHECK(checkAsynchronous(evaluation, copy, plan.transfers.front()));
   for (auto [k, site] : llvm::enumerate(sites)) {
-    auto [transfer, side] = plan->ofSite(k);
-    checkOffsetIsKept(*site.memref, site.layout->get());
-    LAYOUT_CHECK(checkPieces(site, slices[k].layout, transfer.pieces, side));
+    auto [transfer, side] = plan.ofSite(k);
+    checkOffsetIsKept(evaluation, *site.memref, site.layout->get());
+    LAYOUT_CHECK(
+        checkPieces(evaluation, site, slices[k].layout, transfer.pieces, side));
   }
-  plans[op] = std::move(plan);
+  evaluation.setPlan(op, std::move(plan));
   return Error::success();
 }

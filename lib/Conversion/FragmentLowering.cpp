@@ -1,8 +1,9 @@
-//===- Fragments.cpp - Loads, stores and copies of fragments --------------===//
+//===- FragmentLowering.cpp - Code that moves fragments -------------------===//
 
-#include "Conversion/Fragments.h"
+#include "Conversion/FragmentLowering.h"
 #include "Conversion/Buffers.h"
 #include "Conversion/WarpInstructions.h"
+#include "Dialect/IR/Accesses.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/Dialect/UB/IR/UBOps.h"

@@ -1,7 +1,8 @@
 //===- Alignment.cpp - How well an access is aligned ----------------------===//
 
-#include "Dialect/Analysis/Layouts/Evaluation.h"
-#include "mlir/Dialect/Arith/IR/Arith.h"
+#include "Dialect/Analysis/Accesses/Alignment.h"
+#include "Dialect/Analysis/Memory/MemorySpaces.h"
+#include "Dialect/IR/Accesses.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "llvm/ADT/SetVector.h"
@@ -40,41 +41,8 @@ static bool isOwnSharedBuffer(Value memref) {
   return memref.getDefiningOp<gpu::DynamicSharedMemoryOp>();
 }
 
-/// Whether its result lies in the buffer of its first operand.
-static bool keepsBuffer(Operation *op) {
-  return isa_and_present<memref::AssumeAlignmentOp, memref::ViewOp,
-                         memref::CastOp, memref::MemorySpaceCastOp,
-                         memref::SubViewOp, memref::ReinterpretCastOp,
-                         memref::CollapseShapeOp, memref::ExpandShapeOp,
-                         memref::TransposeOp, memref::ExtractStridedMetadataOp>(
-      op);
-}
-
-SmallVector<Value> Evaluation::findCandidates(Value memref) {
-  if (auto select = memref.getDefiningOp<arith::SelectOp>())
-    return {select.getTrueValue(), select.getFalseValue()};
-  return integers.getAnalysis().findSources(memref);
-}
-
-bool Evaluation::mayBeOnChip(Value memref) {
-  llvm::SmallSetVector<Value, 8> reached;
-  reached.insert(memref);
-  for (size_t k = 0; k < reached.size(); ++k) {
-    Operation *op = reached[k].getDefiningOp();
-    auto type = dyn_cast<MemRefType>(reached[k].getType());
-    if ((type && !isGlobal(type)) ||
-        (isa_and_present<memref::AllocaOp>(op) && isInKernel(op)))
-      return true;
-    if (keepsBuffer(op))
-      reached.insert(op->getOperand(0));
-    else
-      reached.insert_range(findCandidates(reached[k]));
-  }
-  return false;
-}
-
-uint64_t Evaluation::findAlignment(Value memref, SignedLeaf offset,
-                                   uint64_t bytes, uint64_t shared) {
+uint64_t Alignment::find(Value memref, SignedLeaf offset, uint64_t bytes,
+                         uint64_t shared) {
   uint64_t least = isShared(memref.getType()) ? shared : 1, worst = UINT64_MAX;
   // One for each way back to a buffer: a memref, the bits that may be set in
   // the distance from the start of its buffer, and what was assumed on the way.
@@ -105,7 +73,7 @@ uint64_t Evaluation::findAlignment(Value memref, SignedLeaf offset,
         countsElements = false;
       }
     }
-    SmallVector<Value> candidates = findCandidates(own);
+    SmallVector<Value> candidates = findCandidates(own, integers.getAnalysis());
     if (!candidates.empty() && ways.size() < limits::depth) {
       for (Value candidate : candidates)
         ways.insert({candidate, distance, best});
@@ -125,12 +93,11 @@ uint64_t Evaluation::findAlignment(Value memref, SignedLeaf offset,
   return worst == UINT64_MAX ? 1 : worst;
 }
 
-llvm::MaybeAlign Evaluation::alignVector(OpOperand &memref, SignedLeaf offset,
+llvm::MaybeAlign Alignment::findOfVector(OpOperand &memref, SignedLeaf offset,
                                          uint64_t count) {
   if (count == 1)
     return std::nullopt;
   uint64_t bytes = countBytes(memref);
-  uint64_t best =
-      lowBit(findAlignment(memref.get(), offset, bytes) | count * bytes);
+  uint64_t best = lowBit(find(memref.get(), offset, bytes) | count * bytes);
   return best > bytes ? llvm::MaybeAlign(best) : std::nullopt;
 }

@@ -1,8 +1,9 @@
-//===- Fragments.h - Loads, stores and copies of fragments ------*- C++ -*-===//
+//===- FragmentLowering.h - Code that moves fragments -----------*- C++ -*-===//
 
-#ifndef LAYOUT_LIB_CONVERSION_FRAGMENTS_H
-#define LAYOUT_LIB_CONVERSION_FRAGMENTS_H
+#ifndef LAYOUT_LIB_CONVERSION_FRAGMENTLOWERING_H
+#define LAYOUT_LIB_CONVERSION_FRAGMENTLOWERING_H
 
+#include "Dialect/Analysis/Plans/FragmentPlan.h"
 #include "Dialect/Emission/IndexEmitter.h"
 
 namespace mlir::layout::detail {
@@ -13,4 +14,4 @@ Value lowerFragments(Operation *op, const FragmentPlan &plan,
 
 } // namespace mlir::layout::detail
 
-#endif // LAYOUT_LIB_CONVERSION_FRAGMENTS_H
+#endif // LAYOUT_LIB_CONVERSION_FRAGMENTLOWERING_H

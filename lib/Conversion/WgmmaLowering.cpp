@@ -1,4 +1,4 @@
-//===- WarpgroupProducts.cpp - layout.mma as wgmma ------------------------===//
+//===- WgmmaLowering.cpp - layout.mma as wgmma ----------------------------===//
 //
 // The sums are in flux from the first `wgmma` to the wait, and `ptxas`
 // serializes the instructions if anything touches them in between. So all of
@@ -8,8 +8,9 @@
 //
 //===----------------------------------------------------------------------===//
 
-#include "Conversion/WarpgroupProducts.h"
+#include "Conversion/WgmmaLowering.h"
 #include "Conversion/WarpInstructions.h"
+#include "Dialect/IR/Accesses.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/LLVMIR/LLVMDialect.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
@@ -118,7 +119,7 @@ static std::string makeDescriptor(char name, size_t start,
               name, ", {low, ", llvm::Hi_32(bits), "};\n");
 }
 
-Value mlir::layout::detail::lowerProduct(MmaOp op, const ProductPlan &plan,
+Value mlir::layout::detail::lowerProduct(MmaOp op, const WgmmaPlan &plan,
                                          IndexEmitter &indices) {
   ImplicitLocOpBuilder builder(op.getLoc(), op);
   Location loc = op.getLoc();

@@ -1,8 +1,9 @@
-//===- BulkCopies.h - Tensor maps, and copies through them ------*- C++ -*-===//
+//===- TmaLowering.h - Tensor maps and TMA copies ---------------*- C++ -*-===//
 
-#ifndef LAYOUT_LIB_CONVERSION_BULKCOPIES_H
-#define LAYOUT_LIB_CONVERSION_BULKCOPIES_H
+#ifndef LAYOUT_LIB_CONVERSION_TMALOWERING_H
+#define LAYOUT_LIB_CONVERSION_TMALOWERING_H
 
+#include "Dialect/Analysis/Plans/TmaPlan.h"
 #include "Dialect/Emission/IndexEmitter.h"
 
 namespace mlir::layout::detail {
@@ -13,12 +14,12 @@ Value lowerTensorMap(TensorMapOp op, const MapPlan &plan, IndexEmitter &indices,
 /// Turns the type of every map into a pointer.
 void eraseMapTypes(Operation *root);
 
-class BulkCopies {
+class TmaCopies {
 public:
-  explicit BulkCopies(IndexEmitter &indices) : indices(indices) {}
+  explicit TmaCopies(IndexEmitter &indices) : indices(indices) {}
 
   /// Builds the instructions before `op`, and returns the number of bytes.
-  Value lower(CopyOp op, const BulkPlan &plan);
+  Value lower(CopyOp op, const TmaPlan &plan);
 
 private:
   void acquire(Value map, Operation *user);
@@ -29,4 +30,4 @@ private:
 
 } // namespace mlir::layout::detail
 
-#endif // LAYOUT_LIB_CONVERSION_BULKCOPIES_H
+#endif // LAYOUT_LIB_CONVERSION_TMALOWERING_H

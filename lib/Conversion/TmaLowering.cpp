@@ -1,9 +1,10 @@
-//===- BulkCopies.cpp - Tensor maps, and copies through them --------------===//
+//===- TmaLowering.cpp - Tensor maps and TMA copies -----------------------===//
 
-#include "Conversion/BulkCopies.h"
+#include "Conversion/TmaLowering.h"
 #include "Conversion/Buffers.h"
 #include "Conversion/WarpInstructions.h"
 #include "Dialect/Emission/Rewriter.h"
+#include "Dialect/IR/Accesses.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/LLVMIR/LLVMDialect.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
@@ -81,17 +82,13 @@ Value mlir::layout::detail::lowerTensorMap(TensorMapOp op, const MapPlan &plan,
   auto constant = [&](uint64_t value) -> Value {
     return arith::ConstantIndexOp::create(builder, int64_t(value));
   };
-  if (checks && !plan.isAligned) {
-    Value rest = arith::RemUIOp::create(
-        builder,
+  if (checks && !plan.isAligned)
+    checkMultiple(
+        op,
         memref::ExtractAlignedPointerAsIndexOp::create(builder, op.getMemref()),
-        constant(chunkBytes));
-    createCheck(builder, op,
-                arith::CmpIOp::create(builder, arith::CmpIPredicate::eq, rest,
-                                      constant(0)),
-                "a tensor map begins at a multiple of 16 bytes, but the buffer "
-                "does not");
-  }
+        chunkBytes,
+        "a tensor map begins at a multiple of 16 bytes, but the buffer "
+        "does not");
   // Upstream passes the fields on the stack, which a loop would use up.
   Type pointer = builder.getType<LLVM::LLVMPointerType>();
   Value stack = LLVM::StackSaveOp::create(builder, pointer);
@@ -119,7 +116,7 @@ void mlir::layout::detail::eraseMapTypes(Operation *root) {
 
 /// The host wrote the map to global memory, where the hardware may still have
 /// an older one of that address in its cache. Once before all loops is enough.
-void BulkCopies::acquire(Value map, Operation *user) {
+void TmaCopies::acquire(Value map, Operation *user) {
   Operation *anchor = user;
   for (Operation *around = user->getParentOp();
        !around->isAncestor(map.getParentBlock()->getParentOp()) &&
@@ -135,7 +132,7 @@ void BulkCopies::acquire(Value map, Operation *user) {
                  "l,~{memory}", map);
 }
 
-Value BulkCopies::lower(CopyOp op, const BulkPlan &plan) {
+Value TmaCopies::lower(CopyOp op, const TmaPlan &plan) {
   bool loads = isa<TensorMapType>(op.getSource().getType());
   Value map = loads ? op.getSource() : op.getTarget();
   acquire(map, op);

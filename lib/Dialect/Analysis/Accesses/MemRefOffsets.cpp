@@ -6,8 +6,8 @@
 //
 //===----------------------------------------------------------------------===//
 
+#include "Dialect/Analysis/Accesses/MemRefOffsets.h"
 #include "Algebra/Values/Entries.h"
-#include "Dialect/Analysis/Layouts/Evaluation.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 
 using namespace mlir;
@@ -49,9 +49,10 @@ static bool dependsOnOffset(Value value, Value owner) {
   return false;
 }
 
-void Evaluation::checkOffsetIsKept(OpOperand &memref, Value layout,
-                                   uint64_t packed) {
-  Leaf offset = readMemRef(memref).offset;
+void mlir::layout::detail::checkOffsetIsKept(Evaluation &evaluation,
+                                             OpOperand &memref, Value layout,
+                                             uint64_t packed) {
+  Leaf offset = evaluation.readMemRef(memref).offset;
   // A memref with a layout stands for its whole buffer.
   if (offset == 0 ||
       isa<LayoutAttr>(cast<MemRefType>(memref.get().getType()).getLayout()))
@@ -66,8 +67,7 @@ void Evaluation::checkOffsetIsKept(OpOperand &memref, Value layout,
     packed = isa<RecastOp>(op) ? 1 : packed;
   }
   auto warn = [&](const auto &...parts) {
-    warnings.try_emplace(memref.getOwner(), ErrorKind::Undefined,
-                         text(parts...));
+    evaluation.warn(memref.getOwner(), text(parts...));
   };
   if (packed > 1 && layout.getDefiningOp<FromMemRefOp>())
     return warn("layout.from_memref counts whole elements of ",
@@ -75,7 +75,7 @@ void Evaluation::checkOffsetIsKept(OpOperand &memref, Value layout,
                 ", but this access counts packed ones; convert the layout with "
                 "layout.recast");
   offset = offset * packed;
-  Layout source = std::get<Layout>(*lookup(layout));
+  Layout source = std::get<Layout>(*evaluation.lookup(layout));
   // A signed offset is split into parts, in which it no longer shows.
   if (!source.isOrdinary() &&
       (dependsOnOffset(layout, owner) ||
@@ -87,7 +87,8 @@ void Evaluation::checkOffsetIsKept(OpOperand &memref, Value layout,
   auto hasOffset = [&](Leaf part) {
     if (part.getSymbol()->kind != Symbol::Input)
       return false;
-    auto [kind, value, slot, piece] = integers.getSource(*part.getSymbol());
+    auto [kind, value, slot, piece] =
+        evaluation.getIntegers().getSource(*part.getSymbol());
     if (kind == InputSource::MemRefField)
       return slot == 0 && findOffsetOwner(value) == owner;
     return dependsOnOffset(value, owner);

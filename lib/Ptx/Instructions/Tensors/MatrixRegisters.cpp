@@ -1,6 +1,6 @@
-//===- Fragments.cpp - Matrices in the registers of a warp ----------------===//
+//===- MatrixRegisters.cpp - Tensor core operands -------------------------===//
 
-#include "Ptx/Instructions/Tensors/Fragments.h"
+#include "Ptx/Instructions/Tensors/MatrixRegisters.h"
 #include "llvm/ADT/STLExtras.h"
 
 namespace mlir::layout::ptx {

@@ -1,4 +1,4 @@
-//===- Fragments.h - Matrices in the registers of a warp --------*- C++ -*-===//
+//===- MatrixRegisters.h - Tensor core operands -----------------*- C++ -*-===//
 //
 // The positions follow the figures of the PTX ISA, on purpose without the
 // layout algebra, whose kernels this is there to check. Four neighbouring lanes
@@ -7,8 +7,8 @@
 //
 //===----------------------------------------------------------------------===//
 
-#ifndef LAYOUT_LIB_PTX_INSTRUCTIONS_TENSORS_FRAGMENTS_H
-#define LAYOUT_LIB_PTX_INSTRUCTIONS_TENSORS_FRAGMENTS_H
+#ifndef LAYOUT_LIB_PTX_INSTRUCTIONS_TENSORS_MATRIXREGISTERS_H
+#define LAYOUT_LIB_PTX_INSTRUCTIONS_TENSORS_MATRIXREGISTERS_H
 
 #include "Ptx/Instructions/Decoder.h"
 
@@ -57,4 +57,4 @@ void writeSums(Warp &warp, ArrayRef<Register> registers, Type type,
 
 } // namespace mlir::layout::ptx
 
-#endif // LAYOUT_LIB_PTX_INSTRUCTIONS_TENSORS_FRAGMENTS_H
+#endif // LAYOUT_LIB_PTX_INSTRUCTIONS_TENSORS_MATRIXREGISTERS_H
