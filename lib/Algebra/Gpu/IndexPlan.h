@@ -3,6 +3,7 @@
 #ifndef LAYOUT_LIB_ALGEBRA_GPU_INDEXPLAN_H
 #define LAYOUT_LIB_ALGEBRA_GPU_INDEXPLAN_H
 
+#include "Algebra/Values/Bits.h"
 #include "Algebra/Values/Entries.h"
 
 namespace mlir::layout::detail {
@@ -53,7 +54,7 @@ uint64_t findPossibleBits(ArrayRef<Entry> entries);
 
 /// The bits from the lowest of `multiple` to the highest of `max`.
 inline uint64_t spanBits(uint64_t multiple, uint64_t max) {
-  return (llvm::NextPowerOf2(max) - 1) & -(multiple & -multiple);
+  return (llvm::NextPowerOf2(max) - 1) & -lowBit(multiple);
 }
 
 inline bool needsWide(uint64_t max) { return max > UINT32_MAX; }

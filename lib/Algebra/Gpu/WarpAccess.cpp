@@ -1,6 +1,7 @@
 //===- WarpAccess.cpp - What a memory access costs ------------------------===//
 
 #include "Algebra/Operations/Steps/Merging.h"
+#include "Algebra/Values/Bits.h"
 #include "Algebra/Values/Preconditions.h"
 #include "layout/Algebra/Access.h"
 #include <array>
@@ -18,7 +19,7 @@ Expected<uint64_t> mlir::layout::vectorWidth(const Layout &layout) {
                     layout.getOrigin().getInteger().getValue();
     for (const Entry &entry : llvm::drop_begin(entries))
       bits |= entry.stride.getValue();
-    width = bits & -bits;
+    width = lowBit(bits);
   }
   Swizzle swizzle = layout.getSwizzle();
   if (!swizzle)
@@ -28,7 +29,7 @@ Expected<uint64_t> mlir::layout::vectorWidth(const Layout &layout) {
   // depends on the offsets that occur.
   if (width < uint64_t(1) << swizzle.getBase())
     return width;
-  width = size & -size;
+  width = lowBit(size);
   for (uint64_t index = 0, previous = 0;
        index < size && width > uint64_t(1) << swizzle.getBase(); ++index) {
     if (index == limits::points)

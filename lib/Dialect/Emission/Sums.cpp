@@ -20,6 +20,7 @@
 //===----------------------------------------------------------------------===//
 
 #include "Algebra/Operations/Steps/Offsets.h"
+#include "Algebra/Values/Bits.h"
 #include "Dialect/Emission/IndexEmitter.h"
 #include "layout/Dialect/IR/LayoutOps.h"
 #include "mlir/IR/Matchers.h"
@@ -102,7 +103,7 @@ IndexEmitter::groupByLevel(const Sum &sum, uint64_t max, bool isAddress) {
     Type wide = isAddress && term.isCounted ? arith.getWide() : nullptr;
     if (Leaf stride = std::exchange(term.stride, 1); stride != 1) {
       uint64_t own = std::min(max, SaturatingMultiply(term.max, maxOf(stride)));
-      uint64_t step = (term.bits & -term.bits) * factsOf(stride).multiple;
+      uint64_t step = lowBit(term.bits) * factsOf(stride).multiple;
       term.value = arith.multiplyBounded(wide ? wide : typeFor(own), term.value,
                                          term.max, emit(stride), maxOf(stride));
       term.max = own;

@@ -3,6 +3,7 @@
 #include "layout/Dialect/IR/Interop.h"
 #include "Algebra/Operations/Steps/Merging.h"
 #include "Algebra/Operations/Steps/Offsets.h"
+#include "Algebra/Values/Bits.h"
 #include "Algebra/Values/Preconditions.h"
 #include "layout/Dialect/IR/LayoutDialect.h"
 #include "mlir/IR/AffineExpr.h"
@@ -46,9 +47,9 @@ Expected<AffineMap> mlir::layout::toAffineMap(const Layout &layout,
   uint64_t source = swizzle.getSourceMask(), target = swizzle.getTargetMask();
   AffineExpr result = offset;
   for (; source; source &= source - 1, target &= target - 1) {
-    AffineExpr from = offset.floorDiv(source & -source);
-    AffineExpr to = offset.floorDiv(target & -target);
-    result = result + ((from + to) % 2 - to % 2) * int64_t(target & -target);
+    AffineExpr from = offset.floorDiv(lowBit(source));
+    AffineExpr to = offset.floorDiv(lowBit(target));
+    result = result + ((from + to) % 2 - to % 2) * int64_t(lowBit(target));
   }
   return AffineMap::get(modes.size(), 0, result);
 }
@@ -114,9 +115,9 @@ AffineMap LayoutAttr::getAffineMap() const {
     return map;
   AffineExpr offset = map.getResult(0), result = offset;
   for (; source; source &= source - 1, target &= target - 1) {
-    AffineExpr from = offset.floorDiv(source & -source) % 2,
-               to = offset.floorDiv(target & -target) % 2;
-    result = result + (from - from * to * 2) * int64_t(target & -target);
+    AffineExpr from = offset.floorDiv(lowBit(source)) % 2,
+               to = offset.floorDiv(lowBit(target)) % 2;
+    result = result + (from - from * to * 2) * int64_t(lowBit(target));
   }
   return AffineMap::get(map.getNumDims(), 0, result);
 }

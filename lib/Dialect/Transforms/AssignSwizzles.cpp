@@ -1,5 +1,6 @@
 //===- AssignSwizzles.cpp - The pass --layout-assign-swizzles -------------===//
 
+#include "Algebra/Values/Bits.h"
 #include "Algebra/Values/Failure.h"
 #include "Dialect/Analysis/Memory/MemoryAccess.h"
 #include "Dialect/IR/Accesses.h"
@@ -48,9 +49,9 @@ static void limitAlignment(Operation *op, Type element, Swizzle swizzle) {
   auto stated = op->getAttrOfType<IntegerAttr>("alignment");
   uint64_t run = uint64_t(DataLayout::closest(op).getTypeSize(element))
                  << swizzle.getBase();
-  if (stated && uint64_t(stated.getInt()) > (run & -run))
+  if (stated && uint64_t(stated.getInt()) > lowBit(run))
     op->setAttr("alignment",
-                Builder(op).getI64IntegerAttr(int64_t(run & -run)));
+                Builder(op).getI64IntegerAttr(int64_t(lowBit(run))));
 }
 
 static void swizzleBuffer(Value root, Swizzle swizzle) {

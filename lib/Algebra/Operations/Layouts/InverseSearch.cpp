@@ -16,6 +16,7 @@
 
 #include "Algebra/Operations/Layouts/InverseSearch.h"
 #include "Algebra/Operations/Steps/Merging.h"
+#include "Algebra/Values/Bits.h"
 #include "layout/Algebra/Operations.h"
 
 using namespace mlir::layout;
@@ -140,9 +141,9 @@ conjugate(Swizzle swizzle, ArrayRef<Entry> inverse, uint64_t size) {
   uint64_t source = 0, target = 0;
   for (uint64_t from = swizzle.getSourceMask(), to = swizzle.getTargetMask();
        from; from &= from - 1, to &= to - 1) {
-    if ((from & -from) < size) {
-      source |= offsetAt(inverse, from & -from);
-      target |= offsetAt(inverse, to & -to);
+    if (lowBit(from) < size) {
+      source |= offsetAt(inverse, lowBit(from));
+      target |= offsetAt(inverse, lowBit(to));
     }
   }
   return ifDefined(

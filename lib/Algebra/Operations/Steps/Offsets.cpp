@@ -2,6 +2,7 @@
 
 #include "Algebra/Operations/Steps/Offsets.h"
 #include "Algebra/Operations/Steps/Merging.h"
+#include "Algebra/Values/Bits.h"
 #include <numeric>
 
 using namespace mlir::layout;
@@ -39,8 +40,7 @@ Leaf detail::applyEntries(ArrayRef<Entry> entries, Leaf index) {
   // Of a product that may have wrapped, only the low zero bits are certain.
   Facts facts = factsOf(index);
   uint64_t multiple = findOffsetMultiple(
-      merged, facts.max <= Leaf::max ? facts.multiple
-                                     : facts.multiple & -facts.multiple);
+      merged, facts.max <= Leaf::max ? facts.multiple : lowBit(facts.multiple));
   for (const Entry &entry : merged)
     operands.append({entry.extent, entry.stride});
   uint64_t max = std::min(factsOf(reachOf(merged)).max, Leaf::max) - 1;
@@ -60,12 +60,12 @@ Leaf detail::swizzleLeaf(Swizzle swizzle, Leaf offset) {
     return swizzle(offset.getValue());
   Facts facts = factsOf(offset);
   uint64_t source = swizzle.getSourceMask(), target = swizzle.getTargetMask();
-  if (!swizzle || facts.max < (source & -source))
+  if (!swizzle || facts.max < lowBit(source))
     return offset;
   uint64_t low = facts.multiple | target;
   return SymbolContext::derive(
       Symbol::Swizzled, {offset, source, target},
-      {0, facts.max | (llvm::NextPowerOf2(target) - 1), low & -low});
+      {0, facts.max | (llvm::NextPowerOf2(target) - 1), lowBit(low)});
 }
 
 Swizzle detail::swizzleOf(const Symbol &symbol) {

@@ -1,6 +1,7 @@
 //===- Alignment.cpp - How well an access is aligned ----------------------===//
 
 #include "Dialect/Analysis/Accesses/Alignment.h"
+#include "Algebra/Values/Bits.h"
 #include "Dialect/Analysis/Memory/MemorySpaces.h"
 #include "Dialect/IR/Accesses.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
@@ -10,8 +11,6 @@
 using namespace mlir;
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
-
-static uint64_t lowBit(uint64_t bits) { return bits & -bits; }
 
 /// A number with no more low zero bits than `a - b - c` has.
 static uint64_t findDifferenceBits(Leaf a, Leaf b, Leaf c) {

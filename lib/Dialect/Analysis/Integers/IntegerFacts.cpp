@@ -1,14 +1,13 @@
 //===- IntegerFacts.cpp - What is known of a machine integer --------------===//
 
 #include "Dialect/Analysis/Integers/IntegerFacts.h"
+#include "Algebra/Values/Bits.h"
 #include "llvm/IR/Operator.h"
 #include <numeric>
 
 using namespace mlir::layout::detail;
 using llvm::APInt;
 using llvm::ConstantRange;
-
-static uint64_t lowBit(uint64_t value) { return value & -value; }
 
 static ConstantRange closed(const APInt &min, const APInt &max) {
   return ConstantRange::getNonEmpty(min, max + 1);

@@ -8,6 +8,7 @@
 //===----------------------------------------------------------------------===//
 
 #include "Dialect/Analysis/Layouts/Assumptions.h"
+#include "Algebra/Values/Bits.h"
 #include <numeric>
 
 using namespace mlir;
@@ -53,7 +54,7 @@ Error mlir::layout::detail::evaluateAssume(Evaluation &evaluation,
     evaluation.deferChecks(op, findDistantUsers(op));
   Facts known = factsOf(input);
   if (known.max > Leaf::max)
-    known = {0, Leaf::max, known.multiple & -known.multiple};
+    known = {0, Leaf::max, lowBit(known.multiple)};
   Leaf multiple =
       Leaf(stated.multiple / std::gcd(stated.multiple, known.multiple)) *
       known.multiple;

@@ -1,6 +1,7 @@
 //===- Spread.cpp - How an integer differs between threads ----------------===//
 
 #include "Dialect/Analysis/Threads/Spread.h"
+#include "Algebra/Values/Bits.h"
 #include "llvm/ADT/STLExtras.h"
 
 using namespace mlir::layout::detail;
@@ -8,7 +9,7 @@ using namespace mlir::layout::detail;
 /// The greatest power of two that divides `bits`, as far as a spread tells.
 static uint64_t findPower(uint64_t bits) {
   bits |= Spread::exact;
-  return bits & -bits;
+  return lowBit(bits);
 }
 
 /// One that divides the value in every thread.

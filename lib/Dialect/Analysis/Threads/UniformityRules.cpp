@@ -1,6 +1,7 @@
 //===- UniformityRules.cpp - The spread of each kind of value -------------===//
 
 #include "Algebra/Operations/Steps/Merging.h"
+#include "Algebra/Values/Bits.h"
 #include "Dialect/Analysis/Threads/Uniformity.h"
 #include "Dialect/IR/Accesses.h"
 #include "layout/Algebra/Access.h"
@@ -130,7 +131,7 @@ std::optional<Uniformity::State> Uniformity::computeId(Value value) {
           before = std::array{int64_t(1), blockSize[0],
                               blockSize[0] * blockSize[1]}[axis];
   return tabulate([&](int64_t k) { return k / before % size; },
-                  isKnown ? size & -size : lanes);
+                  isKnown ? lowBit(size) : lanes);
 }
 
 //===----------------------------------------------------------------------===//
@@ -178,7 +179,7 @@ Uniformity::State Uniformity::compute(Value value) {
     return std::nullopt;
   if (uint64_t bits = facts.getMultiple() | Spread::exact;
       state && state->table == Spread().table)
-    state->multiple = std::max(state->multiple, bits & -bits);
+    state->multiple = std::max(state->multiple, lowBit(bits));
   return state;
 }
 
