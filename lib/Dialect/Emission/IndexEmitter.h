@@ -1,4 +1,12 @@
 //===- IndexEmitter.h - Cheap code for offsets ------------------*- C++ -*-===//
+//
+// The offset of a layout is a sum of digits times strides. For a static layout
+// a search (Algebra/Gpu/IndexPlan.h) finds the cheapest instructions, such as
+// one shift and one mask for `(4,8):(0,1)`. For a dynamic one the digits come
+// from divisions. An address keeps its constant for last, where it becomes the
+// immediate of the load or store.
+//
+//===----------------------------------------------------------------------===//
 
 #ifndef LAYOUT_LIB_DIALECT_EMISSION_INDEXEMITTER_H
 #define LAYOUT_LIB_DIALECT_EMISSION_INDEXEMITTER_H

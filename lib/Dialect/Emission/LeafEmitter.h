@@ -1,4 +1,12 @@
 //===- LeafEmitter.h - Code for leaves and conditions -----------*- C++ -*-===//
+//
+// A leaf is a symbol times a constant, and a symbol is an input or an
+// expression of other leaves. This class walks such an expression and builds
+// its ops, once for each symbol in a scope. Only applying a layout is left to
+// the pass:
+// --layout-fold emits `layout.apply`, and the lowering arithmetic.
+//
+//===----------------------------------------------------------------------===//
 
 #ifndef LAYOUT_LIB_DIALECT_EMISSION_LEAFEMITTER_H
 #define LAYOUT_LIB_DIALECT_EMISSION_LEAFEMITTER_H

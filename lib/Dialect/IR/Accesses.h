@@ -1,4 +1,10 @@
 //===- Accesses.h - What loads and stores have in common --------*- C++ -*-===//
+//
+// Each op of this dialect that touches memory names one or two *sites*: a
+// memref, a layout and a coordinate, as in `%buffer, %tiles[%thread, _]`.
+// Analyses ask for the sites of an op, and so need not know the op.
+//
+//===----------------------------------------------------------------------===//
 
 #ifndef LAYOUT_LIB_DIALECT_IR_ACCESSES_H
 #define LAYOUT_LIB_DIALECT_IR_ACCESSES_H

@@ -1,4 +1,12 @@
 //===- IndexValues.h - SSA integers as leaves -------------------*- C++ -*-===//
+//
+// The algebra computes with leaves, and the program with SSA values. This class
+// joins the two. `%n = arith.muli %m, %c8`, where that cannot wrap, is read as
+// 8 times the symbol of `%m`, so the algebra can prove that 4 divides it. What
+// is not looked into becomes a symbol with the facts of IntegerAnalysis.h, and
+// remembers which value to use when code is emitted for it.
+//
+//===----------------------------------------------------------------------===//
 
 #ifndef LAYOUT_LIB_DIALECT_ANALYSIS_INTEGERS_INDEXVALUES_H
 #define LAYOUT_LIB_DIALECT_ANALYSIS_INTEGERS_INDEXVALUES_H
