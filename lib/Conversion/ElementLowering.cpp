@@ -3,6 +3,7 @@
 #include "Conversion/ElementLowering.h"
 #include "Conversion/Buffers.h"
 #include "Dialect/IR/Accesses.h"
+#include "Dialect/IR/UpstreamChanges.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/Dialect/Vector/IR/VectorOps.h"
@@ -80,9 +81,10 @@ void mlir::layout::detail::improveAccess(MemoryAccess access,
     index.set(indices.emitAddress(known->asOffset()->getInteger()));
   Operation *op = access.getOp();
   const auto *place = evaluation.findPlan<Address>(op);
-  auto stated = op->getAttrOfType<IntegerAttr>("alignment");
+  auto stated = findAttribute<IntegerAttr>(op, "alignment");
   if (place && place->alignment &&
       (!stated || uint64_t(stated.getInt()) < place->alignment->value()))
-    op->setAttr("alignment", Builder(op).getI64IntegerAttr(
-                                 int64_t(place->alignment->value())));
+    setAttribute(
+        op, "alignment",
+        Builder(op).getI64IntegerAttr(int64_t(place->alignment->value())));
 }

@@ -8,6 +8,7 @@
 #include "Dialect/Analysis/Plans/TmaPlan.h"
 #include "Dialect/Analysis/Plans/WgmmaPlan.h"
 #include "Dialect/IR/Accesses.h"
+#include "Dialect/IR/UpstreamChanges.h"
 #include "llvm/ADT/StringExtras.h"
 #include <numeric>
 
@@ -83,7 +84,7 @@ static std::string describe(const Address &address, const MemoryAccess &access,
                        ? vector.getNumElements() / countPacked(element, vector)
                        : 1;
   uint64_t aligned = std::max(bytes, address.alignment.valueOrOne().value());
-  if (auto stated = op->getAttrOfType<IntegerAttr>("alignment"))
+  if (auto stated = findAttribute<IntegerAttr>(op, "alignment"))
     aligned = std::max<uint64_t>(aligned, stated.getInt());
   uint64_t widest = std::max(bytes, std::gcd(count * bytes, widestAccess)),
            width = std::min(aligned, widest);

@@ -1,6 +1,7 @@
 //===- layout-run.cpp - Runs a program and its kernels --------------------===//
 
 #include "../support/InputFile.h"
+#include "Dialect/IR/UpstreamChanges.h"
 #include "HostMemory.h"
 #include "Runtimes.h"
 #include "SourceLines.h"
@@ -36,11 +37,13 @@ static void readKnownSizes(ModuleOp module, Simulation &simulation) {
   module.walk([&](LLVM::LLVMFuncOp kernel) {
     auto read = [&](StringRef name) {
       ptx::Dim3 size{};
-      if (auto known = kernel->getAttrOfType<DenseI32ArrayAttr>(name))
+      if (auto known =
+              layout::detail::findAttribute<DenseI32ArrayAttr>(kernel, name))
         llvm::copy(known.asArrayRef().take_front(size.size()), size.begin());
       return size;
     };
-    if (!kernel->hasAttr(gpu::GPUDialect::getKernelFuncAttrName()))
+    if (!layout::detail::findAttribute(
+            kernel, gpu::GPUDialect::getKernelFuncAttrName()))
       return;
     auto [found, isNew] = simulation.knownSizes.try_emplace(
         kernel.getName(), read("gpu.known_grid_size"),

@@ -2,6 +2,7 @@
 
 #include "Dialect/Emission/Rewriter.h"
 #include "Dialect/IR/Accesses.h"
+#include "Dialect/IR/UpstreamChanges.h"
 #include "mlir/Dialect/ControlFlow/IR/ControlFlowOps.h"
 #include "mlir/Dialect/Func/Extensions/InlinerExtension.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
@@ -274,7 +275,7 @@ void Rewriter::bind(Operation *op, ValueRange layouts, ValueRange leaves) {
 void Rewriter::rewriteRegions(Operation *op) {
   OpBuilder builder(op);
   OperationState state(op->getLoc(), op->getName());
-  state.addAttributes(op->getAttrs());
+  state.addAttributes(getAllAttributes(op).getValue());
   auto loop = dyn_cast<scf::ForOp>(op);
   state.addOperands(
       op->getOperands().drop_back(loop ? op->getNumResults() : 0));

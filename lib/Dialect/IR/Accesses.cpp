@@ -190,3 +190,11 @@ bool mlir::layout::detail::isInKernel(Operation *op) {
          op->getParentOfType<gpu::GPUFuncOp>() ||
          op->getParentOfType<gpu::LaunchOp>();
 }
+
+ArrayRef<BlockArgument>
+mlir::layout::detail::getSharedAttributions(Operation *op) {
+  if (auto kernel = dyn_cast<gpu::GPUFuncOp>(op))
+    return kernel.getWorkgroupAttributions();
+  auto launch = dyn_cast<gpu::LaunchOp>(op);
+  return launch ? launch.getWorkgroupAttributions() : ArrayRef<BlockArgument>();
+}

@@ -75,6 +75,9 @@ bool isShared(Type type);
 /// Whether it is in global memory, or in the default space.
 bool isGlobal(MemRefType type);
 
+/// The workgroup attributions of a `gpu.func` or `gpu.launch`, or none.
+ArrayRef<BlockArgument> getSharedAttributions(Operation *op);
+
 /// Whether a load with a false predicate has a value of this type.
 bool hasZero(Type type);
 /// That value.

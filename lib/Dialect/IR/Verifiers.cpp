@@ -8,6 +8,7 @@
 #include "Dialect/IR/Accesses.h"
 #include "Dialect/IR/AlgebraCalls.h"
 #include "Dialect/IR/OpSupport.h"
+#include "Dialect/IR/UpstreamChanges.h"
 #include "mlir/IR/Builders.h"
 
 using namespace mlir;
@@ -94,7 +95,7 @@ static LogicalResult verifyTuple(Operation *op, TupleAttr tuple) {
   if (failed(verifyUnmarked(op, tuple)))
     return failure();
   for (StringRef name : {"order", "projection"})
-    if (count(op->getAttrOfType<TupleAttr>(name), TupleAttr::dynamic) &&
+    if (count(findAttribute<TupleAttr>(op, name), TupleAttr::dynamic) &&
         isa<OrderedOp, TileToShapeOp, LocalTileOp, LocalPartitionOp>(op))
       return op->emitOpError() << "needs a constant " << name;
   if (auto partition = dyn_cast<LocalPartitionOp>(op);
@@ -119,7 +120,7 @@ LogicalResult mlir::layout::detail::verifyAlgebraOp(Operation *op) {
   // The syntax takes the operands of each argument from a segment of its own.
   auto segments =
       op->hasTrait<OpTrait::AttrSizedOperandSegments>()
-          ? op->getAttrOfType<DenseI32ArrayAttr>("operandSegmentSizes")
+          ? findAttribute<DenseI32ArrayAttr>(op, "operandSegmentSizes")
                 .asArrayRef()
           : ArrayRef<int32_t>();
   for (auto [k, pattern] : llvm::enumerate(patterns)) {

@@ -2,6 +2,7 @@
 
 #include "Dialect/Inlining/InlineCalls.h"
 #include "Dialect/IR/AlgebraCalls.h"
+#include "Dialect/IR/UpstreamChanges.h"
 #include "Dialect/Inlining/InlinedScopes.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 #include "mlir/IR/IRMapping.h"
@@ -137,7 +138,7 @@ LogicalResult mlir::layout::detail::inlineLayoutCalls(Operation *root,
     if (helpers.empty())
       return;
     root->walk([&](Operation *op) {
-      op->getAttrDictionary().walk([&](SymbolRefAttr name) {
+      getAllAttributes(op).walk([&](SymbolRefAttr name) {
         Operation *target = symbols.lookupNearestSymbolFrom(op, name);
         if (helpers.contains(target))
           found(op, target);

@@ -5,6 +5,7 @@
 #include "Dialect/Analysis/Integers/AffineOperands.h"
 #include "Dialect/IR/Accesses.h"
 #include "Dialect/IR/AlgebraCalls.h"
+#include "Dialect/IR/UpstreamChanges.h"
 #include "Dialect/Raising/RecipeWriter.h"
 #include "layout/Dialect/IR/Interop.h"
 #include "mlir/Dialect/Affine/IR/AffineOps.h"
@@ -87,7 +88,7 @@ Planner::Planner(Operation *root, RaiseOptions options)
     if (isa<ModuleOp, DataLayoutOpInterface>(op) && findIndexBits(op) != 64)
       return WalkResult::skip();
     if (op != root && !mayBeGraphRegion(*op->getParentRegion()) &&
-        !op->hasAttr(originalMark))
+        !op->getDiscardableAttr(originalMark))
       ops.insert(op);
     // A layout may become a check, which this body cannot hold.
     return isa<memref::GenericAtomicRMWOp>(op) ? WalkResult::skip()
@@ -204,8 +205,8 @@ void Planner::explain(Operation *op, StringRef why, const Target &target) {
 
 /// What pieces of the access would lose.
 static bool hasHints(Operation *op) {
-  auto streams = op->getAttrOfType<BoolAttr>("nontemporal");
-  return op->hasAttr("alignment") || (streams && streams.getValue());
+  auto streams = findAttribute<BoolAttr>(op, "nontemporal");
+  return findAttribute(op, "alignment") || (streams && streams.getValue());
 }
 
 std::vector<PlannedSplit> Planner::planSplits() {
@@ -421,7 +422,7 @@ RaisingPlan Planner::plan() && {
   }
   root->walk([&](Operation *op) {
     keepLeaves(op);
-    bool isOriginal = op->hasAttr(originalMark);
+    bool isOriginal = op->getDiscardableAttr(originalMark) != nullptr;
     result.hasOriginals |= isOriginal;
     if (isOriginal || options.verifies)
       pinSymbols(op);

@@ -14,11 +14,11 @@ using namespace mlir::layout;
 using namespace mlir::layout::detail;
 
 static void markOriginal(Operation *op) {
-  op->setAttr(originalMark, UnitAttr::get(op->getContext()));
+  op->setDiscardableAttr(originalMark, UnitAttr::get(op->getContext()));
 }
 
 static bool isOriginal(OpOperand &use) {
-  return use.getOwner()->hasAttr(originalMark);
+  return use.getOwner()->getDiscardableAttr(originalMark) != nullptr;
 }
 
 namespace {

@@ -4,6 +4,7 @@
 #include "Algebra/Values/Failure.h"
 #include "Dialect/Analysis/Memory/MemoryAccess.h"
 #include "Dialect/IR/Accesses.h"
+#include "Dialect/IR/UpstreamChanges.h"
 #include "Dialect/Inlining/InlineCalls.h"
 #include "Dialect/Views/ViewLowering.h"
 #include "Dialect/Warps/Survey.h"
@@ -46,12 +47,12 @@ static Value copyChain(Value memref, IRMapping &copies) {
 
 /// A swizzle only keeps the alignment of the runs that it moves whole.
 static void limitAlignment(Operation *op, Type element, Swizzle swizzle) {
-  auto stated = op->getAttrOfType<IntegerAttr>("alignment");
+  auto stated = findAttribute<IntegerAttr>(op, "alignment");
   uint64_t run = uint64_t(DataLayout::closest(op).getTypeSize(element))
                  << swizzle.getBase();
   if (stated && uint64_t(stated.getInt()) > lowBit(run))
-    op->setAttr("alignment",
-                Builder(op).getI64IntegerAttr(int64_t(lowBit(run))));
+    setAttribute(op, "alignment",
+                 Builder(op).getI64IntegerAttr(int64_t(lowBit(run))));
 }
 
 static void swizzleBuffer(Value root, Swizzle swizzle) {

@@ -2,6 +2,7 @@
 
 #include "Dialect/Warps/SharedAlignment.h"
 #include "Dialect/IR/Accesses.h"
+#include "Dialect/IR/UpstreamChanges.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 
@@ -38,14 +39,12 @@ static void promiseAlignment(Value buffer) {
 static void align(Operation *op) {
   auto global = dyn_cast<memref::GlobalOp>(op);
   if (allocatesShared(op) || (global && isShared(global.getType())))
-    op->setAttr("alignment",
-                raiseAlignment(op->getAttr("alignment"), op->getContext()));
-  else if (auto kernel = dyn_cast<gpu::GPUFuncOp>(op))
-    llvm::for_each(kernel.getWorkgroupAttributions(), promiseAlignment);
-  else if (auto launch = dyn_cast<gpu::LaunchOp>(op))
-    llvm::for_each(launch.getWorkgroupAttributions(), promiseAlignment);
+    setAttribute(
+        op, "alignment",
+        raiseAlignment(findAttribute(op, "alignment"), op->getContext()));
   else if (isa<gpu::DynamicSharedMemoryOp>(op))
     promiseAlignment(op->getResult(0));
+  llvm::for_each(getSharedAttributions(op), promiseAlignment);
 }
 
 void mlir::layout::detail::alignSharedMemory(Operation *root) {

@@ -5,6 +5,7 @@
 #include "Dialect/Analysis/Plans/ElementPlan.h"
 #include "Dialect/Analysis/Plans/FragmentPlan.h"
 #include "Dialect/IR/Accesses.h"
+#include "Dialect/IR/UpstreamChanges.h"
 #include "Dialect/Views/ViewTracing.h"
 #include "Dialect/Warps/SharedAlignment.h"
 #include "layout/Dialect/IR/Interop.h"
@@ -113,7 +114,7 @@ std::string Inspector::inspectUpstream(const MemoryAccess &access,
       layout.getTree(), layout.getOrigin(),
       llvm::cantFail(Swizzle::get(1, llvm::Log2_64(most), 1))));
   uint64_t width = findPieceWidth(access, trial, analysis);
-  auto stated = op->getAttrOfType<IntegerAttr>("alignment");
+  auto stated = findAttribute<IntegerAttr>(op, "alignment");
   if (width < access.run ||
       (stated &&
        width < std::gcd(std::max<uint64_t>(stated.getInt() / bytes, 1),
@@ -231,12 +232,7 @@ mlir::layout::detail::findSharedBuffers(Operation *root) {
   bool hasDynamicGlobal = false;
   SymbolTableCollection symbols;
   root->walk([&](Operation *op) {
-    ArrayRef<BlockArgument> attributions;
-    if (auto function = dyn_cast<gpu::GPUFuncOp>(op))
-      attributions = function.getWorkgroupAttributions();
-    else if (auto launch = dyn_cast<gpu::LaunchOp>(op))
-      attributions = launch.getWorkgroupAttributions();
-    for (Value attribution : attributions)
+    for (Value attribution : getSharedAttributions(op))
       buffers.push_back({{attribution}});
     if (allocatesShared(op))
       buffers.push_back({{op->getResult(0)}});

@@ -8,6 +8,7 @@
 #include "Dialect/Analysis/Plans/FragmentPlan.h"
 #include "Dialect/Analysis/Threads/Thread.h"
 #include "Dialect/IR/Accesses.h"
+#include "Dialect/IR/UpstreamChanges.h"
 #include "Dialect/Raising/Raising.h"
 #include "Dialect/Views/AccessRewrites.h"
 #include "Dialect/Views/ViewLowering.h"
@@ -223,7 +224,7 @@ void Surveyor::sample(const MemoryAccess &access, Samples &samples) {
   if (const auto *address = evaluation.findPlan<Address>(op);
       address && address->alignment)
     alignment = address->alignment->value();
-  if (auto stated = op->getAttrOfType<IntegerAttr>("alignment"))
+  if (auto stated = findAttribute<IntegerAttr>(op, "alignment"))
     alignment = std::max<uint64_t>(alignment, stated.getInt());
   uint64_t widest = std::gcd(length, 16 / bytes),
            width = std::gcd(widest, std::max<uint64_t>(alignment / bytes, 1));

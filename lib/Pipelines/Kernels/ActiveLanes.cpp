@@ -41,7 +41,7 @@ static LLVM::CallIntrinsicOp readActiveMask(ImplicitLocOpBuilder &builder) {
 
 Value mlir::layout::detail::createActiveLanes(ImplicitLocOpBuilder &builder) {
   LLVM::CallIntrinsicOp call = readActiveMask(builder);
-  call->setAttr(trackedMark, builder.getUnitAttr());
+  call->setDiscardableAttr(trackedMark, builder.getUnitAttr());
   return call.getResult(0);
 }
 
@@ -82,7 +82,7 @@ bool LaneTracker::needsMask(Operation *op) {
   return op
       ->walk([&](Operation *inner) {
         auto call = dyn_cast<func::CallOp>(inner);
-        return inner->hasAttr(trackedMark) ||
+        return inner->getDiscardableAttr(trackedMark) ||
                        (call && copies.contains(call.getCalleeAttr().getAttr()))
                    ? WalkResult::interrupt()
                    : WalkResult::advance();
@@ -131,7 +131,7 @@ void LaneTracker::track(Region &region, Value mask) {
       rest = arith::XOrIOp::create(builder, rest, own);
       track(taken, own);
     };
-    if (op.hasAttr(trackedMark)) {
+    if (op.getDiscardableAttr(trackedMark)) {
       IRRewriter(builder).replaceOp(&op, mask);
     } else if (auto call = dyn_cast<func::CallOp>(op)) {
       call.getOperandsMutable().append(mask);

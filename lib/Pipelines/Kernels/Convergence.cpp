@@ -1,6 +1,7 @@
 //===- Convergence.cpp - Calls that threads make together -----------------===//
 
 #include "Pipelines/Kernels/Convergence.h"
+#include "Dialect/IR/UpstreamChanges.h"
 #include "Pipelines/Passes.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/LLVMIR/LLVMDialect.h"
@@ -76,7 +77,8 @@ struct MarkConvergentPass
   void runOnOperation() override {
     getOperation()->walk([](gpu::GPUModuleOp module) {
       for (auto function : module.getOps<LLVM::LLVMFuncOp>())
-        if (!function->hasAttr(NVVM::NVVMDialect::getKernelFuncAttrName()) &&
+        if (!findAttribute(function,
+                           NVVM::NVVMDialect::getKernelFuncAttrName()) &&
             !isSystemCall(function))
           function.setConvergent(true);
       module.walk([](LLVM::CallOp call) {

@@ -3,6 +3,8 @@
 #include "Conversion/Buffers.h"
 #include "Dialect/Analysis/Integers/IntegerAnalysis.h"
 #include "Dialect/Analysis/Integers/Subviews.h"
+#include "Dialect/IR/Accesses.h"
+#include "Dialect/IR/UpstreamChanges.h"
 #include "Pipelines/Passes.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
@@ -31,7 +33,7 @@ static void putOnStream(gpu::AsyncOpInterface op) {
       gpu::WaitOp::create(builder, op.getLoc(), token, ValueRange())
           .getAsyncToken());
   OperationState state(op.getLoc(), op->getName(), op->getOperands(),
-                       op->getResultTypes(), op->getAttrs());
+                       op->getResultTypes(), getAllAttributes(op).getValue());
   state.addTypes(token);
   Operation *started = builder.create(state);
   gpu::WaitOp::create(builder, op.getLoc(), Type(),

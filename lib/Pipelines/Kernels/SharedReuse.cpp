@@ -3,6 +3,7 @@
 #include "Pipelines/Kernels/SharedReuse.h"
 #include "Dialect/Analysis/Integers/DeadCode.h"
 #include "Dialect/Analysis/Threads/Uniformity.h"
+#include "Dialect/IR/UpstreamChanges.h"
 #include "Dialect/Warps/SharedAlignment.h"
 #include "Pipelines/Kernels/SharedOwners.h"
 #include "layout/Algebra/Access.h"
@@ -53,7 +54,7 @@ private:
 
 static bool isBlockBarrier(Operation *op) {
   auto named = dyn_cast<NVVM::BarrierOp>(op);
-  return isa<gpu::BarrierOp, NVVM::Barrier0Op>(op) ||
+  return isa<gpu::BarrierOp>(op) || isBarrier0(op) ||
          (named && !named.getNumberOfThreads());
 }
 

@@ -1,6 +1,7 @@
 //===- WarpgroupCalls.cpp - No calls in a kernel with wgmma ---------------===//
 
 #include "Conversion/WarpInstructions.h"
+#include "Dialect/IR/UpstreamChanges.h"
 #include "Pipelines/Passes.h"
 #include "mlir/Dialect/ControlFlow/IR/ControlFlowOps.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
@@ -14,6 +15,7 @@ namespace mlir::layout::detail {
 } // namespace mlir::layout::detail
 
 using namespace mlir;
+using namespace mlir::layout::detail;
 
 static bool isProduct(Operation *op) {
   auto assembly = dyn_cast<LLVM::InlineAsmOp>(op);
@@ -55,9 +57,9 @@ struct AvoidCallsPass
             !holds(function, llvm::IsaPred<CallOpInterface>))
           continue;
         if (!isKernel && !function.isExternal() &&
-            !function->hasAttr("no_inline"))
-          function->setAttr("always_inline",
-                            UnitAttr::get(module.getContext()));
+            !findAttribute(function, "no_inline"))
+          setAttribute(function, "always_inline",
+                       UnitAttr::get(module.getContext()));
         function.walk(replaceWithTrap);
       }
     });

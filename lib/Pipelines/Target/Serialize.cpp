@@ -5,6 +5,7 @@
 //
 //===----------------------------------------------------------------------===//
 
+#include "Dialect/IR/UpstreamChanges.h"
 #include "Pipelines/Kernels/Convergence.h"
 #include "Pipelines/Passes.h"
 #include "Pipelines/Target/Chips.h"
@@ -241,7 +242,7 @@ void Compiler::explain(gpu::GPUModuleOp module, Attribute target,
   Operation *culprit = nullptr;
   std::string objection;
   module.walk([&](Operation *op) {
-    DictionaryAttr attributes = op->getAttrDictionary();
+    DictionaryAttr attributes = getAllAttributes(op);
     if (op->getNumRegions() > 0 || op->hasTrait<OpTrait::IsTerminator>() ||
         isa<LLVM::ConstantOp, LLVM::GEPOp>(op) ||
         attributes.walk([](SymbolRefAttr) { return WalkResult::interrupt(); })

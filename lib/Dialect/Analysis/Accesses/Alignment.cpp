@@ -4,6 +4,7 @@
 #include "Algebra/Values/Bits.h"
 #include "Dialect/Analysis/Memory/MemorySpaces.h"
 #include "Dialect/IR/Accesses.h"
+#include "Dialect/IR/UpstreamChanges.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "llvm/ADT/SetVector.h"
@@ -31,13 +32,8 @@ static uint64_t findDifferenceBits(Leaf a, Leaf b, Leaf c) {
 /// Whether it is a workgroup attribution, or dynamic shared memory.
 static bool isOwnSharedBuffer(Value memref) {
   Operation *owner = memref.getParentBlock()->getParentOp();
-  if (auto kernel = dyn_cast<gpu::GPUFuncOp>(owner);
-      kernel && llvm::is_contained(kernel.getWorkgroupAttributions(), memref))
-    return true;
-  if (auto launch = dyn_cast<gpu::LaunchOp>(owner);
-      launch && llvm::is_contained(launch.getWorkgroupAttributions(), memref))
-    return true;
-  return memref.getDefiningOp<gpu::DynamicSharedMemoryOp>();
+  return llvm::is_contained(getSharedAttributions(owner), memref) ||
+         memref.getDefiningOp<gpu::DynamicSharedMemoryOp>();
 }
 
 uint64_t Alignment::find(Value memref, SignedLeaf offset, uint64_t bytes,
@@ -83,7 +79,7 @@ uint64_t Alignment::find(Value memref, SignedLeaf offset, uint64_t bytes,
             op)) {
       if (auto name = dyn_cast<memref::GetGlobalOp>(op))
         op = symbols.lookupNearestSymbolFrom(op, name.getNameAttr());
-      auto stated = op ? op->getAttrOfType<IntegerAttr>("alignment") : nullptr;
+      auto stated = op ? findAttribute<IntegerAttr>(op, "alignment") : nullptr;
       ofBuffer = std::max<uint64_t>(stated ? stated.getInt() : 1, least);
     }
     worst = std::min(worst, std::max(best, lowBit(ofBuffer | distance)));

@@ -1,6 +1,7 @@
 //===- GpuIds.cpp - The ranges of thread and block ids --------------------===//
 
 #include "Dialect/Analysis/Integers/IntegerAnalysis.h"
+#include "Dialect/IR/UpstreamChanges.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/LLVMIR/LLVMAttrs.h"
 #include "llvm/ADT/TypeSwitch.h"
@@ -38,8 +39,8 @@ static IntegerFacts findSize(IntegerAnalysis &analysis, Operation *op,
         isGrid ? kernel.getKnownGridSizeAttr() : kernel.getKnownBlockSizeAttr();
   if (auto function = op->getParentOfType<FunctionOpInterface>();
       function && !known)
-    known = function->getAttrOfType<DenseI32ArrayAttr>(
-        isGrid ? "gpu.known_grid_size" : "gpu.known_block_size");
+    known = findAttribute<DenseI32ArrayAttr>(
+        function, isGrid ? "gpu.known_grid_size" : "gpu.known_block_size");
   return asSize(known && axis < known.size()
                     ? IntegerFacts::constant(known[axis])
                     : IntegerFacts::unknown());
@@ -64,7 +65,7 @@ static std::optional<IntegerFacts> readRegister(Operation *op) {
       bounds
           ? IntegerFacts::between(bounds->first, bounds->second, /*width=*/32)
           : IntegerFacts::unknown(/*width=*/32);
-  auto stated = op->getAttrOfType<LLVM::ConstantRangeAttr>("range");
+  auto stated = findAttribute<LLVM::ConstantRangeAttr>(op, "range");
   if (!stated || stated.getLower().getBitWidth() != 32)
     return facts;
   return facts.meet(IntegerFacts(
@@ -89,7 +90,7 @@ std::optional<IntegerFacts> IntegerAnalysis::computeGpuId(Value value) {
   if (!isa_and_present<GPUDialect>(op->getDialect()))
     return readRegister(op);
   // An `upper_bound` is the greatest size, for an id too.
-  auto stated = op->getAttrOfType<IntegerAttr>("upper_bound");
+  auto stated = findAttribute<IntegerAttr>(op, "upper_bound");
   auto limit = [&](const IntegerFacts &size) {
     if (!stated || stated.getInt() < size.getMin())
       return size;

@@ -3,6 +3,7 @@
 #include "Dialect/Analysis/Integers/IntegerAnalysis.h"
 #include "Algebra/Operations/Steps/Offsets.h"
 #include "Dialect/Analysis/Integers/Signs.h"
+#include "Dialect/IR/UpstreamChanges.h"
 #include "layout/Dialect/IR/LayoutOps.h"
 #include "mlir/Dialect/Affine/IR/AffineOps.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
@@ -309,7 +310,7 @@ IntegerFacts IntegerAnalysis::computeAffine(OpResult result) {
   Operation *op = result.getOwner();
   if (isa<AffineApplyOp, AffineMinOp, AffineMaxOp>(op))
     return getExtreme(isa<AffineMinOp>(op) ? Binary::Min : Binary::Max,
-                      op->getAttrOfType<AffineMapAttr>("map").getValue(),
+                      findAttribute<AffineMapAttr>(op, "map").getValue(),
                       op->getOperands());
   if (auto split = dyn_cast<AffineDelinearizeIndexOp>(op)) {
     SmallVector<OpFoldResult> basis = split.getPaddedBasis();

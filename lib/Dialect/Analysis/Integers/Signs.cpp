@@ -1,6 +1,7 @@
 //===- Signs.cpp - Integers that the program may make negative ------------===//
 
 #include "Dialect/Analysis/Integers/Signs.h"
+#include "Dialect/IR/UpstreamChanges.h"
 #include "mlir/Dialect/Affine/IR/AffineOps.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
@@ -12,7 +13,7 @@ using namespace mlir::layout;
 using namespace mlir::layout::detail;
 
 static bool hasNegativeConstant(Operation *op) {
-  auto map = op->getAttrOfType<AffineMapAttr>("map");
+  auto map = findAttribute<AffineMapAttr>(op, "map");
   bool found = false;
   if (map)
     map.getValue().walkExprs([&](AffineExpr part) {

@@ -6,6 +6,7 @@
 //===----------------------------------------------------------------------===//
 
 #include "Dialect/Analysis/Integers/IntegerAnalysis.h"
+#include "Dialect/IR/UpstreamChanges.h"
 #include "mlir/Dialect/Affine/IR/AffineOps.h"
 #include "mlir/Dialect/ControlFlow/IR/ControlFlowOps.h"
 #include "mlir/Dialect/Func/IR/FuncOps.h"
@@ -51,7 +52,7 @@ IntegerAnalysis::Calls IntegerAnalysis::findCalls(Operation *function) {
   if (!mentions) {
     mentions.emplace();
     root->walk([&](Operation *user) {
-      user->getAttrDictionary().walk([&](FlatSymbolRefAttr name) {
+      getAllAttributes(user).walk([&](FlatSymbolRefAttr name) {
         (*mentions)[name.getAttr()].push_back(user);
       });
     });
@@ -128,7 +129,7 @@ SmallVector<Value> IntegerAnalysis::findSources(Value value) {
   if (argument) {
     auto function = dyn_cast<func::FuncOp>(op);
     if (!function || !function.isPrivate() ||
-        op->hasAttr("llvm.emit_c_interface") || findCalls(op).escapes)
+        findAttribute(op, "llvm.emit_c_interface") || findCalls(op).escapes)
       return {};
     return findPassed(value);
   }
