@@ -9,8 +9,8 @@ from pathlib import Path
 
 from benchmark.kernels import EXAMPLES, example_source
 from benchmark.toolchain import (
-    HERE,
     LAYOUT_OPT,
+    TWINS,
     WORK,
     layout_command,
     nvcc_command,
@@ -75,7 +75,7 @@ def report_cubins() -> None:
         path = WORK / f"{example}.mlir"
         path.write_text(example_source(example))
         only = f"-DONLY_{example.replace('-', '_').upper()}"
-        peer = nvcc_command(HERE / "twins.cu", WORK / "timed.cubin", "sm_80", "-DTUNED=1", only)
+        peer = nvcc_command(TWINS / "kernels.cu", WORK / "timed.cubin", "sm_80", "-DTUNED=1", only)
         (theirs, _), (ours, _) = measure([peer, [*layout_command("sm_80"), path]], rounds=3)
         rows.append([example, theirs, ours, theirs / ours])
     print_table("Source to cubin", ["kernel", "nvcc, s", "ours, s", "times faster"], rows)

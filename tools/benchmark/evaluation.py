@@ -9,7 +9,8 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 from benchmark.toolchain import (
-    HERE,
+    INPUTS,
+    TWINS,
     WORK,
     Kernel,
     compile_cute,
@@ -92,7 +93,7 @@ def measure_dsl(layouts: list[str], chip: str) -> list[int] | None:
         return None
     folder = WORK / f"dsl.{chip}"
     folder.mkdir(exist_ok=True)
-    command = [sys.executable, str(HERE / "dsl_peer.py"), chip, *layouts]
+    command = [sys.executable, str(TWINS / "dsl_layouts.py"), chip, *layouts]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     if done.returncode:
         print(f"The CuTe DSL did not compile: {done.stderr[-300:]}", file=sys.stderr)
@@ -103,7 +104,7 @@ def measure_dsl(layouts: list[str], chip: str) -> list[int] | None:
 
 
 def report(chip: str, seed: int) -> None:
-    lines = (HERE / "layouts.tsv").read_text().splitlines()
+    lines = (INPUTS / "layouts.tsv").read_text().splitlines()
     named = [line.split("\t") for line in lines if not line.startswith("#")]
     rng = random.Random(seed)
     layouts = [IDENTITY] + [row[1] for row in named] + [random_layout(rng) for _ in range(200)]

@@ -83,7 +83,7 @@ def measure(entry: Entry) -> list[object]:
 
 def report() -> None:
     report_descriptors()
-    common, *tuned = (enter_cute("hopper-gemm", "hopper_twin", CHIP, level) for level in range(3))
+    common, *tuned = (enter_cute("hopper-gemm", "hopper", CHIP, level) for level in range(3))
     best = min(
         tuned, key=lambda entry: sum(map(bool, map(INTEGER.match, find_main_loops(entry.kernel))))
     )

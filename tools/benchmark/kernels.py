@@ -2,7 +2,7 @@
 
 import statistics
 
-from benchmark.toolchain import HERE, ROOT, Kernel, compile_cute, compile_ours, print_table
+from benchmark.toolchain import INPUTS, ROOT, TWINS, Kernel, compile_cute, compile_ours, print_table
 
 EXAMPLES = ["copy", "swizzled-transpose", "ragged-copy", "gemm"]
 
@@ -13,7 +13,7 @@ def example_source(name: str) -> str:
 
 def compile_twins(chip: str) -> list[dict[str, Kernel]]:
     """As commonly written, then tuned."""
-    source = (HERE / "twins.cu").read_text()
+    source = (TWINS / "kernels.cu").read_text()
     return [compile_cute("twins", source, chip, f"-DTUNED={tuned}") for tuned in (0, 1, 2)]
 
 
@@ -42,7 +42,7 @@ def report(chip: str) -> None:
 
 def report_division(chip: str) -> None:
     common, tuned, _ = compile_twins(chip)
-    ours = compile_ours("gather", (HERE / "gather.mlir").read_text(), chip)
+    ours = compile_ours("gather", (INPUTS / "gather.mlir").read_text(), chip)
 
     def row(name: str, kernel: Kernel) -> list[object]:
         def divisions(instructions: list[str]) -> int:

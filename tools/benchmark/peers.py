@@ -7,7 +7,15 @@ import sys
 from dataclasses import dataclass
 
 from benchmark.kernels import example_source
-from benchmark.toolchain import HERE, LAYOUT_OPT, WORK, compile_cute_to_ptx, print_table, run
+from benchmark.toolchain import (
+    INPUTS,
+    LAYOUT_OPT,
+    TWINS,
+    WORK,
+    compile_cute_to_ptx,
+    print_table,
+    run,
+)
 
 CUTE_TWINS = ["copy", "swizzled-transpose", "ragged-copy", "gemm", "gather"]
 TRITON_TWINS = ["transpose", "gemm"]
@@ -32,7 +40,7 @@ class Twin:
 def compile_triton(name: str, chip: str) -> Twin:
     cache = f"TRITON_CACHE_DIR={WORK / 'triton'}"
     return Twin(
-        **json.loads(run("env", cache, sys.executable, HERE / "triton_twins.py", name, chip)),
+        **json.loads(run("env", cache, sys.executable, TWINS / "triton_kernels.py", name, chip)),
         scratch=2,
         copies_maps=True,
     )
@@ -91,13 +99,13 @@ def report() -> None:
     twins = []
     for tuned, peer in enumerate(["CuTe", "CuTe, tuned, unsigned", "CuTe, tuned, signed"]):
         ptx = compile_cute_to_ptx(
-            "twins", (HERE / "twins.cu").read_text(), "sm_80", f"-DTUNED={tuned}"
+            "twins", (TWINS / "kernels.cu").read_text(), "sm_80", f"-DTUNED={tuned}"
         )
         twins += [(name, peer, Twin(ptx, f"twin_{name.replace('-', '_')}")) for name in CUTE_TWINS]
     twins += [(name, "Triton", compile_triton(name, "sm_80")) for name in TRITON_TWINS]
     rows = []
     for name, peer, twin in twins:
-        source = (HERE / "gather.mlir").read_text() if name == "gather" else example_source(name)
+        source = (INPUTS / "gather.mlir").read_text() if name == "gather" else example_source(name)
         is_right, output = execute(replace_kernel(source, twin))
         rows.append([name, peer, "right" if is_right else output.strip().splitlines()[-1][:300]])
     print_table(

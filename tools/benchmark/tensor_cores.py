@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from benchmark.kernels import example_source
 from benchmark.peers import Twin, compile_triton, execute, replace_kernel
 from benchmark.toolchain import (
-    HERE,
+    TWINS,
     WORK,
     Kernel,
     compile_cute,
@@ -44,7 +44,7 @@ class Entry:
 
 def enter_cute(example: str, file: str, chip: str, tuned: int) -> Entry:
     name = f"twin_{example.replace('-', '_')}"
-    inputs = (file, (HERE / f"{file}.cu").read_text(), chip, f"-DTUNED={tuned}")
+    inputs = (file, (TWINS / f"{file}.cu").read_text(), chip, f"-DTUNED={tuned}")
     program = replace_kernel(example_source(example), Twin(compile_cute_to_ptx(*inputs), name))
     return Entry("CuTe, tuned" if tuned else "CuTe", compile_cute(*inputs)[name], program)
 
@@ -76,7 +76,7 @@ def report(chip: str) -> None:
     rows: list[list[object]] = []
     ratios = []
     for example in EXAMPLES:
-        peers = [*enter_cute_twice(example, "tensor_twins", chip), enter_triton(example, chip)]
+        peers = [*enter_cute_twice(example, "tensor_cores", chip), enter_triton(example, chip)]
         ours = enter_ours(example, chip)
         rows += [[example, *entry.measure(chip)] for entry in [*peers, ours]]
         best = min(peer.kernel.count_integer() for peer in peers)

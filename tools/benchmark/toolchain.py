@@ -14,6 +14,9 @@ from extract_object import extract
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
+# The same kernels in CuTe and Triton, and what only the benchmark compiles.
+TWINS = HERE / "twins"
+INPUTS = HERE / "inputs"
 WORK = ROOT / "build" / "benchmark"
 LAYOUT_OPT = ROOT / "build" / "bin" / "layout-opt"
 PACKAGES = Path(sysconfig.get_paths()["purelib"])
@@ -101,7 +104,7 @@ def compile_ours(name: str, source: str, chip: str, options: str = "") -> dict[s
 def nvcc_command(source: Path, output: Path, chip: str, *flags: str) -> list[str | Path]:
     headers = PACKAGES / "cutlass_library" / "source" / "include"
     fixed = ["nvcc", "-std=c++17", "-O3", "-DNDEBUG", "--expt-relaxed-constexpr", "-w", "-cubin"]
-    return [*fixed, f"-arch={chip}", f"-I{headers}", f"-I{HERE}", *flags, source, "-o", output]
+    return [*fixed, f"-arch={chip}", f"-I{headers}", f"-I{TWINS}", *flags, source, "-o", output]
 
 
 def build_cute(name: str, source: str, chip: str, *flags: str) -> Path:
@@ -112,7 +115,7 @@ def build_cute(name: str, source: str, chip: str, *flags: str) -> Path:
         flags,
         run("nvcc", "--version"),
         (HERE / "requirements.txt").read_text(),
-        (HERE / "twins.h").read_text(),
+        (TWINS / "common.h").read_text(),
     )
     path = WORK / f"{name}.{chip}.{hashlib.sha256(repr(inputs).encode()).hexdigest()[:8]}.cubin"
     if not path.exists() or not path.with_suffix(".ptx").exists():

@@ -9,7 +9,7 @@ from pathlib import Path
 from extract_object import extract
 
 from benchmark.toolchain import (
-    HERE,
+    INPUTS,
     ROOT,
     WORK,
     compile_ours,
@@ -168,7 +168,7 @@ def add_launch(source: str) -> str:
 
 
 def read(name: str) -> str:
-    return Path(HERE, "upstream", f"{name}.mlir").read_text()
+    return Path(INPUTS, "upstream", f"{name}.mlir").read_text()
 
 
 def report_from_linalg(chip: str) -> None:

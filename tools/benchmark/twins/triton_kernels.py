@@ -1,6 +1,6 @@
 # mypy: ignore-errors
 # Triton has no type information, and reads the annotations below as its own.
-"""triton_twins.py NAME CHIP: the PTX of a twin and its launch, as JSON."""
+"""triton_kernels.py NAME CHIP: the PTX of a twin and its launch, as JSON."""
 
 import json
 import sys

@@ -1,11 +1,11 @@
-//===- twins.cu - The example kernels in CuTe C++ -------------------------===//
+//===- kernels.cu - The example kernels in CuTe C++ -----------------------===//
 //
 // Each has the tiling, the predicates and the memory operations of its twin in
 // docs/examples/. ONLY_<NAME> builds one kernel alone.
 //
 //===----------------------------------------------------------------------===//
 
-#include "twins.h"
+#include "common.h"
 
 #if !defined(ONLY_COPY) && !defined(ONLY_SWIZZLED_TRANSPOSE) &&                \
     !defined(ONLY_RAGGED_COPY) && !defined(ONLY_GEMM)

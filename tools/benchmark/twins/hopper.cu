@@ -1,4 +1,4 @@
-//===- hopper_twin.cu - The GEMM for sm_90a in CuTe C++ -------------------===//
+//===- hopper.cu - The GEMM for sm_90a in CuTe C++ ------------------------===//
 //
 // It has the tiling, the stages and the warps of
 // docs/examples/hopper-gemm.mlir, and takes that example's tensor maps. The
@@ -6,7 +6,7 @@
 //
 //===----------------------------------------------------------------------===//
 
-#include "twins.h"
+#include "common.h"
 #include <cute/arch/copy_sm90_tma.hpp>
 #include <cutlass/arch/barrier.h>
 

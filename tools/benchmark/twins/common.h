@@ -1,4 +1,4 @@
-//===- twins.h - What all twins in CuTe C++ share ---------------*- C++ -*-===//
+//===- common.h - What all twins in CuTe C++ share --------------*- C++ -*-===//
 //
 // With TUNED, indices have the bounds that the example states, and an edge is
 // tested as an expert would: a constant against a residue. They are unsigned if

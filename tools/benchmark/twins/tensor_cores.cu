@@ -1,10 +1,10 @@
-//===- tensor_twins.cu - GEMM, attention and softmax in CuTe C++ ----------===//
+//===- tensor_cores.cu - GEMM, attention and softmax in CuTe C++ ----------===//
 //
 // Each has the tiling and the memory operations of its twin in docs/examples/.
 //
 //===----------------------------------------------------------------------===//
 
-#include "twins.h"
+#include "common.h"
 
 using Block64 = decltype(composition(
     Swizzle<3, 3, 3>{}, Layout<Shape<_8, _64>, Stride<_64, _1>>{}));

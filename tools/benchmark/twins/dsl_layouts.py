@@ -1,6 +1,6 @@
 # mypy: ignore-errors
 # The DSL has no type information, and reads the annotations below as its own.
-"""dsl_peer.py CHIP LAYOUT... writes 0.cubin, 1.cubin, ... with NVIDIA's CuTe DSL."""
+"""dsl_layouts.py CHIP LAYOUT... writes 0.cubin, 1.cubin, ... with NVIDIA's CuTe DSL."""
 
 import ast
 import os
