@@ -2,11 +2,21 @@ cmake_minimum_required(VERSION 3.22)
 project(Layout VERSION 0.1.0 LANGUAGES C CXX
         DESCRIPTION "An MLIR dialect for the CuTe layout algebra")
 
+# Under LLVM_EXTERNAL_PROJECTS, the programs go beside mlir-opt.
+set(is_in_llvm OFF)
+if(CMAKE_PROJECT_NAME STREQUAL "LLVM")
+  set(is_in_llvm ON)
+endif()
+set(builds_tools OFF)
+if(PROJECT_IS_TOP_LEVEL OR is_in_llvm)
+  set(builds_tools ON)
+endif()
+
 option(LAYOUT_BUILD_DIALECT "Build the dialect; without it, MLIR is not needed" ON)
-option(LAYOUT_BUILD_TOOLS "Build the programs and the plugin" ${PROJECT_IS_TOP_LEVEL})
+option(LAYOUT_BUILD_TOOLS "Build the programs and the plugin" ${builds_tools})
 option(LAYOUT_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(LAYOUT_INSTALL "Add the install and package rules" ${PROJECT_IS_TOP_LEVEL})
-option(LAYOUT_PRECOMPILE "With clang, precompile MLIR's headers" OFF)
+option(LAYOUT_PRECOMPILE "Precompile MLIR's headers" OFF)
 option(LAYOUT_WERROR "Treat warnings as errors" OFF)
 option(LAYOUT_SANITIZE "Build with ASan, UBSan and the fuzzers; needs clang" OFF)
 
@@ -25,8 +35,15 @@ set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 
 include(GNUInstallDirs)
 include(tools/cmake/LayoutDependencies.cmake)
-include(tools/cmake/LayoutTargets.cmake)
 layout_find_llvm(${LAYOUT_BUILD_DIALECT} REQUIRED)
+if(NOT LLVM_VERSION_MAJOR EQUAL 22)
+  message(WARNING "layout is tested with LLVM and MLIR 22, but this is "
+                  "${LLVM_PACKAGE_VERSION}. See \"Other versions\" in docs/embedding.md.")
+endif()
+if(is_in_llvm)
+  set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${LLVM_TOOLS_BINARY_DIR})
+endif()
+include(tools/cmake/LayoutTargets.cmake)
 
 if(LAYOUT_BUILD_DIALECT)
   add_subdirectory(include/layout)

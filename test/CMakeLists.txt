@@ -59,6 +59,7 @@ if(LAYOUT_BUILD_DIALECT)
   layout_add_test_program(DialectTests
     SOURCES unit/DialectTest.cpp unit/IntegerFactsTest.cpp unit/SpreadTest.cpp
     LINKS LayoutPipelines GTest::gtest_main)
+  layout_link_components(DialectTests PRIVATE MLIRParser)
   layout_precompile_headers(DialectTests)
   layout_add_test_program(c-api-test SOURCES Embedding/c-api.c LINKS LayoutCAPI)
   add_library(stand-in-driver SHARED Runtime/Inputs/driver.cpp)

@@ -23,7 +23,7 @@ config.environment["PATH"] = os.pathsep.join(
     [
         f"{config.build_dir}/bin",
         f"{config.build_dir}/test/bin",
-        config.llvm_tools_dir,
+        *filter(None, [config.mlir_tools_dir, config.llvm_tools_dir]),
         os.environ["PATH"],
     ]
 )
@@ -32,10 +32,10 @@ config.substitutions += [
     ("%examples", f"{config.project_dir}/docs/examples"),
     ("%project", config.project_dir),
     ("%plugin", f"{config.build_dir}/lib/LayoutPlugin.so"),
-    ("%runner_utils", f"{config.llvm_library_dir}/libmlir_c_runner_utils.so"),
+    ("%runner_utils", f"{config.mlir_library_dir}/libmlir_c_runner_utils.so"),
     ("%python", config.python),
     ("%build", config.build_dir),
-    ("%configure", f"{config.cmake} -G Ninja {config.compilers} -DMLIR_DIR={config.mlir_dir}"),
+    ("%configure", f"{config.cmake} -G Ninja {config.compilers} {config.upstream}"),
     ("%cmake", config.cmake),
     ("%mlir_include", config.mlir_include_dir),
     ("%extract", f"{config.python} {config.project_dir}/tools/extract_object.py"),

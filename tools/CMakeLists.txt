@@ -1,33 +1,52 @@
 layout_add_tool(layout-calc
   SOURCES layout-calc/layout-calc.cpp layout-calc/Session.cpp
-  LINKS LayoutRender)
+  LINKS LayoutRender
+  COMPONENTS LLVMLineEditor)
 if(NOT LAYOUT_BUILD_DIALECT)
   return()
 endif()
 
 layout_add_tool(layout-opt
   SOURCES layout-opt/layout-opt.cpp
-  LINKS LayoutPipelines)
+  LINKS LayoutPipelines
+  COMPONENTS MLIROptLib MLIRRegisterAllPasses)
 layout_add_tool(layout-lsp-server
   SOURCES layout-lsp-server/layout-lsp-server.cpp
-  LINKS LayoutPipelines)
-layout_add_tool(layout-run
-  SOURCES
-    layout-run/Gpu.cpp
-    layout-run/HostMemory.cpp
-    layout-run/Simulation.cpp
-    layout-run/SourceLines.cpp
-    layout-run/layout-run.cpp
-  LINKS LayoutPipelines LayoutPtx LayoutRuntimeObjects)
-target_compile_definitions(layout-run PRIVATE
-  LAYOUT_MLIR_LIBRARY_DIR="$<TARGET_FILE_DIR:MLIR>")
+  LINKS LayoutPipelines
+  COMPONENTS MLIRLspServerLib)
+layout_precompile_headers(layout-opt)
+layout_precompile_headers(layout-lsp-server)
 
+# MLIR has no JIT if it was built without a back end for the host.
+if(TARGET MLIRExecutionEngine)
+  layout_add_tool(layout-run
+    SOURCES
+      layout-run/Gpu.cpp
+      layout-run/HostMemory.cpp
+      layout-run/Simulation.cpp
+      layout-run/SourceLines.cpp
+      layout-run/layout-run.cpp
+    LINKS LayoutPipelines LayoutPtx LayoutRuntimeObjects
+    COMPONENTS
+      LLVM${LLVM_NATIVE_ARCH}AsmParser LLVM${LLVM_NATIVE_ARCH}CodeGen LLVMOrcJIT
+      MLIRExecutionEngine MLIRExecutionEngineUtils MLIRParser)
+  target_compile_definitions(layout-run PRIVATE
+    LAYOUT_MLIR_LIBRARY_DIR="${LAYOUT_MLIR_LIBRARY_DIR}")
+  layout_precompile_headers(layout-run)
+endif()
+
+# It takes LLVM and MLIR from the mlir-opt that loads it, so it links our
+# archives alone and not their targets.
 add_library(LayoutPlugin MODULE plugin/LayoutPlugin.cpp)
 layout_configure(LayoutPlugin)
 set_target_properties(LayoutPlugin PROPERTIES PREFIX "")
 target_compile_definitions(LayoutPlugin PRIVATE LAYOUT_VERSION="${PROJECT_VERSION}")
-target_link_libraries(LayoutPlugin PRIVATE LayoutPipelines)
-
-foreach(target layout-opt layout-lsp-server layout-run LayoutPlugin)
-  layout_precompile_headers(${target})
+target_include_directories(LayoutPlugin PRIVATE ${PROJECT_SOURCE_DIR}/include)
+target_include_directories(LayoutPlugin SYSTEM PRIVATE
+  ${MLIR_INCLUDE_DIRS} ${LLVM_INCLUDE_DIRS} ${PROJECT_BINARY_DIR}/include)
+foreach(library Pipelines Conversion Transforms IR Algebra)
+  target_link_libraries(LayoutPlugin PRIVATE $<TARGET_FILE:Layout${library}>)
+  add_dependencies(LayoutPlugin Layout${library})
 endforeach()
+target_link_options(LayoutPlugin PRIVATE $<$<PLATFORM_ID:Darwin>:LINKER:-undefined,dynamic_lookup>)
+layout_precompile_headers(LayoutPlugin)

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Installs what is missing, and builds into build/.
 #   tools/build.sh [--with-linters] [target...]
-# MLIR_DIR picks another MLIR 22, and CC and CXX another compiler.
+# MLIR_DIR picks another MLIR, with LLVM_DIR if LLVM lies elsewhere, and CC and CXX another compiler.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -34,7 +34,7 @@ install_missing() {
 }
 
 needs="CMake 3.22, Ninja, a C++17 compiler, Python 3, GoogleTest, and MLIR 22
-with its shared libraries, lit and FileCheck (set MLIR_DIR to its lib/cmake/mlir)"
+with lit and FileCheck (set MLIR_DIR to its lib/cmake/mlir)"
 if command -v dpkg-query >/dev/null && command -v apt-get >/dev/null; then
   install_missing
 elif [[ ! -f build/build.ninja ]]; then
@@ -48,6 +48,7 @@ if [[ -z ${CXX:-} ]] && command -v clang++-22 >/dev/null; then
   options+=(-DLAYOUT_WERROR=ON)
 fi
 [[ -z ${MLIR_DIR:-} ]] || options+=("-DMLIR_DIR=$MLIR_DIR")
+[[ -z ${LLVM_DIR:-} ]] || options+=("-DLLVM_DIR=$LLVM_DIR")
 if command -v ccache >/dev/null; then
   options+=(-DCMAKE_CXX_COMPILER_LAUNCHER=ccache)
   export CCACHE_BASEDIR=$PWD CCACHE_SLOPPINESS=pch_defines,time_macros

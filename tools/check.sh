@@ -63,7 +63,7 @@ fi
 check_lit build check-layout
 check "configure with sanitizers" env CC=clang-22 CXX=clang++-22 \
   cmake --preset sanitize --log-level=WARNING -DLAYOUT_WERROR=ON \
-  -DCMAKE_CXX_COMPILER_LAUNCHER=ccache ${MLIR_DIR:+"-DLLVM_DIR=$MLIR_DIR/../llvm"} &&
+  -DCMAKE_CXX_COMPILER_LAUNCHER=ccache ${MLIR_DIR:+"-DLLVM_DIR=${LLVM_DIR:-$MLIR_DIR/../llvm}"} &&
   check_lit build/sanitize check-layout
 for linter in clang-format shellcheck ruff mypy clang-tidy; do
   check "$linter" tools/lint.sh "$linter"

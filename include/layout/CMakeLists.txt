@@ -1,17 +1,3 @@
-# Runs mlir-tblgen on the .td file `input`. Paths are relative to this folder.
-function(layout_tablegen input output)
-  file(GLOB_RECURSE definitions ${CMAKE_CURRENT_SOURCE_DIR}/*.td)
-  list(TRANSFORM MLIR_INCLUDE_DIRS PREPEND -I OUTPUT_VARIABLE includes)
-  get_filename_component(folder ${output} DIRECTORY)
-  file(MAKE_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/${folder})
-  add_custom_command(OUTPUT ${output}
-    COMMAND mlir-tblgen ${ARGN} ${includes} -I${PROJECT_SOURCE_DIR}/include
-            ${CMAKE_CURRENT_SOURCE_DIR}/${input} --write-if-changed -o ${output}
-    DEPENDS ${definitions}
-    VERBATIM)
-  set(generated ${generated} ${output} PARENT_SCOPE)
-endfunction()
-
 set(generated "")
 set(ir Dialect/IR)
 foreach(pair h.inc:decls cpp.inc:defs)
@@ -33,3 +19,4 @@ layout_tablegen(Dialect/Transforms/Passes.td Dialect/Transforms/Passes.h.inc
 layout_tablegen(Conversion/Passes.td Conversion/Passes.h.inc
                 -gen-pass-decls -name=LayoutConversion)
 add_custom_target(LayoutGeneratedHeaders DEPENDS ${generated})
+add_dependencies(LayoutGeneratedHeaders LayoutUpstreamHeaders)

@@ -59,7 +59,7 @@ layout_add_library(Algebra
     Values/Stride.cpp
     Values/Symbols.cpp
     Values/Tiler.cpp
-  LINKS LLVM)
+  COMPONENTS LLVMSupport)
 target_include_directories(LayoutAlgebra PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)

@@ -9,5 +9,6 @@ layout_add_library(Conversion
     TmaLowering.cpp
     WarpInstructions.cpp
     WgmmaLowering.cpp
-  LINKS LayoutDialect)
+  LINKS LayoutDialect
+  COMPONENTS MLIRNVVMDialect)
 layout_precompile_headers(LayoutConversion)

@@ -1,4 +1,33 @@
-layout_add_library(Dialect
+layout_add_library(IR
+  SOURCES
+    IR/Accesses.cpp
+    IR/AlgebraCalls.cpp
+    IR/Canonicalize.cpp
+    IR/Directions.cpp
+    IR/Folders.cpp
+    IR/Formats/Bytecode.cpp
+    IR/Formats/LayoutAttributes.cpp
+    IR/Formats/Syntax.cpp
+    IR/FragmentVerifiers.cpp
+    IR/Interop.cpp
+    IR/LayoutDialect.cpp
+    IR/LayoutOps.cpp
+    IR/OpInterfaces.cpp
+    IR/Speculation.cpp
+    IR/Verifiers.cpp
+  LINKS LayoutAlgebra
+  COMPONENTS
+    MLIRAffineDialect MLIRArithDialect MLIRDataLayoutInterfaces MLIRDialectUtils
+    MLIRGPUDialect MLIRIR MLIRInferIntRangeInterface MLIRInferTypeOpInterface
+    MLIRMemRefDialect MLIRNVGPUDialect MLIRSideEffectInterfaces
+    MLIRValueBoundsOpInterface MLIRViewLikeInterface)
+add_dependencies(LayoutIR LayoutGeneratedHeaders)
+target_include_directories(LayoutIR SYSTEM PUBLIC
+  "$<BUILD_INTERFACE:${MLIR_INCLUDE_DIRS}>"
+  $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>)
+layout_precompile_headers(LayoutIR)
+
+layout_add_library(Transforms
   SOURCES
     Analysis/Accesses/Alignment.cpp
     Analysis/Accesses/BufferBounds.cpp
@@ -47,21 +76,6 @@ layout_add_library(Dialect
     Emission/StepBuilder.cpp
     Emission/Sums.cpp
     Emission/Swizzles.cpp
-    IR/Accesses.cpp
-    IR/AlgebraCalls.cpp
-    IR/Canonicalize.cpp
-    IR/Directions.cpp
-    IR/Folders.cpp
-    IR/Formats/Bytecode.cpp
-    IR/Formats/LayoutAttributes.cpp
-    IR/Formats/Syntax.cpp
-    IR/FragmentVerifiers.cpp
-    IR/Interop.cpp
-    IR/LayoutDialect.cpp
-    IR/LayoutOps.cpp
-    IR/OpInterfaces.cpp
-    IR/Speculation.cpp
-    IR/Verifiers.cpp
     Inlining/InlineCalls.cpp
     Inlining/InlinedScopes.cpp
     Raising/Planning.cpp
@@ -80,9 +94,16 @@ layout_add_library(Dialect
     Warps/SharedAlignment.cpp
     Warps/SharedBuffers.cpp
     Warps/Survey.cpp
-  LINKS LayoutAlgebra MLIR)
-add_dependencies(LayoutDialect LayoutGeneratedHeaders)
-target_include_directories(LayoutDialect SYSTEM PUBLIC
-  "$<BUILD_INTERFACE:${MLIR_INCLUDE_DIRS}>"
-  $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>)
-layout_precompile_headers(LayoutDialect)
+  LINKS LayoutIR
+  COMPONENTS
+    MLIRAffineToStandard MLIRAffineTransforms MLIRAnalysis MLIRArithUtils
+    MLIRCallInterfaces MLIRControlFlowDialect MLIRControlFlowInterfaces
+    MLIRFuncDialect MLIRFuncInlinerExtension MLIRFunctionInterfaces MLIRIndexDialect
+    LLVMCore MLIRLLVMDialect MLIRLinalgDialect MLIRLinalgTransforms
+    MLIRLoopLikeInterface MLIRPass MLIRSCFDialect MLIRTransformUtils MLIRUBDialect
+    MLIRVectorDialect)
+layout_precompile_headers(LayoutTransforms)
+
+add_library(LayoutDialect INTERFACE)
+layout_export_library(Dialect)
+target_link_libraries(LayoutDialect INTERFACE LayoutIR LayoutTransforms)

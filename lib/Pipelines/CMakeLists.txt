@@ -24,7 +24,17 @@ layout_add_library(Pipelines
     NVVMPipeline.cpp
     Target/Chips.cpp
     Target/Serialize.cpp
-  LINKS LayoutConversion)
+  LINKS LayoutConversion
+  COMPONENTS
+    MLIRArithTransforms MLIRBufferizationTransforms MLIRComplexDialect
+    MLIRComplexToStandard MLIRControlFlowToSCF MLIRGPUToGPURuntimeTransforms
+    MLIRGPUToNVVMTransforms MLIRGPUTransforms MLIRGPUUtils MLIRLLVMCommonConversion
+    LLVMMC LLVMTargetParser MLIRMathDialect MLIRMathToLLVM MLIRMathToLibm
+    MLIRMathTransforms MLIRMemRefTransforms MLIRNVGPUToNVVM MLIRNVVMTarget
+    MLIRNVVMToLLVM MLIRReconcileUnrealizedCasts MLIRRegisterAllDialects
+    MLIRRegisterAllExtensions MLIRRewrite MLIRSCFToControlFlow
+    MLIRToLLVMIRTranslationRegistration MLIRTransforms MLIRVectorToSCF
+    MLIRVectorTransforms)
 add_dependencies(LayoutPipelines LayoutPipelinePasses)
 target_include_directories(LayoutPipelines SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/lib)
 layout_precompile_headers(LayoutPipelines)

@@ -30,5 +30,5 @@ layout_add_library(Ptx
     Syntax/Parser.cpp
     Syntax/Tokens.cpp
     Syntax/Types.cpp
-  LINKS LLVM)
+  COMPONENTS LLVMSupport)
 target_include_directories(LayoutPtx SYSTEM PUBLIC ${LLVM_INCLUDE_DIRS})

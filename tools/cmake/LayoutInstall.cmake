@@ -3,6 +3,7 @@ set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/Layout)
 
 # The algebra is exported apart, so that it can be found without MLIR.
 get_property(libraries GLOBAL PROPERTY LAYOUT_LIBRARIES)
+list(TRANSFORM libraries REPLACE ^Layout "" OUTPUT_VARIABLE LAYOUT_EXPORT_NAMES)
 list(REMOVE_ITEM libraries LayoutAlgebra LayoutRender LayoutPtx)
 install(TARGETS LayoutAlgebra LayoutRender EXPORT LayoutAlgebraTargets)
 install(EXPORT LayoutAlgebraTargets NAMESPACE Layout:: DESTINATION ${package_dir})
@@ -23,6 +24,7 @@ if(tools)
   install(TARGETS ${tools} LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
 endif()
 
+layout_describe_llvm(LAYOUT_BUILT_WITH)
 configure_package_config_file(${CMAKE_CURRENT_LIST_DIR}/LayoutConfig.cmake.in
   ${PROJECT_BINARY_DIR}/package/LayoutConfig.cmake
   INSTALL_DESTINATION ${package_dir}

@@ -1,5 +1,6 @@
 """layers.py PROJECT BUILD: no layer includes or calls one that is not below it."""
 
+import json
 import re
 import subprocess
 import sys
@@ -55,12 +56,13 @@ def find_includes(project):
 
 def find_calls(project, build):
     owners, wanted = {}, []
+    objects = {
+        Path(entry["file"]): Path(entry["directory"], re.search(r" -o (\S+)", entry["command"])[1])
+        for entry in json.loads((build / "compile_commands.json").read_text())
+    }
     for source in (project / "lib").rglob("*.cpp"):
         path = source.relative_to(project / "lib")
-        library, *rest = path.parts
-        target = "RuntimeObjects" if library == "Runtime" else library
-        binary = Path(build, "lib", library, "CMakeFiles", f"Layout{target}.dir", *rest)
-        for line in subprocess.check_output(["llvm-nm", "-C", f"{binary}.o"], text=True).split(
+        for line in subprocess.check_output(["llvm-nm", "-C", objects[source]], text=True).split(
             "\n"
         ):
             kind, name = line[17:18], line[19:]
