@@ -2,6 +2,7 @@
 
 #include "layout/Dialect/IR/LayoutDialect.h"
 #include "Algebra/Gpu/TensorMaps.h"
+#include "Dialect/IR/Bounds/ValueBounds.h"
 #include "Dialect/IR/Formats/Bytecode.h"
 #include "layout/Dialect/IR/LayoutOps.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
@@ -48,6 +49,7 @@ void LayoutDialect::initialize() {
       >();
   registerAttributes();
   registerOperations();
+  layout::detail::attachValueBounds(*getContext());
   addInterfaces<LayoutInliner, layout::detail::LayoutBytecode>();
 }
 
