@@ -12,6 +12,8 @@ foreach(pair h.inc:decls cpp.inc:defs)
                   -gen-attrdef-${part} -attrdefs-dialect=layout)
   layout_tablegen(${ir}/LayoutInterfaces.td ${ir}/LayoutInterfaces.${suffix}
                   -gen-op-interface-${part})
+  layout_tablegen(${ir}/IntegerBounds.td ${ir}/IntegerBounds.${suffix}
+                  -gen-op-interface-${part})
   layout_tablegen(${ir}/LayoutOps.td ${ir}/LayoutOps.${suffix} -gen-op-${part})
 endforeach()
 layout_tablegen(Dialect/Transforms/Passes.td Dialect/Transforms/Passes.h.inc

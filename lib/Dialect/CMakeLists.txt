@@ -2,6 +2,7 @@ layout_add_library(IR
   SOURCES
     IR/Accesses.cpp
     IR/AlgebraCalls.cpp
+    IR/Bounds/IntegerBounds.cpp
     IR/Bounds/ValueBounds.cpp
     IR/Canonicalize.cpp
     IR/Directions.cpp

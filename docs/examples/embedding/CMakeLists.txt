@@ -15,7 +15,8 @@ else()
   find_package(Layout REQUIRED)
 endif()
 
-list(TRANSFORM MLIR_INCLUDE_DIRS PREPEND -I OUTPUT_VARIABLE includes)
+set(includes ${MLIR_INCLUDE_DIRS} ${LLVM_INCLUDE_DIRS})
+list(TRANSFORM includes PREPEND -I)
 set(generated "")
 foreach(part dialect-decls dialect-defs op-decls op-defs)
   add_custom_command(OUTPUT ${part}.inc

@@ -1,5 +1,6 @@
 //===- Tile.td - A dialect whose op carries layouts --------*- tablegen -*-===//
 
+include "layout/Dialect/IR/IntegerBounds.td"
 include "layout/Dialect/IR/LayoutDialect.td"
 
 def Tile_Dialect : Dialect {
@@ -17,4 +18,12 @@ def Tile_CopyOp : Op<Tile_Dialect, "copy"> {
     $source `as` $from `to` $target `as` $to `threads` $threads attr-dict
     `:` type($source) `,` type($target)
   }];
+}
+
+def Tile_ExtentOp : Op<Tile_Dialect, "extent",
+    [DeclareOpInterfaceMethods<Layout_IntegerBoundsOpInterface>]> {
+  let summary = "A run-time size, of which the compiler knows something";
+  let arguments = (ins Index:$input, I64Attr:$step, I64Attr:$max);
+  let results = (outs Index:$result);
+  let assemblyFormat = "$input `step` $step `max` $max attr-dict";
 }

@@ -2,10 +2,14 @@
 //
 //   tile-compile FILE            prints the module with its PTX
 //   tile-compile FILE --layouts  stops at the layout dialect, for layout-run
+//   tile-compile FILE --arith    stops at index arithmetic
 //
 //===----------------------------------------------------------------------===//
 
+#include "layout/Conversion/Passes.h"
+#include "layout/Dialect/IR/IntegerBounds.h"
 #include "layout/Dialect/IR/LayoutOps.h"
+#include "layout/Dialect/Transforms/Passes.h"
 #include "layout/Pipelines/Pipelines.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
@@ -22,7 +26,12 @@
 
 using namespace mlir;
 
-void tile::TileDialect::initialize() { addOperations<CopyOp>(); }
+void tile::TileDialect::initialize() { addOperations<CopyOp, ExtentOp>(); }
+
+layout::IntegerBounds tile::ExtentOp::getIntegerBounds(OpResult) {
+  auto step = int64_t(getStep());
+  return {/*min=*/step, /*max=*/int64_t(getMax()), /*divisibleBy=*/step};
+}
 
 static void lower(tile::CopyOp op) {
   ImplicitLocOpBuilder builder(op.getLoc(), op);
@@ -52,7 +61,7 @@ static void lower(tile::CopyOp op) {
 
 int main(int argc, char **argv) {
   if (argc < 2) {
-    llvm::errs() << "usage: tile-compile FILE [--layouts]\n";
+    llvm::errs() << "usage: tile-compile FILE [--layouts | --arith]\n";
     return 1;
   }
   DialectRegistry registry;
@@ -67,8 +76,20 @@ int main(int argc, char **argv) {
     return 1;
   module->walk(lower);
 
+  // The bounds are only there as long as our op is.
+  StringRef stop = argc < 3 ? "" : argv[2];
+  PassManager indices(&context);
+  if (stop != "--layouts") {
+    indices.addPass(layout::createLayoutRaisePass());
+    indices.addPass(layout::createConvertLayoutToArithPass());
+  }
+  if (failed(indices.run(*module)))
+    return 1;
+  module->walk(
+      [](tile::ExtentOp op) { IRRewriter(op).replaceOp(op, op.getInput()); });
+
   PassManager pm(&context);
-  if (argc < 3 || StringRef(argv[2]) != "--layouts")
+  if (stop.empty())
     layout::buildNVVMPipeline(pm, layout::NVVMPipelineOptions());
   if (failed(pm.run(*module)))
     return 1;

@@ -4,6 +4,7 @@
 #include "Algebra/Operations/Steps/Offsets.h"
 #include "Dialect/Analysis/Integers/Signs.h"
 #include "Dialect/IR/UpstreamChanges.h"
+#include "layout/Dialect/IR/IntegerBounds.h"
 #include "layout/Dialect/IR/LayoutOps.h"
 #include "mlir/Dialect/Affine/IR/AffineOps.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
@@ -70,6 +71,22 @@ IntegerFacts IntegerAnalysis::getMixed(OpFoldResult integer) {
       cast<IntegerAttr>(cast<Attribute>(integer)).getInt());
 }
 
+static IntegerFacts addStatedBounds(const IntegerFacts &facts,
+                                    OpResult result) {
+  auto op = dyn_cast<IntegerBoundsOpInterface>(result.getOwner());
+  if (!op)
+    return facts;
+  auto [min, max, divisor] = op.getIntegerBounds(result);
+  unsigned width = facts.getWidth();
+  min = std::max(min, llvm::minIntN(width));
+  max = std::min(max, llvm::maxIntN(width));
+  if (min > max)
+    return facts;
+  return facts.meet(
+      IntegerFacts(IntegerFacts::between(min, max, width).getRange(),
+                   std::max<int64_t>(divisor, 1)));
+}
+
 IntegerFacts IntegerAnalysis::compute(Value value, unsigned field) {
   auto memref = dyn_cast<MemRefType>(value.getType());
   if (memref ? !memref.isStrided() : !isTracked(value.getType()))
@@ -101,10 +118,10 @@ IntegerFacts IntegerAnalysis::compute(Value value, unsigned field) {
   std::optional<IntegerFacts> any;
   for (Value source : findSources(value))
     any = any ? any->join(get(source)) : get(source);
-  if (any)
-    return *any;
   auto result = dyn_cast<OpResult>(value);
-  return result ? computeResult(result) : IntegerFacts::unknown(widthOf(value));
+  if (!result)
+    return any.value_or(IntegerFacts::unknown(widthOf(value)));
+  return addStatedBounds(any ? *any : computeResult(result), result);
 }
 
 //===----------------------------------------------------------------------===//
