@@ -44,7 +44,7 @@ target_compile_definitions(LayoutPlugin PRIVATE LAYOUT_VERSION="${PROJECT_VERSIO
 target_include_directories(LayoutPlugin PRIVATE ${PROJECT_SOURCE_DIR}/include)
 target_include_directories(LayoutPlugin SYSTEM PRIVATE
   ${MLIR_INCLUDE_DIRS} ${LLVM_INCLUDE_DIRS} ${PROJECT_BINARY_DIR}/include)
-foreach(library Pipelines Conversion Transforms IR Algebra)
+foreach(library Pipelines TransformOps Conversion Transforms IR Algebra)
   target_link_libraries(LayoutPlugin PRIVATE $<TARGET_FILE:Layout${library}>)
   add_dependencies(LayoutPlugin Layout${library})
 endforeach()

@@ -1,5 +1,6 @@
 //===- LayoutToArith.cpp - The pass --convert-layout-to-arith -------------===//
 
+#include "Conversion/LayoutToArith.h"
 #include "Conversion/ElementLowering.h"
 #include "Conversion/Escapes.h"
 #include "Conversion/FragmentLowering.h"
@@ -18,7 +19,6 @@
 #include "Dialect/IR/Accesses.h"
 #include "Dialect/Inlining/InlineCalls.h"
 #include "Dialect/Views/ViewLowering.h"
-#include "layout/Conversion/Passes.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
@@ -63,20 +63,8 @@ struct ConvertLayoutToArithPass
   }
 
   void runOnOperation() override {
-    Operation *root = getOperation();
-    respellMisreadSubviews(root);
-    if (failed(inlineLayoutCalls(root, /*eraseUncalled=*/true)) ||
-        failed(lowerMemRefLayouts(root)) || failed(resolveViews(root)))
-      return signalPassFailure();
-    std::unique_ptr<Evaluation> evaluation = evaluateProgram(
-        root, planAccess, {debugChecks, /*lowersOffsets=*/true});
-    if (!evaluation || failed(refuseEscapes(root, *evaluation)))
-      return signalPassFailure();
-    if (remarks)
-      remarkOnInstructions(root, *evaluation);
-    IndexEmitter indices(*evaluation, &getContext());
-    Lowering(*evaluation, indices, checks).run(root);
-    eraseMapTypes(root);
+    if (failed(lowerToArith(getOperation(), {checks, debugChecks, remarks})))
+      signalPassFailure();
   }
 };
 } // namespace
@@ -160,4 +148,22 @@ bool Lowering::rewriteSpecially(Operation *op) {
   else
     return false;
   return true;
+}
+
+LogicalResult mlir::layout::detail::lowerToArith(
+    Operation *root, const ConvertLayoutToArithPassOptions &options) {
+  respellMisreadSubviews(root);
+  if (failed(inlineLayoutCalls(root, /*eraseUncalled=*/true)) ||
+      failed(lowerMemRefLayouts(root)) || failed(resolveViews(root)))
+    return failure();
+  std::unique_ptr<Evaluation> evaluation = evaluateProgram(
+      root, planAccess, {options.debugChecks, /*lowersOffsets=*/true});
+  if (!evaluation || failed(refuseEscapes(root, *evaluation)))
+    return failure();
+  if (options.remarks)
+    remarkOnInstructions(root, *evaluation);
+  IndexEmitter indices(*evaluation, root->getContext());
+  Lowering(*evaluation, indices, options.checks).run(root);
+  eraseMapTypes(root);
+  return success();
 }

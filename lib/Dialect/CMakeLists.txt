@@ -96,6 +96,7 @@ layout_add_library(Transforms
     Warps/SharedAlignment.cpp
     Warps/SharedBuffers.cpp
     Warps/Survey.cpp
+    Warps/SwizzleAssignment.cpp
   LINKS LayoutIR
   COMPONENTS
     MLIRAffineToStandard MLIRAffineTransforms MLIRAnalysis MLIRArithUtils

@@ -24,7 +24,7 @@ layout_add_library(Pipelines
     NVVMPipeline.cpp
     Target/Chips.cpp
     Target/Serialize.cpp
-  LINKS LayoutConversion
+  LINKS LayoutConversion LayoutTransformOps
   COMPONENTS
     MLIRArithTransforms MLIRBufferizationTransforms MLIRComplexDialect
     MLIRComplexToStandard MLIRControlFlowToSCF MLIRGPUToGPURuntimeTransforms

@@ -5,6 +5,7 @@
 #include "layout/Dialect/IR/LayoutDialect.h"
 #include "layout/Dialect/Transforms/Passes.h"
 #include "layout/Pipelines/Pipelines.h"
+#include "layout/TransformOps/Extension.h"
 #include "mlir/Conversion/AffineToStandard/AffineToStandard.h"
 #include "mlir/Conversion/GPUCommon/GPUCommonPass.h"
 #include "mlir/Conversion/GPUToNVVM/GPUToNVVMPass.h"
@@ -89,6 +90,7 @@ void mlir::layout::registerPipelineDependencies(DialectRegistry &registry) {
   registry.insert<LayoutDialect>();
   registerAllDialects(registry);
   registerAllExtensions(registry);
+  registerTransformDialectExtension(registry);
   registerAllGPUToLLVMIRTranslations(registry);
 }
 

@@ -2,6 +2,7 @@
 
 #include "layout/Dialect/IR/LayoutDialect.h"
 #include "layout/Pipelines/Pipelines.h"
+#include "layout/TransformOps/Extension.h"
 #include "mlir/Tools/Plugins/DialectPlugin.h"
 #include "mlir/Tools/Plugins/PassPlugin.h"
 
@@ -12,6 +13,7 @@ mlirGetDialectPluginInfo() {
   return {MLIR_PLUGIN_API_VERSION, "Layout", LAYOUT_VERSION,
           [](DialectRegistry *registry) {
             registry->insert<layout::LayoutDialect>();
+            layout::registerTransformDialectExtension(*registry);
             layout::registerLayoutPassesAndPipelines();
           }};
 }

@@ -31,6 +31,7 @@ Dialect/Views
 Dialect/Raising
 Dialect/Warps
 Dialect/Transforms Conversion
+TransformOps
 Pipelines
 CAPI Runtime
 """
