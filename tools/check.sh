@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Builds everything, and runs all tests and linters.
 #   tools/check.sh          takes about half an hour on two cores
-#   tools/check.sh --long   runs the long checks instead: many more programs and proofs
+#   tools/check.sh --long   runs the long checks instead: many more programs and proofs, and other builds of MLIR
 set -uo pipefail
 cd "$(dirname "$0")/.." || exit 1
 
@@ -51,6 +51,9 @@ run_long_checks() {
     python3 test/Properties/Inputs/compiler_kernels.py test/data/compilers 1000 2
   check "proofs of static layouts" python3 test/Proofs/Inputs/static_layouts.py 200 2
   check "proofs of raised addresses" python3 test/Proofs/Inputs/raised_addresses.py 100 2
+  for host in pypi static in-tree; do
+    check "the $host build" tools/check_builds.sh $host
+  done
 }
 
 export CCACHE_BASEDIR=$PWD CCACHE_SLOPPINESS=pch_defines,time_macros
