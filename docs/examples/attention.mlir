@@ -8,7 +8,7 @@
 // A thread has eight pairs of columns in each of two rows.
 !rows = vector<8x2x2xf32>
 !pair = vector<2xf32>
-!sums = vector<8x1x4xf32>
+!acc = vector<8x1x4xf32>
 !left = vector<4x1x8xf16>
 !right = vector<4x8x4xf16>
 
@@ -18,15 +18,15 @@ module attributes {gpu.container_module} {
     func.func private @fetch(%buffer: !halves, %head: !layout.layout, %n: index,
         %block: index, %staged: !tile, %shared: !layout.layout) {
       %thread = gpu.thread_id x
-      %owners = layout.copy_layout (16,8):(8,1), (1,8):(0,1), (64, 64)
+      %tv = layout.copy_layout (16,8):(8,1), (1,8):(0,1), (64, 64)
       %all = layout.identity_layout (%n, 64)
       %source = layout.local_tile %head, [64, 64], [%block, 0] extend
       %in_tile = layout.local_tile %all, [64, 64], [%block, 0] extend
-      %from = layout.compose %source, %owners
-      %places = layout.compose %in_tile, %owners
-      %to = layout.compose %shared, %owners
+      %from = layout.compose %source, %tv
+      %coords = layout.compose %in_tile, %tv
+      %to = layout.compose %shared, %tv
       layout.copy %buffer, %from[%thread, _, _, _] to %staged, %to[%thread, _, _, _] async
-          inside %places[%thread, _, _, _] < (%n, 64) zero_fill : !halves, !tile
+          inside %coords[%thread, _, _, _] < (%n, 64) zero_fill : !halves, !tile
       nvvm.cp.async.commit.group
       return
     }
@@ -43,7 +43,7 @@ module attributes {gpu.container_module} {
         attributes {known_block_size = array<i32: 128, 1, 1>} {
       %c0 = arith.constant 0 : index
       %c1 = arith.constant 1 : index
-      %no_sums = arith.constant dense<0.0> : !sums
+      %no_acc = arith.constant dense<0.0> : !acc
       %no_rows = arith.constant dense<0.0> : !rows
       %zeros = arith.constant dense<0.0> : !pair
       %ones = arith.constant dense<1.0> : !pair
@@ -65,12 +65,12 @@ module attributes {gpu.container_module} {
       %atom = layout.constant #layout.layout<S<3,3,3> o (8,64):(64,1)>
       %shared = layout.tile_to_shape %atom, (64, 64)
       %transposed = layout.select %shared, (1, 0)
-      %a_owners = layout.mma_a m16n8k16_f16, 4:1, (64, 64)
-      %b_owners = layout.mma_b m16n8k16_f16, 4:1, (64, 64)
-      %c_owners = layout.mma_c m16n8k16_f16, 4:1, (64, 64)
-      %q_mine = layout.compose %shared, %a_owners
-      %k_mine = layout.compose %shared, %b_owners
-      %v_mine = layout.compose %transposed, %b_owners
+      %a_tv = layout.mma_a m16n8k16_f16, 4:1, (64, 64)
+      %b_tv = layout.mma_b m16n8k16_f16, 4:1, (64, 64)
+      %c_tv = layout.mma_c m16n8k16_f16, 4:1, (64, 64)
+      %q_mine = layout.compose %shared, %a_tv
+      %k_mine = layout.compose %shared, %b_tv
+      %v_mine = layout.compose %transposed, %b_tv
       // How far a key lies before its query.
       %distances = layout.constant #layout.layout<(32768,32768):(1,-1)>
 
@@ -90,15 +90,15 @@ module attributes {gpu.container_module} {
         func.call @fetch(%v, %head, %n, %step, %v_staged, %shared) : !fetch
         %keys = layout.load_fragment %k_staged, %k_mine[%thread, _, _, _] collective
             : !tile, !right
-        %products = layout.mma m16n8k16_f16 %queries, %keys, %no_sums : !left, !right, !sums
-        %by_row = vector.shape_cast %products : !sums to !rows
+        %products = layout.mma m16n8k16_f16 %queries, %keys, %no_acc : !left, !right, !acc
+        %by_row = vector.shape_cast %products : !acc to !rows
         %scaled = arith.mulf %by_row, %scale : !rows
         nvvm.cp.async.wait.group 0
         gpu.barrier
         %is_diagonal = arith.cmpi uge, %step, %block : index
         %scores = scf.if %is_diagonal -> !rows {
           %in_tile = layout.local_tile %distances, [64, 64], [%block, %step]
-          %before = layout.compose %in_tile, %c_owners
+          %before = layout.compose %in_tile, %c_tv
           %seen = layout.mask %before[%thread, _, _, _] < (32768) : vector<8x2x2xi1>
           %causal = arith.select %seen, %scaled, %hidden : vector<8x2x2xi1>, !rows
           scf.yield %causal : !rows
@@ -119,16 +119,16 @@ module attributes {gpu.container_module} {
         %old_total = arith.mulf %total, %decay : !pair
         %new_total = vector.multi_reduction <add>, %weights, %old_total [0, 2] : !rows to !pair
 
-        // A thread holds the same elements of a product as it needs of a factor.
+        // A thread holds the same elements of an accumulator as it needs of operand A.
         %narrow = arith.truncf %weights : !rows to vector<8x2x2xf16>
-        %factor = vector.shape_cast %narrow : vector<8x2x2xf16> to !left
+        %operand = vector.shape_cast %narrow : vector<8x2x2xf16> to !left
         %values = layout.load_fragment %v_staged, %v_mine[%thread, _, _, _] collective
             : !tile, !right
         %decays = func.call @spread(%decay) : (!pair) -> !rows
         %decayed = arith.mulf %output, %decays : !rows
-        %old_sums = vector.shape_cast %decayed : !rows to !sums
-        %sums = layout.mma m16n8k16_f16 %factor, %values, %old_sums : !left, !right, !sums
-        %new_output = vector.shape_cast %sums : !sums to !rows
+        %old_acc = vector.shape_cast %decayed : !rows to !acc
+        %acc = layout.mma m16n8k16_f16 %operand, %values, %old_acc : !left, !right, !acc
+        %new_output = vector.shape_cast %acc : !acc to !rows
         scf.yield %new_output, %new_most, %new_total : !rows, !pair, !pair
       }
 
@@ -140,10 +140,10 @@ module attributes {gpu.container_module} {
       %all = layout.identity_layout (%n, 64)
       %target = layout.local_tile %head, [64, 64], [%block, 0] extend
       %in_tile = layout.local_tile %all, [64, 64], [%block, 0] extend
-      %results = layout.compose %target, %c_owners
-      %places = layout.compose %in_tile, %c_owners
+      %results = layout.compose %target, %c_tv
+      %coords = layout.compose %in_tile, %c_tv
       layout.store_fragment %result, %o, %results[%thread, _, _, _]
-          inside %places[%thread, _, _, _] < (%n, 64) : !halves, vector<8x2x2xf16>
+          inside %coords[%thread, _, _, _] < (%n, 64) : !halves, vector<8x2x2xf16>
       gpu.return
     }
   }

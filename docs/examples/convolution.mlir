@@ -22,17 +22,17 @@ module attributes {gpu.container_module} {
       %all = layout.make (-1, -1) + (%m, %n, 3, 3):(1 axis 0, 1 axis 1, 1 axis 1, 1 axis 0)
       %tiles = layout.zipped_divide %windows, [8, 32] extend
       %in_tiles = layout.zipped_divide %all, [8, 32] extend
-      %owners = layout.copy_layout (8,32):(32,1), (1,1):(0,0), (8, 32)
-      %from = layout.compose %tiles, [%owners, _]
-      %places = layout.compose %in_tiles, [%owners, _]
+      %tv = layout.copy_layout (8,32):(32,1), (1,1):(0,0), (8, 32)
+      %from = layout.compose %tiles, [%tv, _]
+      %coords = layout.compose %in_tiles, [%tv, _]
       %window = layout.load_fragment %source, %from[%thread, (%row, %column, _, _)]
-          inside %places[%thread, (%row, %column, _, _)] < (%m, %n) : !buffer, !window
+          inside %coords[%thread, (%row, %column, _, _)] < (%m, %n) : !buffer, !window
 
       %filter = vector.transfer_read %weights[%c0, %c0], %zero : memref<3x3xf32>, !window
       %products = arith.mulf %window, %filter : !window
       %sum = vector.multi_reduction <add>, %products, %zero [0, 1] : !window to f32
       // The result goes where the middle of the window is.
-      %exists = layout.inside %places[%thread, (%row, %column, 1, 1)] < (%m, %n)
+      %exists = layout.inside %coords[%thread, (%row, %column, 1, 1)] < (%m, %n)
       layout.store %sum, %target, %from[%thread, (%row, %column, 1, 1)] if %exists : !buffer
       gpu.return
     }

@@ -16,8 +16,8 @@ module attributes {gpu.container_module} {
       %matrix = layout.row_major (512, 256)
       %tiles = layout.zipped_divide %matrix, [64, 64]
       // 16 x 16 threads, each with four neighbours in a row
-      %owners = layout.copy_layout (16,16):(16,1), (1,4):(0,1), (64, 64)
-      %work = layout.compose %tiles, [%owners, _]
+      %tv = layout.copy_layout (16,16):(16,1), (1,4):(0,1), (64, 64)
+      %work = layout.compose %tiles, [%tv, _]
       layout.copy %from, %work[(%thread, _, _, _), (%row, %column)]
           to %to, %work[(%thread, _, _, _), (%row, %column)] : !matrix, !matrix
       gpu.return

@@ -1,11 +1,11 @@
-// C = A * transpose(B) on tensor cores, with f16 operands and f32 sums. A block
+// C = A * transpose(B) on tensor cores, with f16 operands and an f32 accumulator. A block
 // of four warps makes a 64 x 64 tile of C, in steps of 32 along k, through
 // swizzled shared memory. k must be a multiple of 8 and n of 2, for the vectors.
 
 !halves = memref<?xf16>
 !floats = memref<?xf32>
 !tile = memref<2048xf16, #gpu.address_space<workgroup>>
-!sums = vector<4x2x4xf32>
+!acc = vector<4x2x4xf32>
 !stage = (!halves, index, index, index, index, !tile, !layout.layout) -> ()
 
 module attributes {gpu.container_module} {
@@ -14,16 +14,16 @@ module attributes {gpu.container_module} {
     func.func private @stage(%buffer: !halves, %rows: index, %k: index, %block: index,
         %step: index, %staged: !tile, %shared: !layout.layout) {
       %thread = gpu.thread_id x
-      %owners = layout.copy_layout (32,4):(4,1), (1,8):(0,1), (64, 32)
+      %tv = layout.copy_layout (32,4):(4,1), (1,8):(0,1), (64, 32)
       %matrix = layout.row_major (%rows, %k)
       %all = layout.identity_layout (%rows, %k)
       %source = layout.local_tile %matrix, [64, 32], [%block, %step] extend
       %in_tile = layout.local_tile %all, [64, 32], [%block, %step] extend
-      %from = layout.compose %source, %owners
-      %places = layout.compose %in_tile, %owners
-      %to = layout.compose %shared, %owners
+      %from = layout.compose %source, %tv
+      %coords = layout.compose %in_tile, %tv
+      %to = layout.compose %shared, %tv
       layout.copy %buffer, %from[%thread, _, _, _] to %staged, %to[%thread, _, _, _]
-          inside %places[%thread, _, _, _] < (%rows, %k) zero_fill : !halves, !tile
+          inside %coords[%thread, _, _, _] < (%rows, %k) zero_fill : !halves, !tile
       return
     }
 
@@ -33,7 +33,7 @@ module attributes {gpu.container_module} {
         attributes {known_block_size = array<i32: 128, 1, 1>} {
       %c0 = arith.constant 0 : index
       %c1 = arith.constant 1 : index
-      %zero = arith.constant dense<0.0> : !sums
+      %zero = arith.constant dense<0.0> : !acc
       %thread = gpu.thread_id x
       %row = gpu.block_id y
       %column = gpu.block_id x
@@ -46,14 +46,14 @@ module attributes {gpu.container_module} {
 
       %atom = layout.constant #layout.layout<S<2,3,3> o (8,32):(32,1)>
       %shared = layout.tile_to_shape %atom, (64, 32)
-      %a_owners = layout.mma_a m16n8k16_f16, (2,2):(1,2), (64, 32)
-      %b_owners = layout.mma_b m16n8k16_f16, (2,2):(1,2), (64, 32)
-      %c_owners = layout.mma_c m16n8k16_f16, (2,2):(1,2), (64, 64)
-      %lefts = layout.compose %shared, %a_owners
-      %rights = layout.compose %shared, %b_owners
+      %a_tv = layout.mma_a m16n8k16_f16, (2,2):(1,2), (64, 32)
+      %b_tv = layout.mma_b m16n8k16_f16, (2,2):(1,2), (64, 32)
+      %c_tv = layout.mma_c m16n8k16_f16, (2,2):(1,2), (64, 64)
+      %lefts = layout.compose %shared, %a_tv
+      %rights = layout.compose %shared, %b_tv
 
       %steps = layout.ceil_div (%k), (32)
-      %sums = scf.for %step = %c0 to %steps step %c1 iter_args(%before = %zero) -> !sums {
+      %acc = scf.for %step = %c0 to %steps step %c1 iter_args(%before = %zero) -> !acc {
         func.call @stage(%a, %m, %k, %row, %step, %a_staged, %shared) : !stage
         func.call @stage(%b, %n, %k, %column, %step, %b_staged, %shared) : !stage
         gpu.barrier
@@ -62,19 +62,19 @@ module attributes {gpu.container_module} {
         %left = layout.load_fragment %a_staged, %lefts[%thread, _, _, _] collective
             : !tile, vector<2x2x8xf16>
         %after = layout.mma m16n8k16_f16 %left, %right, %before
-            : vector<2x2x8xf16>, vector<2x4x4xf16>, !sums
+            : vector<2x2x8xf16>, vector<2x4x4xf16>, !acc
         gpu.barrier
-        scf.yield %after : !sums
+        scf.yield %after : !acc
       }
 
       %matrix = layout.row_major (%m, %n)
       %all = layout.identity_layout (%m, %n)
       %target = layout.local_tile %matrix, [64, 64], [%row, %column] extend
       %in_tile = layout.local_tile %all, [64, 64], [%row, %column] extend
-      %results = layout.compose %target, %c_owners
-      %places = layout.compose %in_tile, %c_owners
-      layout.store_fragment %sums, %c, %results[%thread, _, _, _]
-          inside %places[%thread, _, _, _] < (%m, %n) : !floats, !sums
+      %results = layout.compose %target, %c_tv
+      %coords = layout.compose %in_tile, %c_tv
+      layout.store_fragment %acc, %c, %results[%thread, _, _, _]
+          inside %coords[%thread, _, _, _] < (%m, %n) : !floats, !acc
       gpu.return
     }
   }

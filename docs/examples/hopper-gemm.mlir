@@ -1,13 +1,13 @@
-// C = A * transpose(B), with f16 operands and f32 sums, for --chip=sm_90a. A block makes
+// C = A * transpose(B), with f16 operands and an f32 accumulator, for --chip=sm_90a. A block makes
 // a 128 x 128 tile of C. One thread of its last warp keeps four stages of shared memory
-// filled by bulk copies, and two warpgroups multiply them. k must be a multiple of 8,
+// filled by TMA copies, and two warpgroups multiply them. k must be a multiple of 8,
 // and n of 2.
 
 !halves = memref<?xf16>
 !floats = memref<?xf32>
 !bytes = memref<?xi8, #gpu.address_space<workgroup>>
 !stages = memref<32768xf16, #gpu.address_space<workgroup>>
-!sums = vector<64xf32>
+!acc = vector<64xf32>
 !map = !layout.tensor_map<f16, #layout.layout<S<3,3,3> o (128,64):(64,1)>>
 !barriers = !nvgpu.mbarrier.group<memorySpace = #gpu.address_space<workgroup>, num_barriers = 4>
 
@@ -23,7 +23,7 @@ module attributes {gpu.container_module} {
       %half = arith.constant 65536 : index
       %patience = arith.constant 10000000 : index
       %true = arith.constant true
-      %zero = arith.constant dense<0.0> : !sums
+      %zero = arith.constant dense<0.0> : !acc
       %thread = gpu.thread_id x
       %row = gpu.block_id y
       %column = gpu.block_id x
@@ -72,31 +72,31 @@ module attributes {gpu.container_module} {
 
       %is_consumer = arith.cmpi ult, %thread, %consumers : index
       scf.if %is_consumer {
-        %a_owners = layout.mma_a m64n128k16_f16, 2:1, (128, 64)
-        %b_owners = layout.mma_b m64n128k16_f16, 2:1, (128, 64)
-        %c_owners = layout.mma_c m64n128k16_f16, 2:1, (128, 128)
+        %a_tv = layout.mma_a m64n128k16_f16, 2:1, (128, 64)
+        %b_tv = layout.mma_b m64n128k16_f16, 2:1, (128, 64)
+        %c_tv = layout.mma_c m64n128k16_f16, 2:1, (128, 128)
         %tiles = layout.group %stages, 0, 2
-        %lefts = layout.compose %tiles, [%a_owners, _]
-        %rights = layout.compose %tiles, [%b_owners, _]
-        %sums = scf.for %step = %c0 to %steps step %c1 iter_args(%before = %zero) -> !sums {
+        %lefts = layout.compose %tiles, [%a_tv, _]
+        %rights = layout.compose %tiles, [%b_tv, _]
+        %acc = scf.for %step = %c0 to %steps step %c1 iter_args(%before = %zero) -> !acc {
           %stage = arith.remui %step, %c4 : index
           %round = arith.divui %step, %c4 : index
           %parity = arith.index_cast %round : index to i1
           nvgpu.mbarrier.try_wait.parity %full[%stage], %parity, %patience : !barriers
           %after = layout.mma m64n128k16_f16 %a_staged by %lefts[(%thread, _, _, _), %stage],
-              %b_staged by %rights[(%thread, _, _, _), %stage], %before : !stages, !stages, !sums
+              %b_staged by %rights[(%thread, _, _, _), %stage], %before : !stages, !stages, !acc
           %token = nvgpu.mbarrier.arrive %empty[%stage] : !barriers -> !nvgpu.mbarrier.token
-          scf.yield %after : !sums
+          scf.yield %after : !acc
         }
 
         %matrix = layout.row_major (%m, %n)
         %all = layout.identity_layout (%m, %n)
         %target = layout.local_tile %matrix, [128, 128], [%row, %column] extend
         %in_tile = layout.local_tile %all, [128, 128], [%row, %column] extend
-        %results = layout.compose %target, %c_owners
-        %places = layout.compose %in_tile, %c_owners
-        layout.store_fragment %sums, %c, %results[%thread, _, _, _]
-            inside %places[%thread, _, _, _] < (%m, %n) : !floats, !sums
+        %results = layout.compose %target, %c_tv
+        %coords = layout.compose %in_tile, %c_tv
+        layout.store_fragment %acc, %c, %results[%thread, _, _, _]
+            inside %coords[%thread, _, _, _] < (%m, %n) : !floats, !acc
       }
       gpu.return
     }

@@ -1,4 +1,4 @@
-// C = A * transpose(B), with f16 operands and f32 sums. A block of four warps makes
+// C = A * transpose(B), with f16 operands and an f32 accumulator. A block of four warps makes
 // a 128 x 128 tile of C, in steps of 64 along k. While it multiplies one step, the
 // next two are on their way to shared memory. k must be a multiple of 8, and n of 2.
 
@@ -6,7 +6,7 @@
 !floats = memref<?xf32>
 !bytes = memref<?xi8, #gpu.address_space<workgroup>>
 !stages = memref<24576xf16, #gpu.address_space<workgroup>>
-!sums = vector<8x4x4xf32>
+!acc = vector<8x4x4xf32>
 !fetch = (!halves, index, index, index, index, !stages, !layout.layout, index) -> ()
 
 module attributes {gpu.container_module} {
@@ -15,16 +15,16 @@ module attributes {gpu.container_module} {
     func.func private @fetch(%buffer: !halves, %rows: index, %k: index, %block: index,
         %step: index, %staged: !stages, %stages: !layout.layout, %stage: index) {
       %thread = gpu.thread_id x
-      %owners = layout.copy_layout (16,8):(8,1), (1,8):(0,1), (128, 64)
+      %tv = layout.copy_layout (16,8):(8,1), (1,8):(0,1), (128, 64)
       %matrix = layout.row_major (%rows, %k)
       %all = layout.identity_layout (%rows, %k)
       %source = layout.local_tile %matrix, [128, 64], [%block, %step] extend
       %in_tile = layout.local_tile %all, [128, 64], [%block, %step] extend
-      %from = layout.compose %source, %owners
-      %places = layout.compose %in_tile, %owners
-      %to = layout.compose %stages, [%owners, _]
+      %from = layout.compose %source, %tv
+      %coords = layout.compose %in_tile, %tv
+      %to = layout.compose %stages, [%tv, _]
       layout.copy %buffer, %from[%thread, _, _, _] to %staged, %to[(%thread, _, _, _), %stage]
-          async inside %places[%thread, _, _, _] < (%rows, %k) zero_fill : !halves, !stages
+          async inside %coords[%thread, _, _, _] < (%rows, %k) zero_fill : !halves, !stages
       return
     }
 
@@ -35,7 +35,7 @@ module attributes {gpu.container_module} {
       %c1 = arith.constant 1 : index
       %c2 = arith.constant 2 : index
       %half = arith.constant 49152 : index
-      %zero = arith.constant dense<0.0> : !sums
+      %zero = arith.constant dense<0.0> : !acc
       %thread = gpu.thread_id x
       %row = gpu.block_id y
       %column = gpu.block_id x
@@ -50,16 +50,16 @@ module attributes {gpu.container_module} {
       %b_staged = memref.view %memory[%half][] : !bytes to !stages
       // (place in the tile, stage)
       %stages = layout.constant #layout.layout<S<3,3,3> o ((128,64),3):((64,1),8192)>
-      %a_owners = layout.mma_a m16n8k16_f16, (2,2):(1,2), (128, 64)
-      %b_owners = layout.mma_b m16n8k16_f16, (2,2):(1,2), (128, 64)
-      %c_owners = layout.mma_c m16n8k16_f16, (2,2):(1,2), (128, 128)
-      %lefts = layout.compose %stages, [%a_owners, _]
-      %rights = layout.compose %stages, [%b_owners, _]
+      %a_tv = layout.mma_a m16n8k16_f16, (2,2):(1,2), (128, 64)
+      %b_tv = layout.mma_b m16n8k16_f16, (2,2):(1,2), (128, 64)
+      %c_tv = layout.mma_c m16n8k16_f16, (2,2):(1,2), (128, 128)
+      %lefts = layout.compose %stages, [%a_tv, _]
+      %rights = layout.compose %stages, [%b_tv, _]
 
       %steps = layout.ceil_div (%k), (64)
       %end = arith.addi %steps, %c2 : index
-      %sums:2 = scf.for %step = %c0 to %end step %c1
-          iter_args(%before = %zero, %free = %c0) -> (!sums, index) {
+      %acc:2 = scf.for %step = %c0 to %end step %c1
+          iter_args(%before = %zero, %free = %c0) -> (!acc, index) {
         nvvm.cp.async.wait.group 1
         gpu.barrier
         %is_due = arith.cmpi ult, %step, %steps : index
@@ -71,28 +71,28 @@ module attributes {gpu.container_module} {
         // The stage to be filled next holds the tiles of two steps ago.
         %full = affine.apply affine_map<()[s] -> ((s + 1) mod 3)>()[%free]
         %has_landed = arith.cmpi uge, %step, %c2 : index
-        %after = scf.if %has_landed -> !sums {
+        %after = scf.if %has_landed -> !acc {
           %left = layout.load_fragment %a_staged, %lefts[(%thread, _, _, _), %full]
               collective : !stages, vector<4x4x8xf16>
           %right = layout.load_fragment %b_staged, %rights[(%thread, _, _, _), %full]
               collective : !stages, vector<4x8x4xf16>
           %more = layout.mma m16n8k16_f16 %left, %right, %before
-              : vector<4x4x8xf16>, vector<4x8x4xf16>, !sums
-          scf.yield %more : !sums
+              : vector<4x4x8xf16>, vector<4x8x4xf16>, !acc
+          scf.yield %more : !acc
         } else {
-          scf.yield %before : !sums
+          scf.yield %before : !acc
         }
-        scf.yield %after, %full : !sums, index
+        scf.yield %after, %full : !acc, index
       }
 
       %matrix = layout.row_major (%m, %n)
       %all = layout.identity_layout (%m, %n)
       %target = layout.local_tile %matrix, [128, 128], [%row, %column] extend
       %in_tile = layout.local_tile %all, [128, 128], [%row, %column] extend
-      %results = layout.compose %target, %c_owners
-      %places = layout.compose %in_tile, %c_owners
-      layout.store_fragment %sums#0, %c, %results[%thread, _, _, _]
-          inside %places[%thread, _, _, _] < (%m, %n) : !floats, !sums
+      %results = layout.compose %target, %c_tv
+      %coords = layout.compose %in_tile, %c_tv
+      layout.store_fragment %acc#0, %c, %results[%thread, _, _, _]
+          inside %coords[%thread, _, _, _] < (%m, %n) : !floats, !acc
       gpu.return
     }
   }

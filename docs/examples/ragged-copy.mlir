@@ -21,9 +21,9 @@ module attributes {gpu.container_module} {
       // The same partition of the coordinates tells where each element is.
       %all = layout.identity_layout (%m, %n)
       %in_tile = layout.local_tile %all, [32, 32], [%row, %column] extend
-      %places = layout.local_partition %in_tile, %threads, %thread
+      %coords = layout.local_partition %in_tile, %threads, %thread
 
-      layout.copy %source, %mine[_] to %target, %mine[_] inside %places[_] < (%m, %n)
+      layout.copy %source, %mine[_] to %target, %mine[_] inside %coords[_] < (%m, %n)
           : !buffer, !buffer
       gpu.return
     }

@@ -23,17 +23,17 @@ module attributes {gpu.container_module} {
       %n = layout.assume %columns min 1 max 1048576
       %tile = layout.constant #tile
       %all = layout.identity_layout (%m, %n)
-      %places = layout.local_tile %all, [64, 128], [%row, %column] extend
+      %coords = layout.local_tile %all, [64, 128], [%row, %column] extend
 
       %landed = nvgpu.mbarrier.create -> !barrier
       nvgpu.mbarrier.init %landed[%c0], %c1 : !barrier
       nvvm.fence.mbarrier.init
-      %bytes = layout.copy %source, %places[_, _] to %staged, %tile[_, _]
+      %bytes = layout.copy %source, %coords[_, _] to %staged, %tile[_, _]
           async barrier %landed[%c0] : !map, !staged, !barrier
       nvgpu.mbarrier.arrive.expect_tx %landed[%c0], %bytes : !barrier
       nvgpu.mbarrier.try_wait.parity %landed[%c0], %first_phase, %patience : !barrier
 
-      layout.copy %staged, %tile[_, _] to %target, %places[_, _] async : !staged, !map
+      layout.copy %staged, %tile[_, _] to %target, %coords[_, _] async : !staged, !map
       nvvm.cp.async.bulk.commit.group
       // Shared memory has to last until the copy has read it.
       nvvm.cp.async.bulk.wait_group 0 {read}

@@ -22,7 +22,7 @@ module attributes {gpu.container_module} {
       %all = layout.identity_layout (%m, %n)
       %in_tile = layout.local_tile %in, [32, 32], [%row, %column] extend
       %out_tile = layout.local_tile %out, [32, 32], [%row, %column] extend
-      %places = layout.local_tile %all, [32, 32], [%row, %column] extend
+      %coords = layout.local_tile %all, [32, 32], [%row, %column] extend
       %shared = layout.constant #layout.layout<(32,32):(32,1)>
 
       // A warp reads along a row and writes along a column, so both are contiguous in
@@ -30,14 +30,14 @@ module attributes {gpu.container_module} {
       %by_row = layout.row_major (8, 32)
       %reads = layout.local_partition %in_tile, %by_row, %thread
       %stage = layout.local_partition %shared, %by_row, %thread
-      %read = layout.local_partition %places, %by_row, %thread
+      %read = layout.local_partition %coords, %by_row, %thread
       layout.copy %source, %reads[_] to %staged, %stage[_]
           inside %read[_] < (%m, %n) zero_fill : !buffer, !tile
       gpu.barrier
       %by_column = layout.column_major (32, 8)
       %unstage = layout.local_partition %shared, %by_column, %thread
       %writes = layout.local_partition %out_tile, %by_column, %thread
-      %written = layout.local_partition %places, %by_column, %thread
+      %written = layout.local_partition %coords, %by_column, %thread
       layout.copy %staged, %unstage[_] to %target, %writes[_]
           inside %written[_] < (%m, %n) : !tile, !buffer
       gpu.return

@@ -113,9 +113,9 @@ static std::string describe(const WgmmaPlan &plan, MmaOp op) {
   std::string result =
       text(plan.back().descriptors.size() * getRepetitions(op.getType())[1],
            " x wgmma");
-  for (const SharedOperand &factor : plan) {
-    const MatrixDescriptor &first = factor.descriptors.front();
-    result += text("; ", &factor == &plan.back() ? 'B' : 'A', " is ",
+  for (const SharedOperand &operand : plan) {
+    const MatrixDescriptor &first = operand.descriptors.front();
+    result += text("; ", &operand == &plan.back() ? 'B' : 'A', " is ",
                    first.major, ", with ", describe(first.format), ", leading ",
                    first.leading, " and stride ", first.stride);
   }

@@ -32,13 +32,13 @@ gpu.module @kernels {
     %plain = layout.row_major (8, 64)
     // expected-error @below {{the tensor map is for the tile S<3,3,3> o (8,64):(64,1), but shared memory has (8,64):(64,1)}}
     layout.copy %tile, %plain[_, _] to %map, %places[_, _] async : !tile, !map
-    // expected-error @below {{a bulk copy moves the whole tile (8,64)}}
+    // expected-error @below {{a TMA copy moves the whole tile (8,64)}}
     layout.copy %tile, %right[0, _] to %map, %places[0, _] async : !tile, !map
     %shifted = layout.constant #layout.layout<S<3,3,3> o 64 + (8,64):(64,1)>
     // expected-error @below {{its offset is not known to be a multiple of 1024 bytes}}
     layout.copy %tile, %shifted[_, _] to %map, %places[_, _] async : !tile, !map
     %odd = layout.make (0, 3) + (8,64):(1 axis 0, 1 axis 1)
-    // expected-error @below {{a bulk copy begins at a multiple of 16 bytes in its row}}
+    // expected-error @below {{a TMA copy begins at a multiple of 16 bytes in its row}}
     layout.copy %tile, %right[_, _] to %map, %odd[_, _] async : !tile, !map
     %before = layout.make (-1, 0) + (8,64):(1 axis 0, 1 axis 1)
     // expected-error @below {{only a load can begin before its tensor}}

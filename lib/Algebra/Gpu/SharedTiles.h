@@ -1,6 +1,6 @@
 //===- SharedTiles.h - Tiles that the hardware can address ------*- C++ -*-===//
 //
-// Bulk copies and `wgmma` see shared memory as *blocks* of eight rows, each of
+// TMA copies and `wgmma` see shared memory as *blocks* of eight rows, each of
 // 16, 32, 64 or 128 bytes. Unless that is 16, the 16-byte *chunks* of a row
 // trade places, by an XOR with the bits of the address from 128 on. For f16 and
 // rows of 128 bytes, a block is `S<3,3,3> o (8,64):(64,1)`.

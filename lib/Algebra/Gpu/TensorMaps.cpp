@@ -1,4 +1,4 @@
-//===- TensorMaps.cpp - How a bulk copy finds a tile ----------------------===//
+//===- TensorMaps.cpp - How a TMA copy finds a tile ----------------------===//
 
 #include "Algebra/Gpu/TensorMaps.h"
 #include "Algebra/Operations/Steps/Merging.h"
@@ -200,7 +200,7 @@ Expected<Box> detail::findBox(const Layout &tile, uint64_t bits) {
   if (box)
     return box;
   return suggestTile(
-      withSubject(box.takeError(), text("no bulk copy fills the tile ", tile)),
+      withSubject(box.takeError(), text("no TMA copy fills the tile ", tile)),
       tile, bits, orderModes(tile));
 }
 
@@ -309,7 +309,7 @@ Error detail::checkSameTile(const Layout &places, const Layout &shared,
            });
   };
   auto notTheTile = [&] {
-    return undefined("a bulk copy moves the whole tile ", tile.getShape(),
+    return undefined("a TMA copy moves the whole tile ", tile.getShape(),
                      ", but the coordinates are ", places.getTree());
   };
   if (size_t axes =

@@ -1,4 +1,4 @@
-//===- TensorMaps.h - How a bulk copy finds a tile --------------*- C++ -*-===//
+//===- TensorMaps.h - How a TMA copy finds a tile --------------*- C++ -*-===//
 //
 // One instruction copies a *box*, which lies in shared memory without gaps,
 // dimension 0 fastest. So the box is as much of the tile as its entries cover,

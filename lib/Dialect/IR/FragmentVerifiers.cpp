@@ -181,7 +181,7 @@ LogicalResult MmaOp::verify() {
     return emitOpError() << "reads B from shared memory with this atom: write "
                             "`%buffer by %layout[...]`";
   if (!atom.isForWarpgroup() && (getALayout() || getBLayout()))
-    return emitOpError() << "takes its factors in registers with this atom: "
+    return emitOpError() << "takes its operands in registers with this atom: "
                             "use layout.load_fragment";
   if ((!getALayout() && (getACoordinate() || !getAIndices().empty())) ||
       (!getBLayout() && (getBCoordinate() || !getBIndices().empty())))

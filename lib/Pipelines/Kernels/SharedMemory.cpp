@@ -121,7 +121,7 @@ static bool usesTensorUnits(gpu::GPUModuleOp module) {
 }
 
 static void declare(LLVM::GlobalOp global, bool mayBeTile) {
-  // A bulk copy needs 128 bytes, and a swizzle its period of up to 1,024.
+  // A TMA copy needs 128 bytes, and a swizzle its period of up to 1,024.
   uint64_t bytes = DataLayout::closest(global).getTypeSize(global.getType());
   bool maySwizzle = bytes == 0 || bytes >= 32;
   if (mayBeTile && !global.getSymName().starts_with("__mbarrier"))

@@ -1,4 +1,4 @@
-// C = A * transpose(B) on tensor cores, with f16 operands and f32 sums. A block
+// C = A * transpose(B) on tensor cores, with f16 operands and an f32 accumulator. A block
 // of four warps makes a 64 x 64 tile of C, in steps of 32 along k, through
 // swizzled shared memory. k must be a multiple of 8 and n of 2, for the vectors.
 

@@ -23,33 +23,34 @@ class Layout_OwnersOp<string mnemonic> : Layout_AlgebraOp<mnemonic, [{
 }
 
 def Layout_MmaAOp : Layout_OwnersOp<"mma_a"> {
-  let summary = "Which thread holds which element of A";
+  let summary = "The thread-value layout of operand A";
   let description = [{
-    The result maps (thread, value, rest0, rest1) to a column-major place in the
-    tile (M, K). The second argument numbers the warps over (m, n, k). With the
-    atom alone, it maps (thread, value) to a place in one instruction's operand.
+    The result maps (thread, value, rest0, rest1) to a column-major index in the
+    tile (M, K). The second argument numbers the warps over (m, n, k). Warps
+    interleave: with two along m, the first has the rows 0 to 15 and 32 to 47.
+    With the atom alone, it maps (thread, value) into one instruction's operand.
 
     ```mlir
     %one = layout.mma_a m16n8k8_tf32  // ((4,8),(2,2)):((16,1),(8,64))
-    %owners = layout.mma_a m16n8k16_f16, (2,2,1):(1,2,0), (128, 32)
+    %tv = layout.mma_a m16n8k16_f16, (2,2,1):(1,2,0), (128, 32)
     ```
   }];
 }
 
 def Layout_MmaBOp : Layout_OwnersOp<"mma_b"> {
-  let summary = "Which thread holds which element of B";
+  let summary = "The thread-value layout of operand B";
   let description = [{
     As `layout.mma_a`, for the tile (N, K).
 
     ```mlir
     %warps = layout.column_major (2, 2)
-    %owners = layout.mma_b m16n8k16_f16, %warps, (128, 32)
+    %tv = layout.mma_b m16n8k16_f16, %warps, (128, 32)
     ```
   }];
 }
 
 def Layout_MmaCOp : Layout_OwnersOp<"mma_c"> {
-  let summary = "Which thread holds which sum";
+  let summary = "The thread-value layout of the accumulator";
   let description = [{
     As `layout.mma_a`, for the tile (M, N). Warps that differ only along k hold
     partial sums of the same elements.
@@ -63,15 +64,15 @@ def Layout_MmaCOp : Layout_OwnersOp<"mma_c"> {
 def Layout_CopyLayoutOp : Layout_AlgebraOp<"copy_layout",
     "{getStaticThreadsAttr(), getStaticValuesAttr(), getTileAttr()}",
     [AttrSizedOperandSegments]> {
-  let summary = "Which thread copies which element of a tile";
+  let summary = "The thread-value layout of a tiled copy";
   let description = [{
     Each thread has one block with the shape of the second layout, which numbers
     its values. The first arranges those blocks and numbers the threads, and the
     whole repeats over the tile. The result maps (thread, value, rest0, rest1) to
-    a column-major place, with one rest for each mode of the tile.
+    a column-major index, with one rest for each mode of the tile.
 
     ```mlir
-    %owners = layout.copy_layout (16,8):(8,1), (1,8):(0,1), (64, 64)
+    %tv = layout.copy_layout (16,8):(8,1), (1,8):(0,1), (64, 64)
     ```
   }];
   let arguments = (ins Optional<Layout_LayoutType>:$threads,
@@ -98,19 +99,19 @@ def Layout_MmaOp : Layout_Op<"mma", [
 
     The vectors are fragments of `layout.mma_a`, `layout.mma_b` and
     `layout.mma_c`, so their dimensions are K x M x value, K x N x value and
-    N x M x value. Leading dimensions of 1 may be left out. The sums are `f32`,
-    `f64` or `i32`, or for f16 and fp8 also `f16`. tf32 takes `f32`, whose last
-    13 bits it ignores.
+    N x M x value. Leading dimensions of 1 may be left out. The accumulator is
+    `f32`, `f64` or `i32`, or for f16 and fp8 also `f16`. tf32 takes `f32`, whose
+    last 13 bits it ignores.
 
     With the atom of a warpgroup, B stays in shared memory, and A may. Such an
     operand is `%buffer by %layout[...]`, with what `layout.load_fragment` would
-    take. All 128 threads run the op together, and it waits for its sums.
+    take. All 128 threads run the op together, and it waits for the result.
 
     ```mlir
     %a = arith.constant dense<1.0> : vector<2x4x8xf16>
     %b = arith.constant dense<1.0> : vector<2x8x4xf16>
     %c = arith.constant dense<0.0> : vector<8x4x4xf32>
-    %sums = layout.mma m16n8k16_f16 %a, %b, %c
+    %acc = layout.mma m16n8k16_f16 %a, %b, %c
         : vector<2x4x8xf16>, vector<2x8x4xf16>, vector<8x4x4xf32>
     ```
   }];

@@ -8,7 +8,7 @@ include "mlir/Interfaces/ViewLikeInterface.td"
 
 def Layout_SharedLayoutOp : Layout_AlgebraOp<"shared_layout",
     "detail::listArguments(*this)", []> {
-  let summary = "The standard layout of a tile for wgmma and bulk copies";
+  let summary = "The standard layout of a tile for wgmma and TMA copies";
   let description = [{
     The tile is (M or N, K), and any further modes, such as stages, come last in
     memory. It is contiguous along k, or along m or n. The swizzle has 32, 64 or

@@ -5,7 +5,7 @@
 
 include "layout/Dialect/IR/LayoutOpBase.td"
 
-// `inside %places[%thread, _] < (%m, %n)`
+// `inside %coords[%thread, _] < (%m, %n)`
 defvar Layout_Bounds = (ins
     Optional<Layout_LayoutType>:$places,
     OptionalAttr<Layout_TupleAttr>:$place_coordinate,
@@ -40,11 +40,11 @@ def Layout_LoadFragmentOp : Layout_FragmentOp<"load_fragment", [
     %buffer = memref.alloc() {alignment = 16} : memref<4096xf32>
     %tile = layout.row_major (64, 64)
     %all = layout.identity_layout (64, 64)
-    %owners = layout.copy_layout (8,16):(16,1), (1,4):(0,1), (64, 64)
-    %mine = layout.compose %tile, %owners
-    %places = layout.compose %all, %owners
+    %tv = layout.copy_layout (8,16):(16,1), (1,4):(0,1), (64, 64)
+    %mine = layout.compose %tile, %tv
+    %coords = layout.compose %all, %tv
     %x = layout.load_fragment %buffer, %mine[%i, _, _, _]
-        inside %places[%i, _, _, _] < (%m, %n) : memref<4096xf32>, vector<8x4xf32>
+        inside %coords[%i, _, _, _] < (%m, %n) : memref<4096xf32>, vector<8x4xf32>
     ```
   }];
   let arguments = !con(
@@ -69,10 +69,10 @@ def Layout_StoreFragmentOp : Layout_FragmentOp<"store_fragment"> {
     ```mlir
     %buffer = memref.alloc() {alignment = 16} : memref<128xf32>
     %tile = layout.row_major (16, 8)
-    %owners = layout.mma_c m16n8k16_f16
-    %mine = layout.compose %tile, %owners
-    %sums = arith.constant dense<0.0> : vector<4xf32>
-    layout.store_fragment %sums, %buffer, %mine[%i, _] : memref<128xf32>, vector<4xf32>
+    %tv = layout.mma_c m16n8k16_f16
+    %mine = layout.compose %tile, %tv
+    %acc = arith.constant dense<0.0> : vector<4xf32>
+    layout.store_fragment %acc, %buffer, %mine[%i, _] : memref<128xf32>, vector<4xf32>
     ```
   }];
   let arguments = !con(
@@ -149,8 +149,8 @@ def Layout_MaskOp : Layout_FragmentOp<"mask", [Layout_StaysGuarded]> {
 
     ```mlir
     %below = layout.constant #layout.layout<(16,8):(1,-1)>
-    %owners = layout.mma_c m16n8k16_f16
-    %mine = layout.compose %below, %owners
+    %tv = layout.mma_c m16n8k16_f16
+    %mine = layout.compose %below, %tv
     %seen = layout.mask %mine[%i, _] < (16) : vector<2x2xi1>
     ```
   }];

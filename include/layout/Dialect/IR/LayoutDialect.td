@@ -154,7 +154,7 @@ def Layout_TensorMapType : TypeDef<Layout_Dialect, "TensorMap"> {
   let mnemonic = "tensor_map";
   let summary = "tensor map";
   let description = [{
-    What a bulk copy needs to move one tile between a tensor and shared memory.
+    What a TMA copy needs to move one tile between a tensor and shared memory.
     The type has the element and the layout of that tile in shared memory, as in
     `!layout.tensor_map<f16, #layout.layout<S<3,3,3> o (128,64):(64,1)>>`. At run
     time it is a pointer to the driver's 128 bytes in device memory.

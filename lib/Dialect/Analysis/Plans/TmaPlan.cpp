@@ -53,12 +53,12 @@ static Error checkCorner(const TmaPlan &plan, bool loads) {
                               {corner.minus, INT32_MAX}}) {
       LAYOUT_CHECK(
           require(atMost(part, most),
-                  "the coordinates of a bulk copy are below 2^31, but mode ",
+                  "the coordinates of a TMA copy are below 2^31, but mode ",
                   mode, " begins at ", corner));
       if (uint64_t unit = chunkBytes / plan.box.format.bytes; k == 0)
         LAYOUT_CHECK(require(
             divides(unit, part),
-            "a bulk copy begins at a multiple of 16 bytes in its row, but ",
+            "a TMA copy begins at a multiple of 16 bytes in its row, but ",
             corner, " is no multiple of ", unit));
     }
     if (!loads)
@@ -89,7 +89,7 @@ Error mlir::layout::detail::planTmaCopy(Evaluation &evaluation,
   if (Error error = checkTile(evaluation, sites[loads], *shared, plan.offset,
                               plan.box.format.getPeriod()))
     return withSubject(std::move(error),
-                       "a bulk copy cannot address this tile in shared memory");
+                       "a TMA copy cannot address this tile in shared memory");
   ArrayRef<SignedLeaf> origin = places->lanes.getOrigin().getParts();
   for (size_t mode : plan.box.modes)
     plan.corner.push_back(mode < origin.size() ? origin[mode] : SignedLeaf());

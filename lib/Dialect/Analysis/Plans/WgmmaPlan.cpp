@@ -44,8 +44,9 @@ static Expected<uint64_t> countSteps(const Layout &lanes, const Atom &atom,
        sizeOf(modes[1].getEntries()) == repetitions))
     return size.getValue() / (values * repetitions);
   return undefined("the open modes of ", "AB"[operand], " are ",
-                   lanes.getShape(), ", but the atom and the sums need (",
-                   values, ',', repetitions, ",K)");
+                   lanes.getShape(),
+                   ", but the atom and the accumulator need (", values, ',',
+                   repetitions, ",K)");
 }
 
 Error mlir::layout::detail::planWgmma(Evaluation &evaluation, Operation *mma) {
@@ -61,7 +62,7 @@ Error mlir::layout::detail::planWgmma(Evaluation &evaluation, Operation *mma) {
     steps[Atom::A] = getRepetitions(registers)[0];
     if (getRepetitions(registers)[1] != rows)
       return undefined("A has ", getRepetitions(registers)[1],
-                       " repetitions along m, but the sums have ", rows);
+                       " repetitions along m, but the accumulator has ", rows);
   }
   WgmmaPlan plan;
   for (const Site &site : findTileSites(op)) {
