@@ -249,7 +249,9 @@ mlir::layout::detail::findSharedBuffers(Operation *root) {
       buffers.emplace_back();
     SharedBuffer &buffer = buffers[found->second];
     buffer.roots.push_back(name);
-    if (!global || !root->isAncestor(global) || !findKernel(op))
+    if (!global || !root->isAncestor(global))
+      buffer.obstacle = "it is declared outside what the pass runs on";
+    else if (!findKernel(op))
       buffer.obstacle = "code outside the kernels may use it";
   });
   for (auto &[kernel, memories] : dynamicMemories)

@@ -13,6 +13,8 @@
 #include "Dialect/Views/AccessRewrites.h"
 #include "Dialect/Views/ViewLowering.h"
 #include "Dialect/Warps/SharedAlignment.h"
+#include "mlir/Dialect/MemRef/IR/MemRef.h"
+#include "mlir/IR/BuiltinOps.h"
 #include "mlir/IR/IRMapping.h"
 #include "mlir/Interfaces/DataLayoutInterfaces.h"
 #include <numeric>
@@ -254,7 +256,11 @@ void Surveyor::sample(const MemoryAccess &access, Samples &samples) {
 Samples *Surveyor::findSamples(const MemoryAccess &access) {
   MemRefType type = access.getType();
   Value root = findViewSource(access.memref->get());
-  if (findSpaces(root, evaluation.getIntegers().getAnalysis()).isOnlyLocal())
+  // Each thread gets another buffer from the heap, too.
+  Operation *source = root.getDefiningOp();
+  if (findSpaces(root, evaluation.getIntegers().getAnalysis()).isOnlyLocal() ||
+      (isa_and_present<memref::AllocOp>(source) && isInKernel(source) &&
+       !isShared(type)))
     return nullptr;
   std::vector<Samples> *users = &survey.global;
   if (isShared(type)) {
@@ -321,25 +327,30 @@ static LogicalResult flattenAccesses(Operation *copy) {
 FailureOr<Survey> mlir::layout::detail::surveyAccesses(Operation *root) {
   std::vector<SharedBuffer> buffers = findSharedBuffers(root);
   IRMapping copies;
-  OwningOpRef<Operation *> copy = root->clone(copies);
+  // Upstream looks for a data layout in a module, and crashes without one.
+  OwningOpRef<ModuleOp> holder = ModuleOp::create(root->getLoc());
+  if (auto around = root->getParentOfType<ModuleOp>())
+    (*holder)->setDiscardableAttrs(around->getDiscardableAttrDictionary());
+  Operation *copy = root->clone(copies);
+  holder->push_back(copy);
   DenseMap<Value, size_t> numbers;
   for (auto [k, buffer] : llvm::enumerate(buffers))
     for (Value value : buffer.roots)
       numbers[copies.lookup(value)] = k;
-  if (failed(flattenAccesses(*copy)))
+  if (failed(flattenAccesses(copy)))
     return failure();
 
-  Surveyor surveyor(*copy);
+  Surveyor surveyor(copy);
   surveyor.buffers = std::move(numbers);
   for (SharedBuffer &buffer : buffers)
     surveyor.survey.shared.push_back({std::move(buffer)});
   SymbolTableCollection symbols;
   DenseMap<Operation *, gpu::LaunchFuncOp> firstLaunch;
-  (*copy)->walk([&](gpu::LaunchFuncOp launch) {
+  copy->walk([&](gpu::LaunchFuncOp launch) {
     firstLaunch.try_emplace(
         symbols.lookupNearestSymbolFrom(launch, launch.getKernel()), launch);
   });
-  (*copy)->walk([&](Operation *op) {
+  copy->walk([&](Operation *op) {
     if (isa<gpu::GPUFuncOp, gpu::LaunchOp>(op))
       surveyor.visitKernel(op, firstLaunch.lookup(op));
   });
