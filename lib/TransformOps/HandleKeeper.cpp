@@ -42,7 +42,17 @@ HandleKeeper::HandleKeeper(transform::TransformState &state, Operation *root)
   });
 }
 
-HandleKeeper::~HandleKeeper() {
+static bool mayBeUsedAfter(Value handle, Operation *current) {
+  Block *block = handle.getParentBlock();
+  Operation *place = block->findAncestorOpInBlock(*current);
+  return llvm::any_of(handle.getUsers(), [&](Operation *user) {
+    return !place ||
+           !block->findAncestorOpInBlock(*user)->isBeforeInBlock(place);
+  });
+}
+
+LogicalResult HandleKeeper::restore(Operation *current) {
+  SmallVector<Value> bereft;
   // The mark may have been copied, and the address of an op reused.
   SmallVector<bool> survives(parked.size());
   root->walk([&](Operation *op) {
@@ -54,11 +64,26 @@ HandleKeeper::~HandleKeeper() {
   for (auto [own, isThere] : llvm::zip_equal(parked, survives)) {
     SmallVector<Value> defined =
         isThere ? findDefinedValues(own.op) : SmallVector<Value>();
-    // Upstream wants no handles to the results of an op that it replaces.
     for (auto [value, result] :
-         llvm::zip_equal(own.values, (*own.standIn)->getResults()))
-      (void)replacePayloadValue(
-          result, llvm::is_contained(defined, value) ? value : Value());
+         llvm::zip_equal(own.values, (*own.standIn)->getResults())) {
+      bool isKept = llvm::is_contained(defined, value);
+      if (!isKept)
+        (void)getTransformState().getHandlesForPayloadValue(
+            result, bereft, /*includeOutOfScope=*/true);
+      (void)replacePayloadValue(result, isKept ? value : Value());
+    }
     (void)replacePayloadOp(*own.standIn, isThere ? own.op : nullptr);
   }
+  // Upstream crashes on a handle that has lost its last value.
+  for (Value handle : bereft)
+    if (mayBeUsedAfter(handle, current)) {
+      InFlightDiagnostic error =
+          emitError(current->getLoc())
+          << current->getName()
+          << " has replaced a value whose handle is used later";
+      error.attachNote(handle.getLoc())
+          << "take this handle afterwards instead";
+      return error;
+    }
+  return success();
 }

@@ -18,9 +18,12 @@ class HandleKeeper : public transform::TransformState::Extension {
 public:
   MLIR_DEFINE_EXPLICIT_INTERNAL_INLINE_TYPE_ID(HandleKeeper)
 
-  /// For the handles to what is inside `root`, until it is destroyed.
+  /// For the handles to what is inside `root`.
   HandleKeeper(transform::TransformState &state, Operation *root);
-  ~HandleKeeper() override;
+
+  /// Fails if a value is gone that a handle is still needed for after
+  /// `current`.
+  LogicalResult restore(Operation *current);
 
 private:
   /// An op with handles to it, or to the values that it defines.

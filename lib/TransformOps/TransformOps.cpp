@@ -29,46 +29,59 @@ using namespace mlir::layout::detail;
 #define GET_OP_CLASSES
 #include "TransformOps/TransformOps.cpp.inc"
 
-/// Why `target` cannot be rewritten alone, or an empty string.
-using FindObstacle = StringRef (*)(Operation *target);
+namespace {
+/// Why a target cannot be rewritten alone, and the op that shows it.
+struct Obstacle {
+  StringRef why;
+  Operation *op;
+};
+} // namespace
+using FindObstacle = std::optional<Obstacle> (*)(Operation *target);
 
-static StringRef findOpenness(Operation *target) {
-  return target->hasTrait<OpTrait::IsIsolatedFromAbove>()
-             ? ""
-             : "needs a function or a module";
+static std::optional<Obstacle> findOpenness(Operation *target) {
+  if (target->hasTrait<OpTrait::IsIsolatedFromAbove>())
+    return std::nullopt;
+  return Obstacle{"needs a function or a module", target};
 }
 
-static bool hasLayout(TypeRange types) {
+/// Whether the lowering changes one of these.
+static bool areLowered(TypeRange types) {
   return llvm::any_of(types, [](Type type) {
-    auto memref = dyn_cast<MemRefType>(type);
-    return isAlgebraType(type) ||
-           (memref && isa<LayoutAttr>(memref.getLayout()));
+    return type
+        .walk(
+            [](LayoutAttr) { return WalkResult::interrupt(); },
+            [](Type part) { return WalkResult(failure(isAlgebraType(part))); })
+        .wasInterrupted();
   });
 }
 
-/// The lowering changes such types, and other code would still expect them.
-static StringRef findSharedLayout(Operation *target) {
-  if (isa<ModuleOp>(target) || !findOpenness(target).empty())
-    return findOpenness(target);
-  bool isFunction = isa<FunctionOpInterface>(target);
-  WalkResult found = target->walk([&](Operation *op) {
+/// Code outside `target` would still expect the old types.
+static std::optional<Obstacle> findSharedLayout(Operation *target) {
+  std::optional<Obstacle> found = findOpenness(target);
+  if (found || isa<ModuleOp>(target))
+    return found;
+  bool hasOwnSymbols = target->hasTrait<OpTrait::SymbolTable>();
+  target->walk([&](Operation *op) {
     auto function = dyn_cast<FunctionOpInterface>(op);
-    return WalkResult(failure(
-        function
-            ? hasLayout(function.getArgumentTypes()) ||
-                  hasLayout(function.getResultTypes())
-            : isFunction && isa<SymbolUserOpInterface, CallOpInterface>(op) &&
-                  (hasLayout(op->getOperandTypes()) ||
-                   hasLayout(op->getResultTypes()))));
+    bool isShared = function ? (!hasOwnSymbols || !function.isPrivate()) &&
+                                   (areLowered(function.getArgumentTypes()) ||
+                                    areLowered(function.getResultTypes()))
+                             : !hasOwnSymbols &&
+                                   isa<SymbolUserOpInterface, CallOpInterface,
+                                       gpu::LaunchFuncOp>(op) &&
+                                   (areLowered(op->getOperandTypes()) ||
+                                    areLowered(op->getResultTypes()));
+    if (isShared && !found)
+      found = {"cannot lower this alone, since it shares a layout or a tensor "
+               "map with other code; lower the module",
+               op};
   });
-  return found.wasInterrupted() ? "cannot lower this alone, since a signature "
-                                  "or a global has a layout; lower the module"
-                                : "";
+  return found;
 }
 
 /// The outermost op that rewriting `target` may change.
 static Operation *findReach(Operation *target) {
-  while (!findOpenness(target).empty() && target->getParentOp())
+  while (findOpenness(target) && target->getParentOp())
     target = target->getParentOp();
   return target;
 }
@@ -78,27 +91,27 @@ rewriteEach(Operation *transformOp, transform::TransformState &state,
             FindObstacle findObstacle,
             function_ref<LogicalResult(Operation *)> rewrite) {
   auto getTargets = [&] {
-    return llvm::to_vector(state.getPayloadOps(transformOp->getOperand(0)));
+    return state.getPayloadOps(transformOp->getOperand(0));
   };
   for (Operation *target : getTargets()) {
-    StringRef obstacle = findObstacle(target);
-    if (obstacle.empty())
+    std::optional<Obstacle> obstacle = findObstacle(target);
+    if (!obstacle)
       continue;
     DiagnosedSilenceableFailure refusal =
         emitSilenceableFailure(transformOp->getLoc())
-        << transformOp->getName() << ' ' << obstacle;
-    refusal.attachNote(target->getLoc()) << "this is the target";
+        << transformOp->getName() << ' ' << obstacle->why;
+    refusal.attachNote(obstacle->op->getLoc()) << "because of this op";
     return refusal;
   }
-  // Rewriting one target may erase another.
   SmallPtrSet<Operation *, 4> done;
-  for (Operation *target : getTargets()) {
+  for (Operation *target : llvm::to_vector(getTargets())) {
+    // Rewriting one target may erase another.
     if (!done.insert(target).second ||
-        !llvm::is_contained(state.getPayloadOps(transformOp->getOperand(0)),
-                            target))
+        !llvm::is_contained(getTargets(), target))
       continue;
     HandleKeeper keeper(state, findReach(target));
-    if (failed(rewrite(target)))
+    LogicalResult rewritten = rewrite(target);
+    if (failed(keeper.restore(transformOp)) || failed(rewritten))
       return DiagnosedSilenceableFailure::definiteFailure();
   }
   return DiagnosedSilenceableFailure::success();
@@ -108,8 +121,7 @@ DiagnosedSilenceableFailure
 transform::LayoutRaiseOp::apply(TransformRewriter &, TransformResults &,
                                 TransformState &state) {
   return rewriteEach(*this, state, findOpenness, [&](Operation *target) {
-    raiseToLayouts(target,
-                   {getRemarks(), /*flattensAll=*/false, getVerifies()});
+    raiseToLayouts(target, {getRemarks(), /*flattensAll=*/false, getVerify()});
     return success();
   });
 }
@@ -117,7 +129,7 @@ transform::LayoutRaiseOp::apply(TransformRewriter &, TransformResults &,
 DiagnosedSilenceableFailure transform::LayoutAssignSwizzlesOp::apply(
     TransformRewriter &, TransformResults &, TransformState &state) {
   return rewriteEach(
-      *this, state, [](Operation *) { return StringRef(); },
+      *this, state, [](Operation *) { return std::optional<Obstacle>(); },
       [&](Operation *target) { return assignSwizzles(target, getRemarks()); });
 }
 

@@ -25,12 +25,13 @@ class Layout_TransformOp<string mnemonic, dag options, string keywords>
   }];
 }
 
-def LayoutRaiseOp : Layout_TransformOp<"raise", (ins UnitAttr:$verifies),
-                                       "`verify` $verifies |"> {
+def LayoutRaiseOp : Layout_TransformOp<"raise", (ins UnitAttr:$verify),
+                                       "`verify` $verify |"> {
   let summary = "Raise index arithmetic to layouts";
   let description = [{
     Does what `--layout-raise` does, to each function or module of the handle.
-    Any other target is a silenceable failure.
+    Any other target is a silenceable failure. `verify` and `remarks` are the
+    options of that pass.
   }];
 }
 
@@ -49,8 +50,10 @@ def LayoutLowerOp : Layout_TransformOp<"lower",
   let description = [{
     Does what `--convert-layout-to-arith` does, to each function or module of
     the handle. Any other target is a silenceable failure, and so is a function
-    that shares a layout with other code through a signature or a global: lower
-    its module instead. An error of the lowering is a definite failure.
+    that shares a layout or a tensor map with other code: lower its module
+    instead. Then no target is changed. An error of the lowering is a definite
+    failure. `no_checks` is the pass's `checks=false`, and `debug_checks` adds
+    its checks with or without that.
   }];
 }
 

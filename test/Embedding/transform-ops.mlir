@@ -6,6 +6,15 @@
 // RUN: layout-run %t --sanitize | grep -x 1
 // RUN: mlir-opt --load-dialect-plugin=%plugin %examples/snippets/schedule.mlir --transform-interpreter | grep arith.xori
 
+// A tensor map changes its type on both sides of a launch.
+// RUN: sed 's/"func.func"/"gpu.module"/' %S/Inputs/lower-functions.mlir > %t.device.mlir
+// RUN: not layout-opt %examples/tma-copy.mlir --transform-preload-library=transform-library-paths=%t.device.mlir \
+// RUN:   --transform-interpreter 2>&1 | grep 'shares a layout or a tensor map'
+// RUN: not layout-opt %examples/tma-copy.mlir --transform-preload-library=transform-library-paths=%S/Inputs/lower-functions.mlir \
+// RUN:   --transform-interpreter 2>&1 | grep 'shares a layout or a tensor map'
+
+// RUN: layout-opt %examples/transpose.mlir --pass-pipeline='builtin.module(gpu.module(layout-assign-swizzles))' | grep layout.swizzle
+
 // A handle keeps what survives, and loses what is erased.
 // CHECK-LABEL: @handles
 // CHECK-NOT: layout.apply %
@@ -30,7 +39,7 @@ module attributes {transform.with_named_sequence} {
   transform.named_sequence @__transform_main(%module: !transform.any_op) {
     %function = transform.structured.match ops{["func.func"]} in %module : (!transform.any_op) -> !transform.any_op
     %inner = transform.structured.match ops{["scf.for", "layout.apply"]} in %module : (!transform.any_op) -> !transform.any_op
-    %sources = transform.structured.match ops{["arith.negf", "layout.apply"]} in %module : (!transform.any_op) -> !transform.any_op
+    %sources = transform.structured.match ops{["arith.negf"]} in %module : (!transform.any_op) -> !transform.any_op
     %values = transform.get_result %sources[0] : (!transform.any_op) -> !transform.any_value
     transform.layout.raise %function verify : !transform.any_op
     transform.layout.lower %function no_checks : !transform.any_op
@@ -77,7 +86,7 @@ module attributes {transform.with_named_sequence} {
 
 // -----
 
-// expected-note @below {{this is the target}}
+// expected-note @below {{because of this op}}
 func.func @shares(%a: memref<4x8xf32, #layout.layout<(4,8):(1,4)>>) {
   return
 }
@@ -85,7 +94,7 @@ func.func @shares(%a: memref<4x8xf32, #layout.layout<(4,8):(1,4)>>) {
 module attributes {transform.with_named_sequence} {
   transform.named_sequence @__transform_main(%module: !transform.any_op) {
     %function = transform.structured.match ops{["func.func"]} in %module : (!transform.any_op) -> !transform.any_op
-    // expected-error @below {{cannot lower this alone, since a signature or a global has a layout}}
+    // expected-error @below {{cannot lower this alone, since it shares a layout or a tensor map with other code}}
     transform.layout.lower %function : !transform.any_op
     transform.yield
   }
@@ -94,7 +103,7 @@ module attributes {transform.with_named_sequence} {
 // -----
 
 func.func @open() {
-  // expected-note @below {{this is the target}}
+  // expected-note @below {{because of this op}}
   return
 }
 
@@ -103,6 +112,27 @@ module attributes {transform.with_named_sequence} {
     %return = transform.structured.match ops{["func.return"]} in %module : (!transform.any_op) -> !transform.any_op
     // expected-error @below {{needs a function or a module}}
     transform.layout.raise %return : !transform.any_op
+    transform.yield
+  }
+}
+
+// -----
+
+func.func @replaced(%i: index) -> index {
+  %a = layout.row_major (4, 8)
+  %offset = layout.apply %a[%i]
+  return %offset : index
+}
+
+module attributes {transform.with_named_sequence} {
+  transform.named_sequence @__transform_main(%module: !transform.any_op) {
+    %function = transform.structured.match ops{["func.func"]} in %module : (!transform.any_op) -> !transform.any_op
+    %apply = transform.structured.match ops{["layout.apply"]} in %module : (!transform.any_op) -> !transform.any_op
+    // expected-note @below {{take this handle afterwards instead}}
+    %value = transform.get_result %apply[0] : (!transform.any_op) -> !transform.any_value
+    // expected-error @below {{has replaced a value whose handle is used later}}
+    transform.layout.lower %function : !transform.any_op
+    transform.debug.emit_remark_at %value, "gone" : !transform.any_value
     transform.yield
   }
 }
