@@ -28,7 +28,8 @@ if(TARGET MLIRExecutionEngine)
       layout-run/layout-run.cpp
     LINKS LayoutPipelines LayoutPtx LayoutRuntimeObjects
     COMPONENTS
-      LLVM${LLVM_NATIVE_ARCH}AsmParser LLVM${LLVM_NATIVE_ARCH}CodeGen LLVMOrcJIT
+      LLVM${LLVM_NATIVE_ARCH}AsmParser LLVM${LLVM_NATIVE_ARCH}CodeGen
+      LLVM${LLVM_NATIVE_ARCH}Desc LLVM${LLVM_NATIVE_ARCH}Info LLVMOrcJIT
       MLIRExecutionEngine MLIRExecutionEngineUtils MLIRParser)
   target_compile_definitions(layout-run PRIVATE
     LAYOUT_MLIR_LIBRARY_DIR="${LAYOUT_MLIR_LIBRARY_DIR}")

@@ -34,6 +34,10 @@ macro(layout_find_installed with_mlir)
                     OUTPUT_STRIP_TRAILING_WHITESPACE)
   endif()
   if(${with_mlir})
+    if(MLIR_DIR AND NOT LLVM_DIR AND NOT EXISTS "${MLIR_DIR}/../llvm/LLVMConfig.cmake")
+      message(WARNING "${MLIR_DIR} has no LLVM beside it, so another build of LLVM may be "
+                      "found, and fail to link. Set LLVM_DIR to the one that it was built with.")
+    endif()
     find_package(MLIR ${ARGN} CONFIG HINTS ${_layout_prefix})
     # MLIR may be installed apart from LLVM.
     get_filename_component(LAYOUT_MLIR_LIBRARY_DIR "${MLIR_DIR}" REALPATH)
