@@ -35,13 +35,14 @@ check_lit() {
   failed=$((failed + (status && !bad ? 1 : bad)))
 }
 
+# shellcheck disable=SC2317 # check calls it.
 install_test_packages() {
   local folder=build/test/packages
-  cmp -s test/requirements.txt $folder/installed.txt && return
-  rm -rf $folder
+  cmp -s test/requirements.txt "$folder/installed.txt" && return
+  rm -rf "$folder"
   python3 -m venv build/venv &&
-    build/venv/bin/pip install -q --disable-pip-version-check --target $folder -r test/requirements.txt &&
-    cp test/requirements.txt $folder/installed.txt
+    build/venv/bin/pip install -q --disable-pip-version-check --target "$folder" -r test/requirements.txt &&
+    cp test/requirements.txt "$folder/installed.txt"
 }
 
 run_long_checks() {
