@@ -194,6 +194,9 @@ mlir::layout::detail::runProgram(ArrayRef<StringRef> command) {
 
 Toolkit::Toolkit(StringRef path)
     : root(path.empty() ? NVVM::getCUDAToolkitPath() : path) {
+  // MLIR may name the toolkit of the machine that it was built on.
+  if (path.empty() && !llvm::sys::fs::is_directory(root))
+    root.clear();
   llvm::ErrorOr<std::string> found =
       llvm::sys::findProgramByName("ptxas", {root + "/bin"});
   if (root.empty() || (!found && path.empty()))
