@@ -59,6 +59,30 @@ static LogicalResult copyInLoops(memref::CopyOp op, PatternRewriter &rewriter) {
   return success();
 }
 
+/// Each narrow integer has a byte of its own. Some builds of MLIR assert that
+/// no access is narrower.
+template <typename OpT>
+static LogicalResult accessWholeByte(OpT op, PatternRewriter &rewriter) {
+  MemRefType type = op.getMemRefType();
+  Type element = type.getElementType(), byte = rewriter.getI8Type();
+  if (!element.isSignlessInteger() || type.getElementTypeBitWidth() >= 8)
+    return failure();
+  ImplicitLocOpBuilder builder(op.getLoc(), rewriter);
+  Value bytes = UnrealizedConversionCastOp::create(
+                    builder, Type(type.clone(byte)), op.getMemRef())
+                    .getResult(0);
+  if constexpr (std::is_same_v<OpT, memref::StoreOp>)
+    rewriter.replaceOpWithNewOp<memref::StoreOp>(
+        op, arith::ExtUIOp::create(builder, byte, op.getValue()), bytes,
+        op.getIndices(), op.getNontemporal());
+  else
+    rewriter.replaceOpWithNewOp<arith::TruncIOp>(
+        op, element,
+        memref::LoadOp::create(builder, bytes, op.getIndices(),
+                               op.getNontemporal()));
+  return success();
+}
+
 /// Vector ops fold away a cast that tells them of a unit stride, and then do
 /// not verify.
 static void keepUnitStride(memref::CastOp op) {
@@ -183,6 +207,8 @@ struct LowerCompoundOpsPass
       patterns.add(expandByStrides);
       patterns.add(splitSincos);
       patterns.add(copyInLoops);
+      patterns.add(accessWholeByte<memref::LoadOp>);
+      patterns.add(accessWholeByte<memref::StoreOp>);
       applyKeepingBlocks(getOperation(), std::move(patterns));
     }
   }
