@@ -40,6 +40,10 @@ if(NOT LLVM_VERSION_MAJOR EQUAL 22)
   message(WARNING "layout is tested with LLVM and MLIR 22, but this is "
                   "${LLVM_PACKAGE_VERSION}. See \"Other versions\" in docs/embedding.md.")
 endif()
+# CMake leaves out the link paths that lie inside the project, as a venv may.
+if(PROJECT_IS_TOP_LEVEL)
+  list(APPEND CMAKE_INSTALL_RPATH ${LAYOUT_MLIR_LIBRARY_DIR} ${LLVM_LIBRARY_DIR})
+endif()
 if(is_in_llvm)
   set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${LLVM_TOOLS_BINARY_DIR})
 endif()
