@@ -47,6 +47,8 @@ if not subprocess.call(
     [config.python, "-c", "import z3"], env=config.environment, stderr=subprocess.DEVNULL
 ):
     config.available_features.add("z3")
+if config.has_libedit:
+    config.available_features.add("libedit")
 if shutil.which("ptxas"):
     config.available_features.add("ptxas")
 if shutil.which("nvidia-smi") and not subprocess.call(
