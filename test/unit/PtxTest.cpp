@@ -387,6 +387,7 @@ TEST(Ptx, WhatIsNotModelledIsNamed) {
   const std::pair<const char *, StringRef> cases[] = {
       {"\ntex.1d.v4.s32.s32 {%r0}, [t, {%r1}];",
        "line 8 of the PTX: 'tex.1d.v4.s32.s32' is not modelled"},
+      {"mul24.lo.f32 %r0, 0f3F800000, 2;", "is not modelled"},
       {"add.odd.u32 %r0, 1, 2;", "is not modelled with '.odd'"},
       {"add.u32 %r0, 1;", "too few operands"},
       {"add.u32 %r40, 1, 1;", "'%r40', which is no register"},

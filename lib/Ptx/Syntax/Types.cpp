@@ -51,8 +51,7 @@ double Type::decode(uint64_t value) const {
 uint64_t Type::encode(double value, bool saturates) const {
   // tf32 has unused bits below its mantissa.
   unsigned unused = bits - 1 - exponent - mantissa;
-  // A type that is no float has no format to round to, and keeps the bits.
-  if (mantissa == 52 || exponent == 0)
+  if (mantissa == 52)
     return llvm::bit_cast<uint64_t>(value);
   if (std::isnan(value))
     return llvm::maskTrailingOnes<uint64_t>(bits - 1 - unused) << unused;

@@ -22,9 +22,10 @@ static uint64_t multiplyHigh(Type type, uint64_t a, uint64_t b) {
 }
 
 static Type takeInteger(Decoder &it) {
-  it.result.type = it.takeType();
-  it.require(it.result.type.kind <= Type::Signed);
-  return it.result.type;
+  Type type = it.takeType();
+  it.require(type.kind <= Type::Signed);
+  // Decoding goes on after a failure, and makes other types of this kind.
+  return it.result.type = type.kind <= Type::Signed ? type : word;
 }
 
 /// All sources have the type of the instruction.
