@@ -27,6 +27,8 @@ for name in names:
     wanted = re.findall(r"[\w:]+", links.get(name, "").replace("LINK_ONLY:", ""))
     if "LLVM" in wanted:
         wanted += [f"LLVM{part}" for part in LLVM.split()]
+    if name == "MLIRTargetLLVMIRTransforms":
+        wanted += [own for own in names if re.fullmatch(r"LLVM\w+CodeGen", own)]
     needs = [SYSTEM.get(own, own) for own in wanted if own in names or own in SYSTEM]
     print(f"add_library(archive::{name} STATIC IMPORTED GLOBAL)")
     print(f"set_target_properties(archive::{name} PROPERTIES IMPORTED_LOCATION {lib}/lib{name}.a")
