@@ -5,6 +5,7 @@ import pty
 import select
 import subprocess
 import termios
+import time
 
 
 def converse(*exchanges):
@@ -17,7 +18,9 @@ def converse(*exchanges):
             assert select.select([ours], [], [], 60)[0], (wanted, seen)
             seen += os.read(ours, 4096)
         # The prompt comes just before the editor takes over the terminal.
+        deadline = time.monotonic() + 60
         while termios.tcgetattr(theirs)[3] & termios.ICANON:
+            assert time.monotonic() < deadline, "no line editor has started"
             select.select([], [], [], 0.01)
 
     wait_for(b"help")
