@@ -9,15 +9,23 @@ using namespace mlir;
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
 
+Expected<std::optional<SmallVector<Datum, 3>>>
+mlir::layout::detail::readCounts(Evaluation &evaluation,
+                                 MutableArrayRef<OpOperand> operands) {
+  std::optional<SmallVector<Datum, 3>> counts =
+      evaluation.readOperands(operands);
+  if (counts)
+    for (const Datum &count : *counts)
+      LAYOUT_CHECK(checkSign(count));
+  return counts;
+}
+
 Expected<std::optional<Slice>>
 mlir::layout::detail::readSlice(Evaluation &evaluation, const Site &site) {
   std::optional<Datum> datum = evaluation.lookup(site.layout->get());
-  std::optional<SmallVector<Datum, 3>> operands =
-      evaluation.readOperands(site.indices);
+  LAYOUT_TRY(operands, readCounts(evaluation, site.indices));
   if (!datum || !operands)
     return std::nullopt;
-  for (const Datum &operand : *operands)
-    LAYOUT_CHECK(checkSign(operand));
   const auto &layout = std::get<Layout>(*datum);
   if (site.memref)
     LAYOUT_CHECK(requireOffsets(layout, "the layout of an access"));

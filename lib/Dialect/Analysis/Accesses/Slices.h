@@ -8,6 +8,10 @@
 
 namespace mlir::layout::detail {
 
+/// Operands that may not be negative. Nothing if one is unknown.
+Expected<std::optional<SmallVector<Datum, 3>>>
+readCounts(Evaluation &evaluation, MutableArrayRef<OpOperand> operands);
+
 /// With `%tiles[%thread, _]`, the open mode is what this thread touches.
 struct Slice {
   Layout layout;

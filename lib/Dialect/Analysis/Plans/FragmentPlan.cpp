@@ -60,12 +60,9 @@ static Error checkSizes(ArrayRef<const Layout *> fragments, VectorType type) {
 static Expected<std::optional<Bounds>> readBounds(Evaluation &evaluation,
                                                   const BoundsClause &clause) {
   LAYOUT_TRY(places, readSlice(evaluation, clause.places));
-  std::optional<SmallVector<Datum, 3>> leaves =
-      evaluation.readOperands(clause.leaves);
+  LAYOUT_TRY(leaves, readCounts(evaluation, clause.leaves));
   if (!places || !leaves)
     return std::nullopt;
-  for (const Datum &leaf : *leaves)
-    LAYOUT_CHECK(checkSign(leaf));
   ArrayRef<Datum> rest = *leaves;
   Tuple shape = *Datum(readTuple(clause.shape, rest)).asTuple();
   LAYOUT_CHECK(checkAxes(places->layout, shape));
