@@ -40,10 +40,12 @@ layout_add_library(Transforms
     Analysis/Integers/AffineOperands.cpp
     Analysis/Integers/DeadCode.cpp
     Analysis/Integers/GpuIds.cpp
+    Analysis/Integers/Guards.cpp
     Analysis/Integers/IndexValues.cpp
     Analysis/Integers/IntegerAnalysis.cpp
     Analysis/Integers/IntegerFacts.cpp
     Analysis/Integers/MemRefFields.cpp
+    Analysis/Integers/Roundings.cpp
     Analysis/Integers/Signs.cpp
     Analysis/Integers/Subviews.cpp
     Analysis/Integers/ValueSources.cpp
@@ -99,7 +101,7 @@ layout_add_library(Transforms
     Warps/SwizzleAssignment.cpp
   LINKS LayoutIR
   COMPONENTS
-    MLIRAffineToStandard MLIRAffineTransforms MLIRAnalysis MLIRArithUtils
+    MLIRAffineToStandard MLIRAffineTransforms MLIRAffineUtils MLIRAnalysis MLIRArithUtils
     MLIRCallInterfaces MLIRControlFlowDialect MLIRControlFlowInterfaces
     MLIRFuncDialect MLIRFuncInlinerExtension MLIRFunctionInterfaces MLIRIndexDialect
     LLVMCore MLIRLLVMDialect MLIRLinalgDialect MLIRLinalgTransforms

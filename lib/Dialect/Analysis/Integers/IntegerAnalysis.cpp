@@ -2,6 +2,7 @@
 
 #include "Dialect/Analysis/Integers/IntegerAnalysis.h"
 #include "Algebra/Operations/Steps/Offsets.h"
+#include "Dialect/Analysis/Integers/Roundings.h"
 #include "Dialect/Analysis/Integers/Signs.h"
 #include "Dialect/IR/UpstreamChanges.h"
 #include "layout/Dialect/IR/IntegerBounds.h"
@@ -11,6 +12,7 @@
 #include "mlir/Dialect/Index/IR/IndexOps.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
+#include "mlir/Dialect/Vector/IR/VectorOps.h"
 #include "mlir/IR/Matchers.h"
 #include "llvm/ADT/TypeSwitch.h"
 #include "llvm/IR/Instructions.h"
@@ -31,8 +33,17 @@ bool IntegerAnalysis::isTracked(Type type) {
           type.getIntOrFloatBitWidth() <= 64);
 }
 
+static Type getLaneType(Type type) {
+  auto vector = dyn_cast<VectorType>(type);
+  return vector ? vector.getElementType() : type;
+}
+
+static bool hasTrackedLanes(Type type) {
+  return IntegerAnalysis::isTracked(getLaneType(type));
+}
+
 static unsigned widthOf(Value value) {
-  Type type = value.getType();
+  Type type = getLaneType(value.getType());
   return type.isInteger() && IntegerAnalysis::isTracked(type)
              ? type.getIntOrFloatBitWidth()
              : 64;
@@ -89,7 +100,7 @@ static IntegerFacts addStatedBounds(const IntegerFacts &facts,
 
 IntegerFacts IntegerAnalysis::compute(Value value, unsigned field) {
   auto memref = dyn_cast<MemRefType>(value.getType());
-  if (memref ? !memref.isStrided() : !isTracked(value.getType()))
+  if (memref ? !memref.isStrided() : !hasTrackedLanes(value.getType()))
     return IntegerFacts::unknown();
   if (memref) {
     auto [strides, offset] = memref.getStridesAndOffset();
@@ -114,6 +125,8 @@ IntegerFacts IntegerAnalysis::compute(Value value, unsigned field) {
     for (const LoopBounds &own : getBounds(argument.getOwner()->getParentOp()))
       if (own.counter == value)
         return inferCounter(own.lower, own.upper, own.step, own.isUnsigned);
+  if (std::optional<IntegerFacts> counted = computeCounter(value))
+    return *counted;
 
   std::optional<IntegerFacts> any;
   for (Value source : findSources(value))
@@ -179,7 +192,7 @@ Value mlir::layout::detail::findOperand(AffineExpr expression,
   return dimension ? operands[dimension.getPosition()] : nullptr;
 }
 
-static bool extendsSign(Operation *op) {
+bool mlir::layout::detail::extendsSign(Operation *op) {
   return isa<arith::ExtSIOp, arith::TruncIOp, arith::IndexCastOp,
              index::CastSOp>(op);
 }
@@ -239,15 +252,32 @@ static IntegerFacts inferLayoutOp(Operation *op, uint64_t multiple) {
 IntegerFacts IntegerAnalysis::computeResult(OpResult result) {
   Operation *op = result.getOwner();
   unsigned width = widthOf(result);
-  auto operand = [&](unsigned k) { return get(op->getOperand(k)); };
-  if (std::optional<Binary> kind = classify(op)) {
+  auto operand = [&](unsigned k) { return getAt(op->getOperand(k), op); };
+  if (std::optional<BinaryForm> form = matchBinary(op)) {
     auto flags = trustsFlags
                      ? dyn_cast<arith::ArithIntegerOverflowFlagsInterface>(op)
                      : nullptr;
-    return infer(
-        *kind, operand(0), operand(1),
-        {flags && flags.hasNoSignedWrap(), flags && flags.hasNoUnsignedWrap()});
+    IntegerFacts a = getAt(form->left, op), b = getAt(form->right, op);
+    // The selects of a division that rounds up negate its dividend.
+    if (!isa<arith::SelectOp>(op) ||
+        (b.getMin() >= 0 &&
+         (form->kind != Binary::CeilDiv || a.getMin() > llvm::minIntN(width))))
+      return infer(form->kind, a, b,
+                   {flags && flags.hasNoSignedWrap(),
+                    flags && flags.hasNoUnsignedWrap()});
   }
+  if (isa<arith::MulUIExtendedOp>(op) && result.getResultNumber() == 1) {
+    auto widen = [&](unsigned k) {
+      return operand(k).getRange().zeroExtend(2 * width);
+    };
+    return IntegerFacts(widen(0)
+                            .multiply(widen(1))
+                            .lshr(APInt(2 * width, width))
+                            .truncate(width));
+  }
+  if (isa_and_present<vector::VectorDialect>(op->getDialect()) ||
+      isa<arith::ConstantOp>(op))
+    return computeLanes(result);
   if (isa<ApplyOp>(op) && !matchPattern(op->getOperand(0), m_Constant()))
     return ordinary.contains(op->getOperand(0))
                ? IntegerFacts::between(0, INT64_MAX - 1)
@@ -275,7 +305,7 @@ IntegerFacts IntegerAnalysis::computeResult(OpResult result) {
     return notNegative();
   }
 
-  if (!llvm::all_of(op->getOperandTypes(), isTracked))
+  if (!llvm::all_of(op->getOperandTypes(), hasTrackedLanes))
     return IntegerFacts::unknown(width);
   if (isIntegerCast(op))
     return operand(0).resize(width, extendsSign(op));
@@ -293,19 +323,44 @@ IntegerFacts IntegerAnalysis::computeResult(OpResult result) {
   return IntegerFacts::unknown(width);
 }
 
+IntegerFacts IntegerAnalysis::computeLanes(OpResult result) {
+  using namespace vector;
+  Operation *op = result.getOwner();
+  auto type = dyn_cast<VectorType>(result.getType());
+  IntegerFacts unknown = IntegerFacts::unknown(widthOf(result));
+  if (isa<BroadcastOp, ExtractOp, ShapeCastOp, TransposeOp>(op))
+    return getAt(op->getOperand(0), op);
+  if (!type || type.isScalable() || type.getNumElements() > limits::entries)
+    return unknown;
+  if (isa<StepOp>(op))
+    return IntegerFacts::between(0, type.getNumElements() - 1);
+  if (auto mask = dyn_cast<ConstantMaskOp>(op); mask && mask.isAllOnesMask())
+    return IntegerFacts(APInt(1, 1));
+  if (isa<CreateMaskOp>(op) && type.getRank() > 0 &&
+      llvm::all_of(llvm::seq(type.getRank()), [&](int64_t k) {
+        return getAt(op->getOperand(k), op).getMin() >= type.getDimSize(k);
+      }))
+    return IntegerFacts(APInt(1, 1));
+  std::optional<IntegerFacts> any;
+  if (DenseIntElementsAttr lanes; matchPattern(op, m_Constant(&lanes)))
+    for (const APInt &lane : lanes)
+      any = any ? any->join(IntegerFacts(lane)) : IntegerFacts(lane);
+  return any.value_or(unknown);
+}
+
 //===----------------------------------------------------------------------===//
 // Affine maps and loops
 //===----------------------------------------------------------------------===//
 
 IntegerFacts IntegerAnalysis::get(AffineExpr expression, ValueRange operands,
-                                  unsigned dimensions) {
+                                  unsigned dimensions, Operation *place) {
   if (auto constant = dyn_cast<AffineConstantExpr>(expression))
     return IntegerFacts::constant(constant.getValue());
   if (Value operand = findOperand(expression, operands, dimensions))
-    return get(operand);
+    return place ? getAt(operand, place) : get(operand);
   auto binary = cast<AffineBinaryOpExpr>(expression);
-  IntegerFacts a = get(binary.getLHS(), operands, dimensions);
-  IntegerFacts b = get(binary.getRHS(), operands, dimensions);
+  IntegerFacts a = get(binary.getLHS(), operands, dimensions, place);
+  IntegerFacts b = get(binary.getRHS(), operands, dimensions, place);
   // Its lowering negates the dividend, which the least integer survives.
   if (classify(binary) == Binary::CeilDiv && a.getMin() == INT64_MIN)
     return IntegerFacts::unknown();
@@ -313,10 +368,11 @@ IntegerFacts IntegerAnalysis::get(AffineExpr expression, ValueRange operands,
 }
 
 IntegerFacts IntegerAnalysis::getExtreme(Binary pick, AffineMap map,
-                                         ValueRange operands) {
+                                         ValueRange operands,
+                                         Operation *place) {
   std::optional<IntegerFacts> extreme;
   for (AffineExpr expression : map.getResults()) {
-    IntegerFacts next = get(expression, operands, map.getNumDims());
+    IntegerFacts next = get(expression, operands, map.getNumDims(), place);
     extreme = extreme ? infer(pick, *extreme, next) : next;
   }
   return extreme.value_or(IntegerFacts::unknown());
@@ -328,24 +384,26 @@ IntegerFacts IntegerAnalysis::computeAffine(OpResult result) {
   if (isa<AffineApplyOp, AffineMinOp, AffineMaxOp>(op))
     return getExtreme(isa<AffineMinOp>(op) ? Binary::Min : Binary::Max,
                       findAttribute<AffineMapAttr>(op, "map").getValue(),
-                      op->getOperands());
+                      op->getOperands(), op);
   if (auto split = dyn_cast<AffineDelinearizeIndexOp>(op)) {
     SmallVector<OpFoldResult> basis = split.getPaddedBasis();
     unsigned k = result.getResultNumber();
-    IntegerFacts below = IntegerFacts::constant(1);
+    // The op is undefined unless its basis is positive.
+    auto getExtent = [&](OpFoldResult extent) {
+      return getMixed(extent).meet(IntegerFacts::between(1, INT64_MAX));
+    };
+    IntegerFacts digits = getAt(split.getLinearIndex(), op);
     for (OpFoldResult extent : ArrayRef(basis).drop_front(k + 1))
-      below = infer(Binary::Mul, below, getMixed(extent));
-    IntegerFacts digits =
-        infer(Binary::FloorDiv, get(split.getLinearIndex()), below);
-    return k == 0 ? digits : infer(Binary::Mod, digits, getMixed(basis[k]));
+      digits = infer(Binary::FloorDiv, digits, getExtent(extent));
+    return k == 0 ? digits : infer(Binary::Mod, digits, getExtent(basis[k]));
   }
   if (auto merge = dyn_cast<AffineLinearizeIndexOp>(op)) {
     std::optional<IntegerFacts> sum;
     for (auto [digit, extent] :
          llvm::zip_equal(merge.getMultiIndex(), merge.getPaddedBasis()))
       sum = sum ? infer(Binary::Add, infer(Binary::Mul, *sum, getMixed(extent)),
-                        get(digit))
-                : get(digit);
+                        getAt(digit, op))
+                : getAt(digit, op);
     return sum.value_or(IntegerFacts::unknown());
   }
   return IntegerFacts::unknown(widthOf(result));

@@ -18,6 +18,7 @@
 #include "Dialect/Analysis/Integers/IntegerFacts.h"
 #include "Dialect/IR/Directions.h"
 #include "mlir/IR/AffineMap.h"
+#include "mlir/IR/Dominance.h"
 #include "mlir/IR/SymbolTable.h"
 #include "llvm/IR/InstrTypes.h"
 
@@ -30,10 +31,17 @@ Binary classify(AffineBinaryOpExpr expression);
 std::optional<llvm::CmpInst::Predicate> findPredicate(Operation *op);
 /// Whether it only extends or truncates.
 bool isIntegerCast(Operation *op);
+bool extendsSign(Operation *op);
 /// Null unless `expression` is a symbol, or one of the first `dimensions`
 /// operands.
 Value findOperand(AffineExpr expression, ValueRange operands,
                   unsigned dimensions);
+
+/// `left predicate right` is true.
+struct Comparison {
+  llvm::CmpInst::Predicate predicate;
+  Value left, right;
+};
 
 /// The facts hold wherever the value is defined. They are cached, so the
 /// program must not change between questions.
@@ -49,16 +57,32 @@ public:
   /// poison. It has to come before any question.
   void ignoreFlags() { trustsFlags = false; }
 
-  /// Of an integer, or of a field of a strided memref: field 0 is its offset,
-  /// and then come its sizes and its strides.
+  /// Gives more facts of a value, which hold where an op stands.
+  using Promised = std::function<IntegerFacts(Value, Operation *)>;
+  /// From here on, each rule reads its operands with `getAt`. The facts of a
+  /// result then only hold while its op stays behind its guards. It has to come
+  /// before any question.
+  void readAtPlaces(Promised more = nullptr) {
+    readsAtPlaces = true;
+    promised = std::move(more);
+  }
+
+  /// Of an integer, of all lanes of a vector, or of a field of a strided
+  /// memref: field 0 is its offset, and then come its sizes and its strides.
   IntegerFacts get(Value value, unsigned field = 0);
+  /// The same, with what the guards around `place` say after `readAtPlaces`.
+  IntegerFacts getAt(Value value, Operation *place);
   /// Of an affine expression, whose first `dimensions` operands are dimensions.
   IntegerFacts get(AffineExpr expression, ValueRange operands,
-                   unsigned dimensions);
+                   unsigned dimensions, Operation *place = nullptr);
   /// Of an operand or attribute of type `index`.
   IntegerFacts getMixed(OpFoldResult integer);
   /// Of the least or the greatest result of `map`.
-  IntegerFacts getExtreme(Binary pick, AffineMap map, ValueRange operands);
+  IntegerFacts getExtreme(Binary pick, AffineMap map, ValueRange operands,
+                          Operation *place = nullptr);
+
+  /// The nearest comparisons that hold on every way into `block`.
+  SmallVector<Comparison, 2> findGuards(Block *block);
 
   struct LoopBounds {
     Value counter;
@@ -67,6 +91,19 @@ public:
   };
   /// One for each counter of an `scf` or `affine` loop, and none for other ops.
   SmallVector<LoopBounds, 1> getBounds(Operation *loop);
+
+  /// An argument of a `cf` or `scf.while` loop, or one that a loop carries,
+  /// that starts as `first` and grows by `step` on each trip.
+  struct Counter {
+    Value first, step;
+    /// What a guard keeps it, or its next value, below. It may be null.
+    Value end;
+    Operation *increment;
+    /// What the increment takes and what the next trip gets, which may be
+    /// arguments that hand the counter and the sum on.
+    Value current, next;
+  };
+  std::optional<Counter> findCounter(Value value);
 
   /// All the values that control flow may pass on as `value`, or none if they
   /// are not known.
@@ -101,6 +138,16 @@ private:
   /// A divisor of what an apply of a constant layout gives, and else 1.
   uint64_t findCommonStep(ApplyOp op);
 
+  IntegerFacts computeLanes(OpResult result);
+
+  // In Guards.cpp.
+  /// What `guards` alone say of `value`.
+  IntegerFacts boundBy(Value value, ArrayRef<Comparison> guards);
+  /// Those that hold when `counter` gets `next`.
+  SmallVector<Comparison, 2> findGuardsOfTrip(BlockArgument counter,
+                                              Value next);
+  std::optional<IntegerFacts> computeCounter(Value value);
+
   // In MemRefFields.cpp.
   IntegerFacts computeField(Value memref, unsigned field);
 
@@ -112,7 +159,10 @@ private:
 
   Operation *root;
   Given given;
-  bool trustsFlags = true;
+  Promised promised;
+  bool trustsFlags = true, readsAtPlaces = false;
+  DominanceInfo dominance;
+  DenseMap<Block *, SmallVector<Comparison, 2>> guards;
   /// An entry is empty while it is being worked out.
   DenseMap<Key, std::optional<IntegerFacts>> facts;
   /// An explicit stack, since a chain of values can be as long as the program.

@@ -20,6 +20,16 @@ IntegerFacts::IntegerFacts(const ConstantRange &given, uint64_t divisor)
   if (divisor == 0 || (range.abs().getUnsignedMax().ult(divisor) &&
                        range.contains(APInt::getZero(getWidth()))))
     range = APInt::getZero(getWidth());
+  if (multiple > 1 && multiple <= INT64_MAX && !range.isSignWrappedSet()) {
+    auto step = int64_t(multiple);
+    __int128 first = __int128(llvm::divideCeilSigned(getMin(), step)) * step,
+             last = __int128(llvm::divideFloorSigned(getMax(), step)) * step;
+    // A range that reaches the end of its type stands for no bound.
+    if (first <= last && getMax() < llvm::maxIntN(getWidth()) / 2 &&
+        getMin() > llvm::minIntN(getWidth()) / 2)
+      range = closed(APInt(getWidth(), int64_t(first), /*isSigned=*/true),
+                     APInt(getWidth(), int64_t(last), /*isSigned=*/true));
+  }
   if (const APInt *value = range.getSingleElement())
     multiple = value->abs().getZExtValue();
 }

@@ -34,6 +34,13 @@ public:
   int64_t getMin() const { return range.getSignedMin().getSExtValue(); }
   int64_t getMax() const { return range.getSignedMax().getSExtValue(); }
   std::optional<int64_t> getConstant() const;
+  bool isWithin(int64_t min, int64_t max) const {
+    return getMin() >= min && getMax() <= max;
+  }
+  /// Whether an `i32` holds it, with or without a sign.
+  bool isNarrow() const {
+    return isWithin(INT32_MIN, INT32_MAX) || isWithin(0, UINT32_MAX);
+  }
 
   /// What holds of a value that has one of the two facts, or both.
   IntegerFacts join(const IntegerFacts &other) const;
