@@ -55,6 +55,7 @@ layout_add_library(Transforms
     Analysis/Layouts/EmptyTensors.cpp
     Analysis/Layouts/Evaluation.cpp
     Analysis/Layouts/Failures.cpp
+    Analysis/Loops/Loops.cpp
     Analysis/Memory/IndexForms.cpp
     Analysis/Memory/MemoryAccess.cpp
     Analysis/Memory/MemorySpaces.cpp

@@ -22,14 +22,14 @@ Algebra/Gpu
 Algebra/Language Render
 Dialect/IR
 Dialect/Analysis/Integers
-Dialect/Analysis/Memory Dialect/Analysis/Threads
+Dialect/Analysis/Loops Dialect/Analysis/Memory Dialect/Analysis/Threads
 Dialect/Analysis/Layouts
 Dialect/Analysis/Accesses
 Dialect/Analysis/Plans
 Dialect/Emission Dialect/Inlining
 Dialect/Views
 Dialect/Raising
-Dialect/Warps
+Dialect/Narrowing Dialect/Warps
 Dialect/Transforms Conversion
 TransformOps
 Pipelines
