@@ -57,6 +57,7 @@ layout_add_library(Transforms
     Analysis/Layouts/Failures.cpp
     Analysis/Loops/Loops.cpp
     Analysis/Memory/IndexForms.cpp
+    Analysis/Memory/IndexPromises.cpp
     Analysis/Memory/MemoryAccess.cpp
     Analysis/Memory/MemorySpaces.cpp
     Analysis/Memory/Placements.cpp

@@ -1,6 +1,7 @@
 //===- IndexForms.cpp - The normal form of index arithmetic ---------------===//
 
 #include "Dialect/Analysis/Memory/IndexForms.h"
+#include "Dialect/IR/UpstreamChanges.h"
 #include "layout/Algebra/Error.h"
 #include "mlir/Dialect/Affine/IR/AffineOps.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
@@ -55,6 +56,12 @@ IndexForms::IndexForms(Operation *root, Overflow overflow,
     analysis.ignoreFlags();
 }
 
+void IndexForms::readAtPlaces() {
+  analysis.readAtPlaces([this](Value value, Operation *place) {
+    return promises.find(value, place);
+  });
+}
+
 Form IndexForms::boundFactor(unsigned number, const DividendBounds &bounds) {
   const Factor &factor = factors[number];
   Polynomial sum = Polynomial::factor(number);
@@ -64,11 +71,30 @@ Form IndexForms::boundFactor(unsigned number, const DividendBounds &bounds) {
   // Without a layout the first element begins the buffer, so no stride leads
   // back from it.
   auto type = dyn_cast<MemRefType>(factor.value.getType());
-  return {sum,
-          type && type.getLayout().isIdentity()
-              ? std::max<int64_t>(facts.getMin(), 0)
-              : facts.getMin(),
-          facts.getMax()};
+  Form form{sum, facts.getMin(), facts.getMax()};
+  if (type && type.getLayout().isIdentity())
+    form.min = std::max<int64_t>(form.min, 0);
+  auto alone =
+      bounds.empty() ? dividendNumbers.end() : dividendNumbers.find(sum);
+  if (alone != dividendNumbers.end() && bounds.count(alone->second)) {
+    form.min = std::max<int64_t>(form.min, 0);
+    form.max = std::max(form.min, std::min(form.max, bounds.at(alone->second)));
+  }
+  return form;
+}
+
+Form IndexForms::restrict(Form form, int64_t min, int64_t max) {
+  // Bounds only contradict one another in code that never runs.
+  if (std::max(form.min, min) > std::min(form.max, max) ||
+      (min <= form.min && max >= form.max))
+    return form;
+  form.min = std::max(form.min, min);
+  form.max = std::min(form.max, max);
+  if (std::optional<Term> only = form.sum.asTerm();
+      only && only->coefficient == 1 && only->factors.size() == 1 &&
+      factors[only->factors.front()].kind != Factor::Quotient && form.min >= 0)
+    addDividend(form, form);
+  return form;
 }
 
 Form IndexForms::bound(const Polynomial &sum, const DividendBounds &bounds) {
@@ -120,8 +146,15 @@ void IndexForms::keepOwnDividends(Form &form) const {
     for (const Term &term : sums.pop_back_val().getTerms()) {
       for (unsigned number : term.factors) {
         const Factor &factor = factors[number];
-        if (factor.kind != Factor::Quotient)
+        if (factor.kind != Factor::Quotient) {
+          auto alone = form.dividends.empty()
+                           ? dividendNumbers.end()
+                           : dividendNumbers.find(Polynomial::factor(number));
+          if (alone != dividendNumbers.end() &&
+              form.dividends.count(alone->second))
+            kept.insert(*form.dividends.find(alone->second));
           continue;
+        }
         sums.push_back(factor.divisor);
         if (kept.try_emplace(factor.dividend,
                              form.dividends.at(factor.dividend))
@@ -224,6 +257,12 @@ Form IndexForms::divide(const Form &a, const Form &b) {
   return finish(0, addDividend(a, result), *divisor);
 }
 
+Form IndexForms::divideUp(const Form &a, const Form &b) {
+  return a.max > INT64_MAX - std::max<int64_t>(b.max, 0)
+             ? refuse("it may overflow")
+             : divide(a + b - Form::constant(1), b);
+}
+
 Form IndexForms::remainder(const Form &a, const Form &b) {
   Form result = divide(a, b);
   if (!result.sum.isValid() || result.sum.isZero())
@@ -285,14 +324,15 @@ Form IndexForms::readMixed(OpFoldResult integer, unsigned depth) {
 }
 
 Form IndexForms::readAffine(AffineExpr expression, ValueRange operands,
-                            unsigned dimensions, unsigned depth) {
+                            unsigned dimensions, Operation *place,
+                            unsigned depth) {
   if (auto constant = dyn_cast<AffineConstantExpr>(expression))
     return Form::constant(constant.getValue());
   if (Value operand = findOperand(expression, operands, dimensions))
-    return read(operand, depth);
+    return readAt(operand, place, depth);
   auto binary = cast<AffineBinaryOpExpr>(expression);
-  Form a = readAffine(binary.getLHS(), operands, dimensions, depth);
-  Form b = readAffine(binary.getRHS(), operands, dimensions, depth);
+  Form a = readAffine(binary.getLHS(), operands, dimensions, place, depth);
+  Form b = readAffine(binary.getRHS(), operands, dimensions, place, depth);
   switch (binary.getKind()) {
   case AffineExprKind::Add:
     return unlessWrapped(a + b);
@@ -303,14 +343,45 @@ Form IndexForms::readAffine(AffineExpr expression, ValueRange operands,
   case AffineExprKind::FloorDiv:
     return divide(a, b);
   default:
-    return a.max > INT64_MAX - std::max<int64_t>(b.max, 0)
-               ? refuse("it may overflow")
-               : divide(a + b - Form::constant(1), b);
+    return divideUp(a, b);
   }
 }
 
-Form IndexForms::readBinary(Binary kind, Operation *op, unsigned depth) {
-  Form a = read(op->getOperand(0), depth), b = read(op->getOperand(1), depth);
+/// Invalid unless their bounds tell which it is.
+static Form findExtreme(ArrayRef<Form> forms, bool isLeast) {
+  for (const Form &form : forms)
+    if (llvm::all_of(forms, [&](const Form &other) {
+          return &other == &form ||
+                 (isLeast ? form.max <= other.min : form.min >= other.max);
+        }))
+      return form;
+  return {Polynomial::invalid()};
+}
+
+Form IndexForms::readChoice(Operation *op, unsigned depth) {
+  if (auto select = dyn_cast<arith::SelectOp>(op)) {
+    std::optional<int64_t> condition =
+        analysis.get(select.getCondition()).getConstant();
+    return condition ? readAt(op->getOperand(*condition ? 1 : 2), op, depth)
+                     : Form{Polynomial::invalid()};
+  }
+  AffineMap map = findAttribute<AffineMapAttr>(op, "map").getValue();
+  SmallVector<Form> candidates;
+  for (AffineExpr result : map.getResults()) {
+    // One that is not picked may have overflowed, with no harm to an access.
+    Form own =
+        readAffine(result, op->getOperands(), map.getNumDims(), op, depth);
+    if (own.min == INT64_MIN || own.max == INT64_MAX)
+      return {Polynomial::invalid()};
+    candidates.push_back(std::move(own));
+  }
+  return findExtreme(candidates, isa<affine::AffineMinOp>(op));
+}
+
+Form IndexForms::readBinary(const BinaryForm &form, Operation *op,
+                            unsigned depth) {
+  Binary kind = form.kind;
+  Form a = readAt(form.left, op, depth), b = readAt(form.right, op, depth);
   Type type = op->getResult(0).getType();
   unsigned width = type.isIndex() ? 64 : type.getIntOrFloatBitWidth();
   auto flags = dyn_cast<arith::ArithIntegerOverflowFlagsInterface>(op);
@@ -341,9 +412,16 @@ Form IndexForms::readBinary(Binary kind, Operation *op, unsigned depth) {
   case Binary::Shr:
   case Binary::ShrU:
     return divide(a, b);
+  case Binary::CeilDiv:
+  case Binary::CeilDivU:
+    return a.min < 0 ? divide(a, b) : divideUp(a, b);
   case Binary::Rem:
   case Binary::RemU:
+  case Binary::Mod:
     return remainder(a, b);
+  case Binary::Min:
+  case Binary::Max:
+    return findExtreme({a, b}, kind == Binary::Min);
   case Binary::And:
     // One field of bits is the difference of two remainders.
     if (constant && *constant > 0 && *constant < INT64_MAX / 2 &&
@@ -362,33 +440,43 @@ Form IndexForms::readBinary(Binary kind, Operation *op, unsigned depth) {
 bool IndexForms::isArithmetic(Operation *op) {
   return op->getNumResults() > 0 &&
          IntegerAnalysis::isTracked(op->getResult(0).getType()) &&
-         (classify(op) || isIntegerCast(op) ||
+         (matchBinary(op) || isIntegerCast(op) ||
           isa<affine::AffineApplyOp, affine::AffineDelinearizeIndexOp,
               affine::AffineLinearizeIndexOp, memref::DimOp>(op));
 }
 
+bool IndexForms::isChoice(Operation *op) {
+  return isa<arith::SelectOp, affine::AffineMinOp, affine::AffineMaxOp>(op) &&
+         IntegerAnalysis::isTracked(op->getResult(0).getType());
+}
+
 Form IndexForms::readResult(OpResult result, unsigned depth) {
   Operation *op = result.getOwner();
-  if (std::optional<Binary> kind = classify(op))
-    return readBinary(*kind, op, depth);
+  if (std::optional<BinaryForm> form = matchBinary(op))
+    return readBinary(*form, op, depth);
+  if (isChoice(op))
+    return readChoice(op, depth);
   if (auto apply = dyn_cast<affine::AffineApplyOp>(op))
     return readAffine(apply.getAffineMap().getResult(0), apply.getOperands(),
-                      apply.getAffineMap().getNumDims(), depth);
+                      apply.getAffineMap().getNumDims(), op, depth);
   if (auto split = dyn_cast<affine::AffineDelinearizeIndexOp>(op)) {
     SmallVector<OpFoldResult> basis = split.getPaddedBasis();
     unsigned k = result.getResultNumber();
     // Each part of a basis is positive, or the op is undefined.
-    Form digits = read(split.getLinearIndex(), depth);
+    auto readExtent = [&](OpFoldResult extent) {
+      return restrict(readMixed(extent, depth), 1);
+    };
+    Form digits = readAt(split.getLinearIndex(), op, depth);
     for (OpFoldResult extent : llvm::reverse(ArrayRef(basis).drop_front(k + 1)))
-      digits = divide(digits, readMixed(extent, depth));
-    return k == 0 ? digits : remainder(digits, readMixed(basis[k], depth));
+      digits = divide(digits, readExtent(extent));
+    return k == 0 ? digits : remainder(digits, readExtent(basis[k]));
   }
   if (auto merge = dyn_cast<affine::AffineLinearizeIndexOp>(op)) {
     Form sum = Form::constant(0);
     for (auto [digit, extent] :
          llvm::zip_equal(merge.getMultiIndex(), merge.getPaddedBasis()))
       sum = unlessWrapped((extent ? sum * readMixed(extent, depth) : sum) +
-                          read(digit, depth));
+                          readAt(digit, op, depth));
     return sum;
   }
   if (auto fields = dyn_cast<memref::ExtractStridedMetadataOp>(op)) {
@@ -406,7 +494,7 @@ Form IndexForms::readResult(OpResult result, unsigned depth) {
     return place(dim.getSource(), depth).sizes[index];
   }
   // A cast keeps a value that is not negative, and fits.
-  Form source = read(op->getOperand(0), depth);
+  Form source = readAt(op->getOperand(0), op, depth);
   unsigned width = result.getType().isIndex()
                        ? 64
                        : result.getType().getIntOrFloatBitWidth();
@@ -424,8 +512,8 @@ Form IndexForms::read(Value value, unsigned depth) {
   IntegerFacts facts = analysis.get(value);
   lastRefusal = "";
   if (auto result = dyn_cast<OpResult>(value);
-      result && depth < limits::depth &&
-      (isArithmetic(result.getOwner()) ||
+      result && depth < limits::depth && !closed.contains(value) &&
+      (isArithmetic(result.getOwner()) || isChoice(result.getOwner()) ||
        isa<memref::ExtractStridedMetadataOp>(result.getOwner())) &&
       !facts.getConstant())
     form = readResult(result, depth + 1);
@@ -435,18 +523,23 @@ Form IndexForms::read(Value value, unsigned depth) {
     form = readOpaque(value);
   }
   lastRefusal = "";
-  form.min = std::max(form.min, facts.getMin());
-  form.max = std::min(form.max, facts.getMax());
+  form = restrict(std::move(form), facts.getMin(), facts.getMax());
   keepOwnDividends(form);
   return forms[value] = form;
+}
+
+Form IndexForms::readAt(Value value, Operation *place, unsigned depth) {
+  IntegerFacts facts = analysis.getAt(value, place);
+  return restrict(read(value, depth), facts.getMin(), facts.getMax());
 }
 
 SmallVector<Form> IndexForms::readIndices(const MemoryAccess &access) {
   OperandRange operands = access.indices;
   if (!access.map)
-    return llvm::map_to_vector(operands,
-                               [&](Value index) { return read(index); });
+    return llvm::map_to_vector(
+        operands, [&](Value index) { return readAt(index, access.getOp()); });
   return llvm::map_to_vector(access.map.getResults(), [&](AffineExpr index) {
-    return readAffine(index, operands, access.map.getNumDims(), 0);
+    return readAffine(index, operands, access.map.getNumDims(), access.getOp(),
+                      0);
   });
 }

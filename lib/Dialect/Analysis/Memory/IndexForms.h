@@ -19,7 +19,8 @@
 // Two values may be the same polynomial and still differ in what is known of
 // them: `n * n` is below 2^31 only where an `i32` product with `nsw` is used.
 // So the tables that number dividends and quotients hold no bound. Bounds
-// travel in the form of each value, and come from its own operands alone.
+// travel in the form of each value, and come from its own operands alone, as
+// they are where its op stands.
 //
 //===----------------------------------------------------------------------===//
 
@@ -27,6 +28,8 @@
 #define LAYOUT_LIB_DIALECT_ANALYSIS_MEMORY_INDEXFORMS_H
 
 #include "Dialect/Analysis/Integers/IntegerAnalysis.h"
+#include "Dialect/Analysis/Integers/Roundings.h"
+#include "Dialect/Analysis/Memory/IndexPromises.h"
 #include "Dialect/Analysis/Memory/MemoryAccess.h"
 #include "Dialect/Analysis/Memory/Polynomial.h"
 #include <deque>
@@ -41,7 +44,8 @@ using DividendBounds = std::map<unsigned, int64_t>;
 struct Form {
   Polynomial sum;
   int64_t min = INT64_MIN, max = INT64_MAX;
-  /// For every dividend in the sum, at any depth.
+  /// For every dividend in the sum, at any depth, and for each other factor
+  /// that is known to be a count here.
   DividendBounds dividends = {};
 
   static Form constant(int64_t value) { return {value, value, value}; }
@@ -87,7 +91,15 @@ public:
   IndexForms(Operation *root, Overflow overflow,
              IntegerAnalysis::Given given = nullptr);
 
+  /// From here on an operand has the bounds that guards and accesses give it
+  /// at its op. This and `keepOpaque` have to come before any question.
+  void readAtPlaces();
+  void keepOpaque(DenseSet<Value> values) { closed = std::move(values); }
+
   Form read(Value value, unsigned depth = 0);
+  Form readAt(Value value, Operation *place, unsigned depth = 0);
+  /// `form`, where it is known to be from `min` to `max`.
+  Form restrict(Form form, int64_t min, int64_t max = INT64_MAX);
   /// One for each dimension of the memref.
   SmallVector<Form> readIndices(const MemoryAccess &access);
   /// For a strided memref.
@@ -109,6 +121,8 @@ public:
 
   /// Whether `op` is arithmetic that a form may stand for.
   static bool isArithmetic(Operation *op);
+  /// Whether it picks one of some integers. Facts may say which.
+  static bool isChoice(Operation *op);
   /// Why a division in `sum` stays opaque, and the op that has it.
   std::optional<std::pair<Operation *, StringRef>>
   findObstacle(const Polynomial &sum) const;
@@ -117,15 +131,17 @@ private:
   Form readMixed(OpFoldResult integer, unsigned depth);
   Form readOpaque(Value value, unsigned field = 0);
   Form readAffine(AffineExpr expression, ValueRange operands,
-                  unsigned dimensions, unsigned depth);
+                  unsigned dimensions, Operation *place, unsigned depth);
   Form readResult(OpResult result, unsigned depth);
-  Form readBinary(Binary kind, Operation *op, unsigned depth);
+  Form readBinary(const BinaryForm &form, Operation *op, unsigned depth);
+  Form readChoice(Operation *op, unsigned depth);
 
   // In Placements.cpp.
   Placement placeRoot(Value memref, unsigned depth);
   Placement placeView(Operation *view, Placement source, unsigned depth);
 
   Form divide(const Form &a, const Form &b);
+  Form divideUp(const Form &a, const Form &b);
   Form remainder(const Form &a, const Form &b);
   /// Takes note of `whole`, which is not negative, as a dividend in `result`.
   unsigned addDividend(const Form &whole, Form &result);
@@ -136,6 +152,8 @@ private:
   unsigned findDepth(const Polynomial &sum) const;
 
   IntegerAnalysis analysis;
+  IndexPromises promises;
+  DenseSet<Value> closed;
   Overflow overflow;
   std::deque<Factor> factors;
   std::deque<Polynomial> dividends;

@@ -24,7 +24,9 @@ static bool isOneOf(Operation *op) {
 static constexpr std::pair<bool (*)(Operation *), Evaluation::Planner>
     families[] = {
         {isOneOf<LoadOp, StoreOp>, planElementAccess},
-        {isOneOf<vector::LoadOp, vector::StoreOp>, planVectorAccess},
+        {isOneOf<vector::LoadOp, vector::StoreOp, vector::MaskedLoadOp,
+                 vector::MaskedStoreOp>,
+         planVectorAccess},
         {movesFragments, planFragments},
         {isOneOf<layout::MaskOp>, planFragments},
         {isOneOf<ViewOp>, checkView},
