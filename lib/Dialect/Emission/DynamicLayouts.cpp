@@ -89,9 +89,7 @@ IndexEmitter::Term IndexEmitter::emitDynamic(ArrayRef<Entry> entries,
     Value factor = emit(entry.stride);
     if (k > 0) {
       const Entry &previous = entries[k - 1];
-      quotient = previous.extent.isStatic()
-                     ? emitQuotient(quotient, maxIndex, previous.extent)
-                     : emitByReciprocal(quotient, maxIndex, previous.extent);
+      quotient = emitQuotient(quotient, maxIndex, previous.extent);
       maxIndex /= std::max<uint64_t>(factsOf(previous.extent).min, 1);
       factor = arith.binary<arith::SubIOp>(
           type, factor, emit(previous.extent * previous.stride));

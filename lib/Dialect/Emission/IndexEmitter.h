@@ -24,9 +24,9 @@ namespace mlir::layout::detail {
 /// does not depend on.
 class IndexEmitter : public LeafEmitter {
 public:
-  IndexEmitter(Evaluation &evaluation, MLIRContext *context)
-      : LeafEmitter(evaluation.getIntegers(), context), evaluation(evaluation) {
-  }
+  IndexEmitter(Evaluation &evaluation, const Loops &loops, MLIRContext *context)
+      : LeafEmitter(evaluation.getIntegers(), context, &loops),
+        evaluation(evaluation), loops(loops) {}
 
   /// The offset as an `index`, with its parts added last.
   Value emitAddress(SignedLeaf offset);
@@ -95,12 +95,16 @@ private:
   const IndexPlan &findPlan(ArrayRef<Entry> entries, uint64_t maxIndex);
 
   // In Division.cpp.
-  Value emitByReciprocal(Value a, uint64_t max, Leaf b);
+  /// Whether the host works out what only depends on `value`.
+  bool isKnownToHost(Value value);
+  Value emitByExactReciprocal(Value a, Value divisor);
+  Value emitByEstimate(Type type, Value a, Value divisor);
 
   // In Swizzles.cpp.
   Sum expandSwizzle(Swizzle swizzle, Sum sum);
 
   Evaluation &evaluation;
+  const Loops &loops;
   DenseMap<Value, bool> counted;
   /// The bases that a constant is added to in an expected predicate.
   DenseSet<std::pair<uint64_t, const Symbol *>> sharedBases;

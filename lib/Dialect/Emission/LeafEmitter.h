@@ -31,8 +31,9 @@ public:
         values;
   };
 
-  LeafEmitter(IndexValues &integers, MLIRContext *context)
-      : integers(integers), arith(context) {}
+  LeafEmitter(IndexValues &integers, MLIRContext *context,
+              const Loops *loops = nullptr)
+      : integers(integers), arith(context, loops) {}
   virtual ~LeafEmitter() = default;
 
   StepBuilder &getBuilder() { return arith; }

@@ -15,14 +15,6 @@ static std::optional<uint64_t> matchConstant(Value value) {
   return std::nullopt;
 }
 
-unsigned StepBuilder::levelOf(Value value) {
-  unsigned level = 0;
-  for (Region *region = value.getParentRegion(); region;
-       region = region->getParentRegion())
-    ++level;
-  return level;
-}
-
 Operation *StepBuilder::findAnchor(Operation *from, ValueRange operands,
                                    bool mayLeaveLaunch) const {
   for (;; from = from->getParentOp()) {
@@ -34,8 +26,15 @@ Operation *StepBuilder::findAnchor(Operation *from, ValueRange operands,
           return parent->isAncestor(operand.getParentBlock()->getParentOp()) &&
                  !matchConstant(operand);
         }))
-      return from;
+      break;
   }
+  Block *block = from->getBlock();
+  if (!loops || block->isEntryBlock())
+    return from;
+  SmallVector<Value, 3> needed(operands);
+  llvm::erase_if(needed, matchConstant);
+  Block *earliest = loops->findEarliest(block, needed);
+  return earliest == block ? from : earliest->getTerminator();
 }
 
 Value StepBuilder::buildAt(Operation *anchor, StringRef name, uint64_t detail,

@@ -3,18 +3,20 @@
 #ifndef LAYOUT_LIB_DIALECT_EMISSION_STEPBUILDER_H
 #define LAYOUT_LIB_DIALECT_EMISSION_STEPBUILDER_H
 
+#include "Dialect/Analysis/Loops/Loops.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 
 namespace mlir::layout::detail {
 
 /// Builds unsigned arithmetic for the op that is being rewritten. Each step
 /// goes before the outermost loop, `scf.if` or `gpu.launch` that none of its
-/// operands is defined in, and is built there only once. No step can trap, so
-/// that is always safe. Operands are cut or zero-extended to the type of the
-/// step.
+/// operands is defined in, and is built there only once. Given `loops`, it also
+/// goes to an earlier block. No step can trap, so that is always safe. Operands
+/// are cut or zero-extended to the type of the step.
 class StepBuilder {
 public:
-  explicit StepBuilder(MLIRContext *context) : builder(context) {}
+  explicit StepBuilder(MLIRContext *context, const Loops *loops = nullptr)
+      : builder(context), loops(loops) {}
 
   void setCurrentOp(Operation *op) { current = op; }
   Operation *getCurrentOp() const { return current; }
@@ -59,8 +61,6 @@ public:
               bool mayLeaveLaunch,
               function_ref<Operation *(OpBuilder &, Location)> create);
 
-  /// How many regions enclose the place of `value`.
-  static unsigned levelOf(Value value);
   /// Takes note of a pure op that was built elsewhere.
   void adopt(Operation *op) { built.push_back(op); }
   void eraseUnused();
@@ -75,6 +75,7 @@ private:
               function_ref<Operation *(ValueRange)> create);
 
   OpBuilder builder;
+  const Loops *loops;
   Operation *current = nullptr;
   DenseMap<std::tuple<Block *, StringRef, uint64_t, Type, Value, Value, Value>,
            Value>

@@ -6,7 +6,7 @@
 //
 //   4 * %thread + %k * %stride + 512 * %v + 64
 //
-// 1. Terms are grouped by *level*, the number of regions around their value.
+// 1. Terms are grouped by *level*, the regions and `cf` loops around them.
 //    `4 * %thread` is outside both loops, and `%k * %stride` inside one.
 // 2. A term is *counted* if it only depends on counters of loops with constant
 //    bounds, as `512 * %v` does. Unrolling turns it into a constant.
@@ -61,6 +61,8 @@ bool IndexEmitter::isCounted(Value value, unsigned depth) {
           return bound &&
                  (isa<Attribute>(*bound) || isConstant(cast<Value>(*bound)));
         });
+  } else if (std::optional<Loops::Count> count = loops.findCount(value)) {
+    result = count->hasFixedBounds;
   }
   return counted[value] = result;
 }
@@ -80,8 +82,8 @@ IndexEmitter::Term IndexEmitter::add(const Term &a, const Term &b, uint64_t max,
 
 SmallVector<IndexEmitter::Term, 4>
 IndexEmitter::groupByLevel(const Sum &sum, uint64_t max, bool isAddress) {
-  auto levelOf = [](const Term &term) {
-    return term.isCounted ? UINT_MAX : StepBuilder::levelOf(term.value);
+  auto levelOf = [&](const Term &term) {
+    return term.isCounted ? UINT_MAX : loops.getLevel(term.value);
   };
   SmallVector<Term, 4> factors;
   for (Term term : sum.terms) {
@@ -144,9 +146,8 @@ Value IndexEmitter::emitAddress(SignedLeaf offset) {
          groupByLevel(isTaken ? taken : added,
                       maxOf(isTaken ? offset.minus : offset.plus),
                       /*isAddress=*/true))
-      terms.insert(
-          {term.isCounted ? UINT_MAX : StepBuilder::levelOf(term.value),
-           {term.value, isTaken}});
+      terms.insert({term.isCounted ? UINT_MAX : loops.getLevel(term.value),
+                    {term.value, isTaken}});
   if (uint64_t constant = added.constant - taken.constant;
       constant != 0 || terms.empty())
     terms.insert({UINT_MAX, {arith.constant(wide, constant), false}});
