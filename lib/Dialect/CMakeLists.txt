@@ -94,6 +94,7 @@ layout_add_library(Transforms
     Transforms/ReportAccesses.cpp
     Views/AccessRewrites.cpp
     Views/FlatBuffers.cpp
+    Views/MappedMemRefs.cpp
     Views/MemRefLayouts.cpp
     Views/ViewLowering.cpp
     Views/ViewTracing.cpp

@@ -108,9 +108,14 @@ Value mlir::layout::detail::createWholeBuffer(OpBuilder &builder, Location loc,
 }
 
 Value mlir::layout::detail::createOwnBuffer(OpBuilder &outer, Location loc,
-                                            Value memref) {
+                                            Value memref, int64_t most) {
   if (isFlat(cast<MemRefType>(memref.getType())))
     return memref;
   ImplicitLocOpBuilder builder(loc, outer);
-  return createFlatBuffer(builder, loc, memref, emitReach(builder, memref));
+  OpFoldResult size = emitReach(builder, memref);
+  if (isa<Value>(size) && most < INT64_MAX)
+    size = Value(
+        arith::MinUIOp::create(builder, cast<Value>(size),
+                               arith::ConstantIndexOp::create(builder, most)));
+  return createFlatBuffer(builder, loc, memref, size);
 }

@@ -24,8 +24,10 @@ Value createFlatBuffer(OpBuilder &builder, Location loc, Value memref,
                        OpFoldResult size);
 /// The same with all of `emitBufferSize`.
 Value createWholeBuffer(OpBuilder &builder, Location loc, Value memref);
-/// The same up to the last element of the strided `memref` itself.
-Value createOwnBuffer(OpBuilder &builder, Location loc, Value memref);
+/// The same up to the last element of the strided `memref` itself, which
+/// are known to be at most `most`.
+Value createOwnBuffer(OpBuilder &builder, Location loc, Value memref,
+                      int64_t most = INT64_MAX);
 
 } // namespace mlir::layout::detail
 

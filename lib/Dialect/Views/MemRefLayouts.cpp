@@ -150,7 +150,7 @@ static LogicalResult lowerValue(Value value, const Users &users) {
       user->replaceAllUsesWith(
           ConstantOp::create(builder, user->getLoc(), findLayout(type)));
       user->erase();
-    } else if (passing.contains(user)) {
+    } else if (passing.contains(user) || isa<memref::ReinterpretCastOp>(user)) {
       use->set(flat);
     } else if (!elementwise.contains(user)) {
       use->set(createView(builder, user->getLoc(), flat, type));
