@@ -84,10 +84,13 @@ layout_add_library(Transforms
     Emission/Swizzles.cpp
     Inlining/InlineCalls.cpp
     Inlining/InlinedScopes.cpp
+    Raising/Gathers.cpp
+    Raising/LoopSplitting.cpp
     Raising/Planning.cpp
     Raising/Raising.cpp
     Raising/Recipe.cpp
     Raising/RecipeWriter.cpp
+    Raising/Weighing.cpp
     Transforms/AssignSwizzles.cpp
     Transforms/Fold.cpp
     Transforms/Raise.cpp

@@ -7,10 +7,12 @@
 #include "Dialect/IR/AlgebraCalls.h"
 #include "Dialect/IR/UpstreamChanges.h"
 #include "Dialect/Raising/RecipeWriter.h"
+#include "Dialect/Raising/Weighing.h"
 #include "layout/Dialect/IR/Interop.h"
 #include "mlir/Dialect/Affine/IR/AffineOps.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
+#include "mlir/Dialect/Vector/IR/VectorOps.h"
 #include "mlir/IR/RegionKindInterface.h"
 #include "llvm/ADT/SetVector.h"
 #include <numeric>
@@ -26,7 +28,7 @@ class Planner {
 public:
   Planner(Operation *root, RaiseOptions options);
 
-  std::vector<PlannedSplit> planSplits();
+  SplitPlan planSplits();
   RaisingPlan plan() &&;
 
 private:
@@ -40,13 +42,18 @@ private:
     bool hadDivision = false;
     /// Whether it goes to a flat buffer already.
     bool isDirect = false;
+    bool isSmall = false;
   };
 
   /// Why the access is left as it is, if it is.
-  StringRef findTarget(const MemoryAccess &access, Target &target);
+  StringRef findTarget(const MemoryAccess &access, Target &target,
+                       IndexForms *given = nullptr);
   /// Returns whether it will be raised.
   bool planAccess(const MemoryAccess &access, size_t number);
   void explain(Operation *op, StringRef why, const Target &target);
+  void explainUnknownAccesses();
+  /// Plans anew the accesses that are better off with the divisions that stay.
+  void reuseDivisions();
 
   IndexForms &getWrappingForms();
   std::optional<Recipe> planValue(OpResult value);
@@ -60,9 +67,9 @@ private:
 
   Operation *root;
   RaiseOptions options;
-  /// The ops, in order, that layouts can stand beside.
   llvm::SetVector<Operation *> ops;
   IndexForms forms;
+  std::optional<Loops> loops;
   /// For values, on first use.
   std::optional<IndexForms> wrappingForms;
   RaisingPlan result;
@@ -77,23 +84,34 @@ private:
 /// In this order no read goes deep.
 static void readAll(IndexForms &forms, ArrayRef<Operation *> ops) {
   for (Operation *op : ops)
-    if (IndexForms::isArithmetic(op))
+    if (IndexForms::isArithmetic(op) || IndexForms::isChoice(op))
       for (Value value : op->getResults())
         forms.read(value);
 }
 
-Planner::Planner(Operation *root, RaiseOptions options)
-    : root(root), options(options), forms(root, IndexForms::IsUndefined) {
+SmallVector<Operation *>
+mlir::layout::detail::findRaisableOps(Operation *root) {
+  SmallVector<Operation *> ops;
   root->walk<WalkOrder::PreOrder>([&](Operation *op) {
-    if (isa<ModuleOp, DataLayoutOpInterface>(op) && findIndexBits(op) != 64)
+    if ((op == root || isa<ModuleOp, DataLayoutOpInterface>(op)) &&
+        findIndexBits(op) != 64)
       return WalkResult::skip();
     if (op != root && !mayBeGraphRegion(*op->getParentRegion()) &&
         !op->getDiscardableAttr(originalMark))
-      ops.insert(op);
+      ops.push_back(op);
     // A layout may become a check, which this body cannot hold.
     return isa<memref::GenericAtomicRMWOp>(op) ? WalkResult::skip()
                                                : WalkResult::advance();
   });
+  return ops;
+}
+
+Planner::Planner(Operation *root, RaiseOptions options)
+    : root(root), options(options),
+      ops(llvm::from_range, findRaisableOps(root)),
+      forms(root, IndexForms::IsUndefined) {
+  forms.readAtPlaces();
+  loops.emplace(root, forms.getAnalysis());
 }
 
 static bool appliesLayout(const RecipeStep &step) {
@@ -126,14 +144,19 @@ static bool addsOffsets(Value index) {
 // Accesses
 //===----------------------------------------------------------------------===//
 
-StringRef Planner::findTarget(const MemoryAccess &access, Target &target) {
+/// It leaves nothing to remark on.
+static constexpr StringRef isRaised = "its index is the offset of a layout";
+
+StringRef Planner::findTarget(const MemoryAccess &access, Target &target,
+                              IndexForms *given) {
   MemRefType type = access.getType();
   Value memref = access.memref->get();
   if (isa<LayoutAttr>(type.getLayout()) ||
       findViewSource(memref).getDefiningOp<ViewOp>())
     return "its memref has a layout already";
   if (!type.isStrided())
-    return "its memref is not strided";
+    return "its memref is not strided, and it is no single element under a map "
+           "that is a layout";
   if (!hasWholeBytes(type))
     return "its elements do not fill 1, 2, 4 or more bytes";
   if (llvm::is_contained(type.getShape(), 0))
@@ -142,7 +165,7 @@ StringRef Planner::findTarget(const MemoryAccess &access, Target &target) {
     return "it may pass the end of its memref";
   // Where an access is masked off, its index may be anything, even poison.
   bool isInside = access.isComplete();
-  IndexForms &own = isInside ? forms : getWrappingForms();
+  IndexForms &own = !isInside ? getWrappingForms() : given ? *given : forms;
 
   const Placement &placement = own.place(memref);
   target = {&own, placement.root, placement.offset, {}};
@@ -155,7 +178,7 @@ StringRef Planner::findTarget(const MemoryAccess &access, Target &target) {
     if (isInside && (index.max < 0 || index.min >= size.max))
       return "it is always outside its memref";
     if (isInside)
-      target.bounds.add(index, size);
+      target.bounds.add(index, own.restrict(size, 1));
     hasLast &= stride.min >= 0 || stride.max <= 0;
     if (stride.min >= 0)
       last = last + (size - Form::constant(1)) * stride;
@@ -173,6 +196,11 @@ StringRef Planner::findTarget(const MemoryAccess &access, Target &target) {
           whole ? ifDefined(cosize(*whole)) : std::nullopt;
       isInside && !target.bounds.max && size)
     target.bounds.max = int64_t(size->getValue()) - 1;
+  Value buffer = placement.root;
+  while (auto aligned = buffer.getDefiningOp<memref::AssumeAlignmentOp>())
+    buffer = aligned.getMemref();
+  target.isSmall =
+      options.smallBuffers && options.smallBuffers->contains(buffer);
 
   // An access to a 1-D buffer with a plain index has nothing to raise.
   target.isDirect = isFlat(type) && !access.map && placement.root == memref;
@@ -183,12 +211,13 @@ StringRef Planner::findTarget(const MemoryAccess &access, Target &target) {
                           : target.offset.sum.asConstant() ||
                                 (target.isDirect &&
                                  !(index && IndexForms::isArithmetic(index))))
-    return "there is no arithmetic in it";
+    return isa_and_present<ApplyOp>(index) ? isRaised
+                                           : "there is no arithmetic in it";
   return "";
 }
 
 void Planner::explain(Operation *op, StringRef why, const Target &target) {
-  if (!options.remarks)
+  if (!options.remarks || why == isRaised)
     return;
   if (auto obstacle = target.forms
                           ? target.forms->findObstacle(target.offset.sum)
@@ -203,18 +232,54 @@ void Planner::explain(Operation *op, StringRef why, const Target &target) {
         {op->getLoc(), text("not raised: ", why), nullptr});
 }
 
+static StringRef explainUnknown(Operation *op) {
+  if (findIndexBits(op) != 64)
+    return "its 'index' does not have 64 bits";
+  if (isa_and_present<vector::MaskOp>(op->getParentOp()))
+    return "it is under a 'vector.mask'";
+  if (isa<vector::GatherOp, vector::ScatterOp>(op))
+    return "its lanes are not provably a fixed distance apart in a plain "
+           "buffer";
+  if (isLoopNest(op))
+    return "it has no indices until it is lowered to loops";
+  return describeAccesses(op).empty() ? "this kind of access is not modelled"
+                                      : "no layout can stand in its region";
+}
+
+void Planner::explainUnknownAccesses() {
+  root->walk([&](Operation *op) {
+    if (isa_and_present<LayoutDialect>(op->getDialect()) ||
+        (ops.contains(op) && !describeAccesses(op).empty()))
+      return;
+    if (llvm::any_of(op->getOperands(), [&](Value operand) {
+          return isa<BaseMemRefType>(operand.getType()) &&
+                 (hasEffect<MemoryEffects::Read>(op, operand) ||
+                  hasEffect<MemoryEffects::Write>(op, operand));
+        }))
+      result.remarks.push_back(
+          {op->getLoc(), text("not raised: ", explainUnknown(op)), nullptr});
+  });
+}
+
 /// What pieces of the access would lose.
 static bool hasHints(Operation *op) {
   auto streams = findAttribute<BoolAttr>(op, "nontemporal");
   return findAttribute(op, "alignment") || (streams && streams.getValue());
 }
 
-std::vector<PlannedSplit> Planner::planSplits() {
+SplitPlan Planner::planSplits() {
   // More would be more code than the loops that upstream makes of them.
   constexpr int64_t mostPieces = 64;
-  std::vector<PlannedSplit> splits;
+  SplitPlan splits;
   for (Operation *op : ops) {
+    bool mayCount = !options.flattensAll && loops->getDepth(op->getBlock()) > 0;
+    if (mayCount)
+      splits.loops.addDivision(op, forms.getAnalysis(), *loops);
     for (const MemoryAccess &access : describeAccesses(op)) {
+      if (Target target; mayCount && access.kind != MemoryAccess::ByLayout &&
+                         findTarget(access, target).empty())
+        splits.loops.addOffset(target.offset, op->getBlock(), *target.forms,
+                               *loops);
       if (!access.vector)
         continue;
       bool isDense = access.runsAlongRows() && access.isComplete() &&
@@ -227,7 +292,7 @@ std::vector<PlannedSplit> Planner::planSplits() {
           (!options.flattensAll && (hasHints(op) || !access.isComplete() ||
                                     !findTarget(access, target).empty())))
         continue;
-      splits.push_back({op, width});
+      splits.vectors.push_back({op, width});
     }
   }
   return splits;
@@ -249,19 +314,20 @@ bool Planner::planAccess(const MemoryAccess &access, size_t number) {
   }
 
   auto [recipe, isWhole] =
-      writeRecipe(*target.forms, target.offset, target.bounds);
+      writeRecipe(*target.forms, *loops, target.offset, target.bounds);
   bool hasDivision = target.forms->hasDivision(target.offset.sum);
   if (!hasDivision && !target.hadDivision && target.isDirect &&
       addsOffsets(OperandRange(access.indices).front()))
-    why = "its index is the offset of a layout already";
-  else if (!options.flattensAll &&
+    why = isRaised;
+  else if (!options.flattensAll && !(target.isSmall && !target.isDirect) &&
            !(hasDivision ? recipe.has(splitsDigits)
                          : target.hadDivision ||
                                (isWhole && recipe.has(appliesLayout))))
     why = "an index or a stride in it may be negative, or has no bound";
   explain(op, why, target);
   if (why.empty())
-    result.accesses.push_back({op, number, target.root, std::move(recipe)});
+    result.accesses.push_back(
+        {op, number, target.root, std::move(recipe), target.isSmall});
   return why.empty();
 }
 
@@ -270,8 +336,10 @@ bool Planner::planAccess(const MemoryAccess &access, size_t number) {
 //===----------------------------------------------------------------------===//
 
 IndexForms &Planner::getWrappingForms() {
-  if (!wrappingForms)
-    readAll(wrappingForms.emplace(root, IndexForms::Wraps), ops.getArrayRef());
+  if (!wrappingForms) {
+    wrappingForms.emplace(root, IndexForms::Wraps).readAtPlaces();
+    readAll(*wrappingForms, ops.getArrayRef());
+  }
   return *wrappingForms;
 }
 
@@ -317,7 +385,7 @@ std::optional<Recipe> Planner::planValue(OpResult value) {
     return std::nullopt;
   IndexForms &own = getWrappingForms();
   Form form = own.read(value);
-  auto [recipe, isWhole] = writeRecipe(own, form, {});
+  auto [recipe, isWhole] = writeRecipe(own, *loops, form, {});
   bool gains = own.hasDivision(form.sum)
                    ? recipe.has(splitsDigits)
                    : feedsLayout(value) && recipe.has(appliesLayout);
@@ -395,12 +463,48 @@ void Planner::followNeeds() {
   }
 }
 
+void Planner::reuseDivisions() {
+  DenseSet<Value> staying;
+  for (Value value : needed)
+    if (Operation *op = value.getDefiningOp();
+        ops.contains(op) && !recipes.contains(value) &&
+        IndexForms::isArithmetic(op) &&
+        forms.hasDivision(forms.read(value).sum))
+      staying.insert(value);
+  if (staying.empty() || options.flattensAll)
+    return;
+  IndexForms reusing(root, IndexForms::IsUndefined);
+  reusing.readAtPlaces();
+  reusing.keepOpaque(std::move(staying));
+  readAll(reusing, ops.getArrayRef());
+  for (RaisingPlan::Access &planned : result.accesses) {
+    MemoryAccess access = describeAccesses(planned.op)[planned.number];
+    Target through, around;
+    findTarget(access, through);
+    if (!findTarget(access, around, &reusing).empty() ||
+        around.root != through.root ||
+        weighSum(around.offset.sum, *around.forms, *loops) >=
+            weighSum(through.offset.sum, *through.forms, *loops))
+      continue;
+    auto [recipe, isWhole] =
+        writeRecipe(*around.forms, *loops, around.offset, around.bounds);
+    // Without a layout, the next round would look through the division again.
+    if (!isWhole || !recipe.has(appliesLayout))
+      continue;
+    planned.offset = std::move(recipe);
+    llvm::append_range(pending, planned.offset.getInputs());
+  }
+  followNeeds();
+}
+
 RaisingPlan Planner::plan() && {
   readAll(forms, ops.getArrayRef());
   auto mayGo = [&](Operation *op) {
     return ops.contains(op) && !op->use_empty() &&
-           (IndexForms::isArithmetic(op) || isUpstreamView(op) ||
-            isa<arith::ConstantOp, memref::ExtractStridedMetadataOp>(op));
+           (IndexForms::isArithmetic(op) || IndexForms::isChoice(op) ||
+            isUpstreamView(op) ||
+            isa<arith::CmpIOp, arith::ConstantOp,
+                memref::ExtractStridedMetadataOp>(op));
   };
   for (Operation *op : ops) {
     DenseSet<OpOperand *> replaced;
@@ -430,6 +534,9 @@ RaisingPlan Planner::plan() && {
       keepWhole(op);
   });
   followNeeds();
+  reuseDivisions();
+  if (options.remarks)
+    explainUnknownAccesses();
 
   for (Operation *op : ops) {
     for (OpResult value : op->getResults())
@@ -441,8 +548,8 @@ RaisingPlan Planner::plan() && {
   return std::move(result);
 }
 
-std::vector<PlannedSplit>
-mlir::layout::detail::planSplits(Operation *root, RaiseOptions options) {
+SplitPlan mlir::layout::detail::planSplits(Operation *root,
+                                           RaiseOptions options) {
   return Planner(root, options).planSplits();
 }
 

@@ -3,13 +3,16 @@
 // Each access is planned on its own. Then the planner follows what the program
 // will still need, and plans a layout for each division that it meets. It keeps
 // a value as it is if a later proof may rest on how it was computed: the leaves
-// of a layout, and what affine ops take as symbols.
+// of a layout, and what affine ops take as symbols. An access that looks
+// through a division which stays is then weighed against one that uses its
+// result.
 //
 //===----------------------------------------------------------------------===//
 
 #ifndef LAYOUT_LIB_DIALECT_RAISING_PLANNING_H
 #define LAYOUT_LIB_DIALECT_RAISING_PLANNING_H
 
+#include "Dialect/Raising/LoopSplitting.h"
 #include "Dialect/Raising/Raising.h"
 #include "Dialect/Raising/Recipe.h"
 
@@ -18,12 +21,19 @@ namespace mlir::layout::detail {
 /// It marks the ops that only remain so that their results can be compared.
 constexpr StringLiteral originalMark = "layout.original";
 
-/// A vector that is worth raising, once it is in pieces of rows.
-struct PlannedSplit {
-  Operation *op;
-  uint64_t width;
+/// The ops under `root`, in order, that layouts can stand beside.
+SmallVector<Operation *> findRaisableOps(Operation *root);
+
+struct SplitPlan {
+  /// A vector that is worth raising, once it is in pieces of rows.
+  struct Vector {
+    Operation *op;
+    uint64_t width;
+  };
+  std::vector<Vector> vectors;
+  LoopSplits loops;
 };
-std::vector<PlannedSplit> planSplits(Operation *root, RaiseOptions options);
+SplitPlan planSplits(Operation *root, RaiseOptions options);
 
 struct RaisingPlan {
   struct Access {
@@ -33,6 +43,8 @@ struct RaisingPlan {
     /// The access goes to its flat buffer, at the offset.
     Value root;
     Recipe offset;
+    /// Whether that buffer is one of the options' `smallBuffers`.
+    bool isSmall;
   };
   struct Remark {
     Location loc;

@@ -4,9 +4,11 @@
 #include "Dialect/Analysis/Integers/Subviews.h"
 #include "Dialect/Emission/Rewriter.h"
 #include "Dialect/IR/AlgebraCalls.h"
+#include "Dialect/Raising/Gathers.h"
 #include "Dialect/Raising/Planning.h"
 #include "Dialect/Views/AccessRewrites.h"
 #include "Dialect/Views/FlatBuffers.h"
+#include "Dialect/Views/MappedMemRefs.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 
 using namespace mlir;
@@ -70,7 +72,8 @@ static void carryOut(const RaisingPlan &plan, bool verifies) {
     Value offset = access.offset.emit(builder, access.op->getLoc());
     Value &flat = flatBuffers[{access.op->getBlock(), access.root}];
     if (!flat)
-      flat = createOwnBuffer(builder, access.op->getLoc(), access.root);
+      flat = createOwnBuffer(builder, access.op->getLoc(), access.root,
+                             access.isSmall ? smallSize : INT64_MAX);
     targets.emplace_back(flat, offset);
     if (verifies)
       verifyAccess(describeAccesses(access.op)[access.number], offset);
@@ -115,13 +118,15 @@ void mlir::layout::detail::raiseToLayouts(Operation *root,
                                           RaiseOptions options) {
   // Each round takes on four more levels of divisions.
   constexpr unsigned mostRounds = 16;
-  if (findIndexBits(root) != 64)
-    return;
-  respellMisreadSubviews(root);
+  if (findIndexBits(root) == 64)
+    respellMisreadSubviews(root);
+  flattenMappedAccesses(findRaisableOps(root));
   std::vector<RaisingPlan::Remark> remarks;
   for (unsigned round = 0; round < mostRounds; ++round) {
-    std::vector<PlannedSplit> splits = planSplits(root, options);
-    for (auto [op, width] : splits) {
+    simplifyVectorAccesses(findRaisableOps(root), root);
+    SplitPlan splits = planSplits(root, options);
+    splits.loops.carryOut();
+    for (auto [op, width] : splits.vectors) {
       splitVector(describeAccesses(op).front(), width);
       op->erase();
     }
@@ -133,8 +138,8 @@ void mlir::layout::detail::raiseToLayouts(Operation *root,
       return gone.contains(remark.obstacle);
     });
     carryOut(plan, options.verifies);
-    if (splits.empty() && plan.accesses.empty() && plan.values.empty() &&
-        plan.unused.empty())
+    if (splits.vectors.empty() && splits.loops.empty() &&
+        plan.accesses.empty() && plan.values.empty() && plan.unused.empty())
       break;
   }
   for (const RaisingPlan::Remark &remark : remarks)

@@ -21,7 +21,11 @@ struct RaiseOptions {
   bool flattensAll = false;
   /// Whether to keep what was there, and assert that it gives the same.
   bool verifies = false;
+  /// Memrefs that are known to end within `smallSize` elements of their buffer.
+  const DenseSet<Value> *smallBuffers = nullptr;
 };
+
+constexpr int64_t smallSize = int64_t(1) << 30;
 
 /// Sends the accesses under `root` to flat buffers, at offsets that layouts
 /// give, and replaces the divisions that other ops still need.

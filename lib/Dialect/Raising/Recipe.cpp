@@ -87,6 +87,10 @@ static Value emitStep(ImplicitLocOpBuilder &builder, const Recipe::Step &step,
                                             step.value);
   case Step::Field:
     return emitField(builder, step.value, step.number, descriptors);
+  case Step::Bounded:
+    return AssumeOp::create(builder, values[0], /*divisible_by=*/nullptr,
+                            /*min=*/nullptr,
+                            builder.getI64IntegerAttr(step.number));
   case Step::Add:
     return arith::AddIOp::create(builder, values[0], values[1]);
   case Step::Mul:

@@ -22,6 +22,8 @@ public:
       Input,
       /// Field `number` of the memref `value`.
       Field,
+      /// Its operand, which is from 0 to `number`.
+      Bounded,
       Add,
       Mul,
       /// Of two counts. Where the product has more than 64 bits, all are set.

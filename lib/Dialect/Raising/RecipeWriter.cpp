@@ -2,8 +2,7 @@
 
 #include "Dialect/Raising/RecipeWriter.h"
 #include "Algebra/Values/Entries.h"
-#include "mlir/Dialect/Arith/IR/Arith.h"
-#include "mlir/Dialect/SCF/IR/SCF.h"
+#include "llvm/IR/Instructions.h"
 #include "llvm/Support/SaveAndRestore.h"
 
 using namespace mlir;
@@ -21,24 +20,17 @@ void LocalBounds::add(const Form &value, const Form &size) {
 }
 
 void LocalBounds::addGuards(Operation *op, IndexForms &forms) {
-  using Predicate = arith::CmpIPredicate;
-  constexpr size_t searchLimit = 16;
-  SmallVector<Value> conditions;
-  for (Region *region = op->getParentRegion();
-       region && conditions.size() < searchLimit;
-       region = region->getParentRegion())
-    if (auto branch = dyn_cast_if_present<scf::IfOp>(region->getParentOp());
-        branch && region == &branch.getThenRegion())
-      conditions.push_back(branch.getCondition());
-  for (size_t k = 0; k < conditions.size() && k < searchLimit; ++k) {
-    if (auto both = conditions[k].getDefiningOp<arith::AndIOp>())
-      conditions.append({both.getLhs(), both.getRhs()});
-    auto test = conditions[k].getDefiningOp<arith::CmpIOp>();
-    if (!test || (test.getPredicate() != Predicate::ult &&
-                  test.getPredicate() != Predicate::slt))
+  using llvm::CmpInst;
+  for (auto [predicate, left, right] :
+       forms.getAnalysis().findGuards(op->getBlock())) {
+    if (llvm::ICmpInst::isGT(predicate)) {
+      std::swap(left, right);
+      predicate = CmpInst::getSwappedPredicate(predicate);
+    }
+    if (!llvm::ICmpInst::isLT(predicate))
       continue;
-    Form value = forms.read(test.getLhs()), size = forms.read(test.getRhs());
-    if (test.getPredicate() == Predicate::ult ? size.min >= 0 : value.min >= 0)
+    Form value = forms.readAt(left, op), size = forms.read(right);
+    if (predicate == CmpInst::ICMP_ULT ? size.min >= 0 : value.min >= 0)
       add(value, {0, size.max, size.max});
   }
 }
@@ -49,8 +41,8 @@ public:
   using Id = Recipe::Id;
   using Step = Recipe::Step;
 
-  RecipeWriter(IndexForms &forms, LocalBounds bounds)
-      : forms(forms), bounds(std::move(bounds)) {}
+  RecipeWriter(IndexForms &forms, const Loops &loops, LocalBounds bounds)
+      : forms(forms), loops(loops), bounds(std::move(bounds)) {}
 
   WrittenRecipe write(const Form &form) {
     for (auto [number, max] : form.dividends)
@@ -76,6 +68,7 @@ private:
   };
 
   bool isCount(unsigned factor);
+  unsigned findLevel(const Polynomial &sum) const;
   LocalBounds::Limit findLimit(unsigned dividend, const Term &divisor);
   Polynomial absorbDividends(Polynomial sum);
   SmallVector<Chain> findChains(const Polynomial &sum, Polynomial &loose);
@@ -93,6 +86,7 @@ private:
   Id binary(Step::Kind kind, Id a, Id b) { return recipe.add({kind, {a, b}}); }
 
   IndexForms &forms;
+  const Loops &loops;
   LocalBounds bounds;
   Recipe recipe;
   DenseMap<unsigned, Id> dividends, factors;
@@ -106,6 +100,19 @@ private:
 bool RecipeWriter::isCount(unsigned factor) {
   return forms.boundFactor(factor, bounds.dividends).min >= 0 ||
          bounds.limits.count(Polynomial::factor(factor));
+}
+
+unsigned RecipeWriter::findLevel(const Polynomial &sum) const {
+  unsigned level = 0;
+  for (const Term &term : sum.getTerms()) {
+    for (unsigned number : term.factors) {
+      const Factor &factor = forms.getFactor(number);
+      level = std::max(
+          level, factor.value ? loops.getLevel(factor.value)
+                              : findLevel(forms.getDividend(factor.dividend)));
+    }
+  }
+  return level;
 }
 
 /// Of `dividend / divisor`.
@@ -138,13 +145,21 @@ Polynomial RecipeWriter::absorbDividends(Polynomial sum) {
         used.insert(forms.getFactor(number).dividend);
   for (unsigned dividend : used) {
     Polynomial whole = forms.getDividend(dividend);
-    int64_t times = INT64_MAX;
-    for (const Term &term : whole.getTerms())
-      if (!term.factors.empty())
-        times = std::min(times,
-                         sum.getCoefficient(term.factors) / term.coefficient);
-    Polynomial moved = sum + (forms.makeQuotient(dividend, {}) - whole) * times;
-    if (times > 0 && times < INT64_MAX && moved.isValid())
+    // The multiple that all its terms have, with one sign.
+    std::optional<int64_t> times;
+    for (const Term &term : whole.getTerms()) {
+      if (term.factors.empty())
+        continue;
+      auto own = int64_t(std::clamp<__int128>(
+          __int128(sum.getCoefficient(term.factors)) / term.coefficient,
+          -INT64_MAX, INT64_MAX));
+      times = !times ? own
+                     : std::clamp(own, std::min<int64_t>(*times, 0),
+                                  std::max<int64_t>(*times, 0));
+    }
+    Polynomial moved =
+        sum + (forms.makeQuotient(dividend, {}) - whole) * times.value_or(0);
+    if (moved.isValid())
       sum = moved;
   }
   return sum;
@@ -155,13 +170,9 @@ SmallVector<RecipeWriter::Chain> RecipeWriter::findChains(const Polynomial &sum,
   // Of the factors of a term, the one that varies most is the index.
   auto rank = [&](unsigned number) {
     const Factor &factor = forms.getFactor(number);
-    unsigned level = 0;
-    for (Region *region = factor.value ? Value(factor.value).getParentRegion()
-                                       : nullptr;
-         region; region = region->getParentRegion())
-      ++level;
     return std::make_tuple(factor.kind == Factor::Quotient,
-                           factor.kind == Factor::Opaque, level,
+                           factor.kind == Factor::Opaque,
+                           factor.value ? loops.getLevel(factor.value) : 0,
                            isa_and_present<OpResult>(factor.value), number);
   };
   std::map<unsigned, std::map<Term, Polynomial>> quotients;
@@ -280,6 +291,10 @@ Recipe::Id RecipeWriter::writeExtent(const Term &extent, int64_t maxIndex) {
 
 Recipe::Id RecipeWriter::writeDynamic(const Mode &mode) {
   Id index = writeDividend(mode.dividend);
+  // The lowering sees no guards, and would divide in 64 bits.
+  if (int64_t max = findLimit(mode.dividend, Term()).max;
+      !mode.extents.empty() && max > 0 && max <= INT32_MAX)
+    index = recipe.add({Step::Bounded, {index}, max});
   Step step{Step::ApplyDynamic, {index}};
   for (const Polynomial &extent : mode.extents) {
     Id own = writeExtent(*extent.asTerm(), bounds.dividends.at(mode.dividend));
@@ -437,8 +452,14 @@ Recipe::Id RecipeWriter::writeSum(const Polynomial &given,
   auto add = [&](Id term) {
     total = total ? binary(Step::Add, *total, term) : term;
   };
-  for (auto [mode, chain] : llvm::zip_equal(modes, sources)) {
-    if (std::optional<Id> term = writeMode(mode))
+  // What steps with an inner loop is added last.
+  SmallVector<std::pair<unsigned, size_t>> order;
+  for (auto [k, mode] : llvm::enumerate(modes))
+    order.emplace_back(findLevel(forms.getDividend(mode.dividend)), k);
+  llvm::sort(order);
+  for (size_t k : llvm::make_second_range(order)) {
+    const Chain *chain = sources[k];
+    if (std::optional<Id> term = writeMode(modes[k]))
       add(*term);
     else
       loosen(*chain);
@@ -450,7 +471,8 @@ Recipe::Id RecipeWriter::writeSum(const Polynomial &given,
 }
 
 WrittenRecipe mlir::layout::detail::writeRecipe(IndexForms &forms,
+                                                const Loops &loops,
                                                 const Form &form,
                                                 LocalBounds bounds) {
-  return RecipeWriter(forms, std::move(bounds)).write(form);
+  return RecipeWriter(forms, loops, std::move(bounds)).write(form);
 }

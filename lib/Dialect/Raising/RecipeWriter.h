@@ -15,6 +15,7 @@
 #ifndef LAYOUT_LIB_DIALECT_RAISING_RECIPEWRITER_H
 #define LAYOUT_LIB_DIALECT_RAISING_RECIPEWRITER_H
 
+#include "Dialect/Analysis/Loops/Loops.h"
 #include "Dialect/Analysis/Memory/IndexForms.h"
 #include "Dialect/Raising/Recipe.h"
 
@@ -48,8 +49,8 @@ struct WrittenRecipe {
 };
 
 /// Steps that give `form` at a place where `bounds` hold.
-WrittenRecipe writeRecipe(IndexForms &forms, const Form &form,
-                          LocalBounds bounds);
+WrittenRecipe writeRecipe(IndexForms &forms, const Loops &loops,
+                          const Form &form, LocalBounds bounds);
 
 } // namespace mlir::layout::detail
 

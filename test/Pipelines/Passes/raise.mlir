@@ -50,16 +50,16 @@ func.func @instructions(%global: memref<64x64xf16>, %shared: memref<32x32xf16, 3
 
 // CHECK-LABEL: @left
 // CHECK: arith.remsi
-func.func @left(%a: memref<12x8xf32>, %empty: memref<0x8xf32>, %tiled: memref<8x8xf32, affine_map<(i, j) -> (i floordiv 2, j, i mod 2)>>,
-                %n: index, %x: f32, %v: vector<4xf32>) {
+func.func @left(%a: memref<12x8xf32>, %empty: memref<0x8xf32>, %skewed: memref<8x8xf32, affine_map<(i, j) -> (i, (i + j) mod 8)>>,
+                %n: index, %m: index, %x: f32, %v: vector<4xf32>) {
   %c8 = arith.constant 8 : index
-  %j = arith.remsi %n, %c8 : index
+  %j = arith.remsi %m, %c8 : index
   // expected-remark @below {{only partly raised: 'arith.remsi' stays, since its dividend may be negative}}
   memref.store %x, %a[%n, %j] : memref<12x8xf32>
   // expected-remark @below {{not raised: it may pass the end of its memref}}
   vector.transfer_write %v, %a[%n, %n] : vector<4xf32>, memref<12x8xf32>
   // expected-remark @below {{not raised: its memref is not strided}}
-  memref.store %x, %tiled[%n, %n] : memref<8x8xf32, affine_map<(i, j) -> (i floordiv 2, j, i mod 2)>>
+  memref.store %x, %skewed[%n, %n] : memref<8x8xf32, affine_map<(i, j) -> (i, (i + j) mod 8)>>
   affine.for %i = 0 to %n {
     // expected-remark @below {{not raised: its memref is empty}}
     memref.store %x, %empty[%i, %i] : memref<0x8xf32>
