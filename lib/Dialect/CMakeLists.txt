@@ -101,6 +101,7 @@ layout_add_library(Transforms
     Views/MemRefLayouts.cpp
     Views/ViewLowering.cpp
     Views/ViewTracing.cpp
+    Warps/Padding.cpp
     Warps/SharedAlignment.cpp
     Warps/SharedBuffers.cpp
     Warps/Survey.cpp

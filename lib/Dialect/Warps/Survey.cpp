@@ -2,6 +2,7 @@
 
 #include "Dialect/Warps/Survey.h"
 #include "Dialect/Analysis/Integers/Subviews.h"
+#include "Dialect/Analysis/Loops/Loops.h"
 #include "Dialect/Analysis/Memory/MemorySpaces.h"
 #include "Dialect/Analysis/Plans/AccessFamilies.h"
 #include "Dialect/Analysis/Plans/ElementPlan.h"
@@ -36,6 +37,7 @@ public:
       : evaluation(copy, planAccess,
                    {/*debugChecks=*/false, /*lowersOffsets=*/true}) {
     evaluation.run();
+    loops.emplace(copy, evaluation.getIntegers().getAnalysis());
   }
   void visitKernel(Operation *kernel, gpu::LaunchFuncOp launch);
 
@@ -49,6 +51,7 @@ private:
   void sampleFragment(OpOperand &memref, Samples &samples);
 
   Evaluation evaluation;
+  std::optional<Loops> loops;
   std::vector<std::vector<Thread>> warps;
   /// The pieces of an op have its location.
   DenseMap<std::pair<Location, Value>, size_t> sampled;
@@ -273,7 +276,9 @@ Samples *Surveyor::findSamples(const MemoryAccess &access) {
   auto [number, isNew] = sampled.try_emplace({loc, root}, users->size());
   if (isNew)
     users->push_back({loc});
-  return &(*users)[number->second];
+  Samples &samples = (*users)[number->second];
+  samples.frequency = loops->getFrequency(access.getOp()->getBlock());
+  return &samples;
 }
 
 void Surveyor::visitKernel(Operation *kernel, gpu::LaunchFuncOp launch) {
@@ -305,6 +310,30 @@ SwizzleChoice SampledBuffer::chooseSwizzle() const {
     llvm::append_range(all, samples.unswizzled);
   return layout::detail::chooseSwizzle(all, getType().getNumElements(),
                                        leastBase);
+}
+
+double SampledBuffer::weigh(Swizzle swizzle) const {
+  // An SM issues four instructions in the time of one pass through the banks.
+  constexpr double passCost = 4;
+  // Rows of other lengths carry into the swizzled bits, so no XOR is hoisted.
+  bool hasPlainRows = getType().getRank() < 2 ||
+                      llvm::isPowerOf2_64(getType().getShape().back());
+  double total = 0, xorCost = !swizzle ? 0 : hasPlainRows ? 1 : 3;
+  for (const Samples &samples : users) {
+    for (WarpAccess access : samples.unswizzled) {
+      if (llvm::none_of(access.offsets,
+                        [](auto offset) { return offset.has_value(); }))
+        continue;
+      for (std::optional<uint64_t> &offset : access.offsets)
+        if (offset)
+          offset = swizzle(*offset);
+      unsigned phases = llvm::divideCeil(access.elements * access.elementBytes,
+                                         WarpAccess::bankBytes);
+      total += samples.frequency *
+               (1 + xorCost + passCost * phases * bankConflicts(access));
+    }
+  }
+  return total;
 }
 
 /// Leaves only accesses to flat buffers, as far as it can.

@@ -23,6 +23,8 @@ struct Samples {
   std::vector<WarpAccess> unswizzled = {};
   /// Whether a vector takes more instructions than it would if it were aligned.
   bool isUnaligned = false;
+  /// About how often a thread gets there.
+  double frequency = 1;
 };
 
 struct SampledBuffer : SharedBuffer {
@@ -30,6 +32,8 @@ struct SampledBuffer : SharedBuffer {
 
   /// For a buffer with no obstacle.
   SwizzleChoice chooseSwizzle() const;
+  /// What all accesses cost with `swizzle`, in instructions.
+  double weigh(Swizzle swizzle) const;
 };
 
 struct Survey {

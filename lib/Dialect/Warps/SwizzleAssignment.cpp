@@ -7,11 +7,14 @@
 #include "Dialect/IR/Accesses.h"
 #include "Dialect/IR/UpstreamChanges.h"
 #include "Dialect/Inlining/InlineCalls.h"
+#include "Dialect/Warps/Padding.h"
 #include "Dialect/Warps/Survey.h"
 #include "layout/Dialect/IR/Interop.h"
 #include "mlir/IR/IRMapping.h"
 #include "mlir/IR/TypeUtilities.h"
 #include "mlir/Interfaces/DataLayoutInterfaces.h"
+#include "llvm/ADT/MapVector.h"
+#include <cmath>
 
 using namespace mlir;
 using namespace mlir::layout;
@@ -79,6 +82,78 @@ static void swizzleBuffer(Value root, Swizzle swizzle) {
   }
 }
 
+namespace {
+struct Decision {
+  /// With a swizzle that is worth its instructions, or none.
+  SwizzleChoice choice = {{}, 0};
+  double cost = std::numeric_limits<double>::infinity();
+  /// Why there is none.
+  std::string obstacle = {};
+  /// The buffer's type with its padding, if the decision is to drop that.
+  MemRefType padded = {};
+};
+} // namespace
+
+static Decision decide(const SampledBuffer &buffer) {
+  Decision decision;
+  decision.obstacle = buffer.isSwizzled ? "it has a swizzle" : buffer.obstacle;
+  if (!decision.obstacle.empty())
+    return decision;
+  SwizzleChoice best = buffer.chooseSwizzle();
+  double plain = buffer.weigh({}), swizzled = buffer.weigh(best.swizzle);
+  if (swizzled < plain)
+    return {best, swizzled};
+  decision.cost = plain;
+  decision.obstacle = best.swizzle ? "its conflicts cost less than a swizzle"
+                      : best.conflicts ? "no swizzle lessens its conflicts"
+                                       : "it has no bank conflict";
+  return decision;
+}
+
+/// Tries the buffers that have padding without it, and keeps the better form.
+static LogicalResult
+weighPadding(Operation *scope, const Survey &survey,
+             llvm::MapVector<size_t, Decision> &decisions) {
+  SmallVector<std::pair<size_t, MemRefType>> types;
+  IntegerAnalysis analysis(scope);
+  analysis.readAtPlaces();
+  for (const auto &[k, decision] : decisions)
+    if (std::isfinite(decision.cost))
+      if (MemRefType type =
+              findUnpaddedType(survey.shared[k].roots.front(), analysis))
+        types.emplace_back(k, type);
+  if (types.empty())
+    return success();
+  for (auto &[k, type] : types)
+    setRowLength(survey.shared[k].roots.front(),
+                 std::exchange(type, survey.shared[k].getType()));
+  FailureOr<Survey> unpadded = surveyAccesses(scope);
+  if (failed(unpadded))
+    return failure();
+  for (auto [k, padded] : types) {
+    Decision other = decide(unpadded->shared[k]);
+    other.padded = padded;
+    if (other.cost < decisions[k].cost)
+      decisions[k] = other;
+    else
+      setRowLength(survey.shared[k].roots.front(), padded);
+  }
+  return success();
+}
+
+static std::string describe(const Decision &decision, MemRefType type) {
+  std::string change =
+      decision.padded
+          ? text("rows cut from ", decision.padded.getShape().back(), " to ",
+                 type.getShape().back(), " elements, and ")
+          : "";
+  return decision.choice.swizzle
+             ? text(change, "swizzled with ", decision.choice.swizzle,
+                    decision.choice.conflicts ? ", which leaves some conflicts"
+                                              : "")
+             : text(change, "not swizzled, since ", decision.obstacle);
+}
+
 LogicalResult mlir::layout::detail::assignSwizzles(Operation *target,
                                                    bool remarks) {
   // A launch takes layouts and sizes from the function around it.
@@ -94,26 +169,20 @@ LogicalResult mlir::layout::detail::assignSwizzles(Operation *target,
   FailureOr<Survey> survey = surveyAccesses(scope);
   if (failed(survey))
     return failure();
-  for (const SampledBuffer &buffer : survey->shared) {
-    if (buffer.roots.empty() || !llvm::all_of(buffer.roots, isInTarget))
-      continue;
-    std::string obstacle =
-        buffer.isSwizzled ? "it has a swizzle" : buffer.obstacle;
-    SwizzleChoice choice =
-        obstacle.empty() ? buffer.chooseSwizzle() : SwizzleChoice{{}, 0};
-    if (obstacle.empty() && !choice.swizzle)
-      obstacle = choice.conflicts == 0 ? "it has no bank conflict"
-                                       : "no swizzle lessens its conflicts";
+  llvm::MapVector<size_t, Decision> decisions;
+  for (auto [k, buffer] : llvm::enumerate(survey->shared))
+    if (!buffer.roots.empty() && llvm::all_of(buffer.roots, isInTarget))
+      decisions[k] = decide(buffer);
+  if (failed(weighPadding(scope, *survey, decisions)))
+    return failure();
+  for (const auto &[k, decision] : decisions) {
+    const SampledBuffer &buffer = survey->shared[k];
     if (remarks)
-      emitRemark(
-          buffer.roots.front().getLoc(),
-          obstacle.empty()
-              ? text("swizzled with ", choice.swizzle,
-                     choice.conflicts ? ", which leaves some conflicts" : "")
-              : "not swizzled, since " + obstacle);
-    if (choice.swizzle)
+      emitRemark(buffer.roots.front().getLoc(),
+                 describe(decision, buffer.getType()));
+    if (decision.choice.swizzle)
       for (Value root : buffer.roots)
-        swizzleBuffer(root, choice.swizzle);
+        swizzleBuffer(root, decision.choice.swizzle);
   }
   return success();
 }
