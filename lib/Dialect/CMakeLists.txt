@@ -84,6 +84,11 @@ layout_add_library(Transforms
     Emission/Swizzles.cpp
     Inlining/InlineCalls.cpp
     Inlining/InlinedScopes.cpp
+    Narrowing/KernelOps.cpp
+    Narrowing/Narrowing.cpp
+    Narrowing/SharedSums.cpp
+    Narrowing/SmallSizes.cpp
+    Narrowing/Versions.cpp
     Raising/Gathers.cpp
     Raising/LoopSplitting.cpp
     Raising/Planning.cpp
@@ -93,6 +98,7 @@ layout_add_library(Transforms
     Raising/Weighing.cpp
     Transforms/AssignSwizzles.cpp
     Transforms/Fold.cpp
+    Transforms/NarrowKernels.cpp
     Transforms/Raise.cpp
     Transforms/ReportAccesses.cpp
     Views/AccessRewrites.cpp

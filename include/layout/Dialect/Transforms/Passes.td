@@ -24,7 +24,9 @@ def LayoutRaisePass : Pass<"layout-raise"> {
     Sends each load, store, atomic, vector access, `nvgpu.ldmatrix` and async
     copy to its flat buffer, at an offset that `layout.apply` gives. It sees
     through affine ops, `arith` and `index` arithmetic, and the views of
-    `memref`. Divisions that other ops need become layouts too.
+    `memref`. Divisions that other ops need become layouts too. Gathers and
+    scatters become accesses of their contiguous runs, and a loop that counts
+    through digits becomes a nest.
 
     It leaves what it cannot prove, and adds no check unless `verify` is set. A
     second run changes nothing. Its time is linear in the
@@ -38,6 +40,26 @@ def LayoutRaisePass : Pass<"layout-raise"> {
   ];
 }
 
+def LayoutNarrowKernelsPass : Pass<"layout-narrow-kernels", "::mlir::ModuleOp"> {
+  let summary = "Give kernels with run-time sizes a 32-bit version";
+  let description = [{
+    Copies each `gpu.func` and `gpu.launch` whose arithmetic only has 64 bits
+    because nothing bounds its sizes. The copy assumes that they, and the extent
+    of each buffer, are below 2^30, and one test picks it if they are. The host
+    makes that test if all launches of the kernel are in the module and
+    synchronous, and otherwise the kernel does.
+
+    Run it before `--layout-raise` and `--convert-layout-to-arith=narrow`. It
+    adds `scf.if` to host code, and `cf.cond_br` to kernels.
+  }];
+  let options = [
+    Option<"remarks", "remarks", "bool", "false",
+           "Say which kernels get a narrow version, or why one gets none">,
+    Option<"verify", "verify", "bool", "false",
+           "Raise the copy as --layout-raise=verify does">,
+  ];
+}
+
 def LayoutAssignSwizzlesPass : Pass<"layout-assign-swizzles"> {
   let summary = "Give each shared buffer the swizzle with the fewest conflicts";
   let description = [{
@@ -45,6 +67,9 @@ def LayoutAssignSwizzlesPass : Pass<"layout-assign-swizzles"> {
     a buffer, and only takes a swizzle that keeps their vectors whole and
     aligned. Layouts on the buffer get the swizzle, and upstream's ops get a
     `layout.view`. Functions that take or return layouts are inlined.
+
+    A swizzle has to save more than its own instructions cost. Padding that no
+    access touches is dropped if the buffer is cheaper without it.
 
     A buffer is left alone if it escapes, has a swizzle already, or has an access
     whose addresses are not known.
