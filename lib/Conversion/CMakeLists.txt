@@ -4,6 +4,7 @@ layout_add_library(Conversion
     ElementLowering.cpp
     Escapes.cpp
     FragmentLowering.cpp
+    KernelNarrowing.cpp
     LayoutToArith.cpp
     Remarks.cpp
     TmaLowering.cpp

@@ -4,6 +4,7 @@
 #include "Conversion/ElementLowering.h"
 #include "Conversion/Escapes.h"
 #include "Conversion/FragmentLowering.h"
+#include "Conversion/KernelNarrowing.h"
 #include "Conversion/Remarks.h"
 #include "Conversion/TmaLowering.h"
 #include "Conversion/WarpInstructions.h"
@@ -63,7 +64,8 @@ struct ConvertLayoutToArithPass
   }
 
   void runOnOperation() override {
-    if (failed(lowerToArith(getOperation(), {checks, debugChecks, remarks})))
+    if (failed(lowerToArith(getOperation(),
+                            {checks, debugChecks, remarks, narrow})))
       signalPassFailure();
   }
 };
@@ -162,8 +164,12 @@ LogicalResult mlir::layout::detail::lowerToArith(
     return failure();
   if (options.remarks)
     remarkOnInstructions(root, *evaluation);
-  IndexEmitter indices(*evaluation, root->getContext());
+  Loops loops(root, evaluation->getIntegers().getAnalysis());
+  std::optional<KernelNarrowing> narrowing;
+  if (options.narrow)
+    narrowing.emplace(root, *evaluation);
+  IndexEmitter indices(*evaluation, loops, root->getContext());
   Lowering(*evaluation, indices, options.checks).run(root);
   eraseMapTypes(root);
-  return success();
+  return narrowing ? narrowing->finish() : success();
 }

@@ -7,7 +7,9 @@ include "layout/Dialect/Transforms/PassBase.td"
 
 def ConvertLayoutToArithPass : Layout_EvaluatingPass<"convert-layout-to-arith", [
     Option<"remarks", "remarks", "bool", "false",
-           "Tell which instructions each access becomes, and why no wider">]> {
+           "Tell which instructions each access becomes, and why no wider">,
+    Option<"narrow", "narrow", "bool", "false",
+           "In GPU kernels, also lower affine ops, and do in 32 bits what fits">]> {
   let summary = "Lower layouts to index arithmetic";
   let description = [{
     Evaluates the algebra as `--layout-fold` does, and leaves only upstream
@@ -16,6 +18,10 @@ def ConvertLayoutToArithPass : Layout_EvaluatingPass<"convert-layout-to-arith", 
     buffer, and so does a `layout.view` in each access. A layout whose origin
     it cannot see is an error. It suits any target whose `index` has 64
     bits. Only `layout.mma` and collective or asynchronous accesses become `nvvm`.
+
+    With `narrow`, the counters, guards and other integers of raised kernels get
+    32 bits where their ranges allow, and their addresses share partial sums.
+    Kernels that are written with layouts stay as they are.
   }];
 }
 
