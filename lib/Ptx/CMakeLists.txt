@@ -11,6 +11,7 @@ layout_add_library(Ptx
     Instructions/Memory/BulkCopies.cpp
     Instructions/Memory/MemoryBarriers.cpp
     Instructions/Tensors/MatrixRegisters.cpp
+    Instructions/Tensors/OpaqueMatrices.cpp
     Instructions/Tensors/WarpMatrices.cpp
     Instructions/Tensors/WarpgroupMatrices.cpp
     Instructions/Threads/Builtins.cpp

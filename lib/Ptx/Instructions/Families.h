@@ -33,6 +33,7 @@ ArrayRef<Row> getControlRows();
 ArrayRef<Row> getWarpRows();
 ArrayRef<Row> getBarrierRows();
 ArrayRef<Row> getMatrixRows();
+ArrayRef<Row> getOpaqueMatrixRows();
 ArrayRef<Row> getWarpgroupRows();
 
 /// Null, after a failure, if none has been initialized there.

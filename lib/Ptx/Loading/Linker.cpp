@@ -216,11 +216,11 @@ static llvm::StringMap<const Row *> index(ArrayRef<ArrayRef<Row>> families) {
 
 static const Row *findRow(StringRef opcode) {
   static const llvm::StringMap<const Row *> floats = index({getFloatRows()});
-  static const llvm::StringMap<const Row *> others =
-      index({getIntegerRows(), getLogicRows(), getConversionRows(),
-             getAccessRows(), getAtomicRows(), getAsyncCopyRows(),
-             getControlRows(), getWarpRows(), getBarrierRows(), getMatrixRows(),
-             getBulkCopyRows(), getMemoryBarrierRows(), getWarpgroupRows()});
+  static const llvm::StringMap<const Row *> others = index(
+      {getIntegerRows(), getLogicRows(), getConversionRows(), getAccessRows(),
+       getAtomicRows(), getAsyncCopyRows(), getControlRows(), getWarpRows(),
+       getBarrierRows(), getMatrixRows(), getOpaqueMatrixRows(),
+       getBulkCopyRows(), getMemoryBarrierRows(), getWarpgroupRows()});
   if (const Row *row = floats.lookup(opcode.split('.').first);
       row && Type::find(opcode.rsplit('.').second).value_or(word).isFloat())
     return row;

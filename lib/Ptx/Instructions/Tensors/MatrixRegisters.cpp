@@ -38,6 +38,13 @@ double toReal(Type type, uint64_t bits) {
                         : double(int64_t(type.extend(bits)));
 }
 
+uint64_t fromReal(Type type, double value, bool saturates) {
+  if (type.isFloat())
+    return type.encode(value);
+  return int64_t(saturates ? std::clamp<double>(value, INT32_MIN, INT32_MAX)
+                           : value);
+}
+
 /// Calls `visit(register, shift, element)`. A lane has `run` elements side by
 /// side.
 template <typename Visit>
@@ -77,14 +84,8 @@ void writeSums(Warp &warp, ArrayRef<Register> registers, Type type,
                Matrix &sums, bool saturates) {
   forEachElement(warp, registers, type, sums, 2,
                  [&](uint64_t &bits, unsigned shift, double element) {
-                   uint64_t own =
-                       type.isFloat()
-                           ? type.encode(element)
-                           : uint64_t(int64_t(
-                                 saturates ? std::clamp<double>(
-                                                 element, INT32_MIN, INT32_MAX)
-                                           : element));
-                   bits = (shift ? bits : 0) | own << shift;
+                   bits = (shift ? bits : 0) |
+                          fromReal(type, element, saturates) << shift;
                  });
 }
 

@@ -41,6 +41,8 @@ Shape takeShape(Decoder &it);
 void meetAll(Decoder &it, decltype(Instruction::complete) complete);
 
 double toReal(Type type, uint64_t bits);
+/// With `saturates`, an integer is clamped to 32 bits.
+uint64_t fromReal(Type type, double value, bool saturates);
 
 /// The registers that each lane has of a matrix of `type`.
 inline unsigned countRegisters(unsigned rows, unsigned columns, Type type) {
