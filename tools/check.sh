@@ -50,6 +50,8 @@ run_long_checks() {
   check "invariants of random programs" python3 test/Properties/Inputs/raising_changes_nothing.py 24 2
   check "invariants of compilers' kernels" \
     python3 test/Properties/Inputs/compiler_kernels.py test/data/compilers 1000 2
+  check "narrow kernels" python3 test/Properties/Inputs/narrowing_is_exact.py 150 2
+  check "gathers, loops and maps" python3 test/Properties/Inputs/vectors_and_loops.py 20 2
   check "proofs of static layouts" python3 test/Proofs/Inputs/static_layouts.py 200 2
   check "proofs of raised addresses" python3 test/Proofs/Inputs/raised_addresses.py 100 2
   for host in pypi static in-tree; do

@@ -3,7 +3,9 @@
 #include "Dialect/Analysis/Integers/Subviews.h"
 #include "Dialect/IR/Accesses.h"
 #include "Dialect/Views/AccessRewrites.h"
+#include "Dialect/Views/MappedMemRefs.h"
 #include "Dialect/Views/ViewLowering.h"
+#include "Pipelines/Lowering/MatrixOps.h"
 #include "Pipelines/Passes.h"
 #include "layout/Dialect/IR/LayoutDialect.h"
 #include "mlir/Conversion/ConvertToLLVM/ToLLVMInterface.h"
@@ -53,7 +55,7 @@ static StringRef findObjection(Type type, bool isInKernel) {
   if (!memref)
     return "";
   if (memref.hasRank() && !cast<MemRefType>(memref).isStrided())
-    return "its layout is not strided; run --normalize-memrefs";
+    return "its map is neither strided nor a layout; run --normalize-memrefs";
   if (Attribute space = memref.getMemorySpace();
       space && !isa<IntegerAttr, gpu::AddressSpaceAttr>(space))
     return "its memory space is unknown";
@@ -131,21 +133,6 @@ static StringRef findTrouble(Operation *op) {
         return ifTrue(!own.getOp() && !own.getBody().hasOneBlock(),
                       "is only lowered with a body of one block");
       })
-      .Case([&](gpu::SubgroupMmaElementwiseOp own) {
-        using Kind = gpu::MMAElementwiseOp;
-        bool isSingle = own.getType().getElementType().isF32();
-        return ifTrue(
-            !llvm::is_contained({Kind::ADDF, Kind::MULF, Kind::DIVF},
-                                own.getOpType()) &&
-                !(isSingle && llvm::is_contained({Kind::MAXF, Kind::MINF},
-                                                 own.getOpType())),
-            "is only lowered for addf, mulf and divf, and on f32 for maxf and "
-            "minf");
-      })
-      .Case<nvgpu::MmaSyncOp, nvgpu::MmaSparseSyncOp>([&](auto) {
-        return ifTrue(elementOf(0).isBF16(),
-                      "is not lowered for bf16; use nvvm.mma.sync");
-      })
       .Case([&](nvgpu::LdMatrixOp) {
         return ifTrue(elementOf(0).isFloat(8),
                       "is not lowered for 8-bit floats; load them as i8");
@@ -164,7 +151,7 @@ static StringRef findTrouble(Operation *op) {
                 llvm::any_of(function.getResultTypes(), isOpaque),
             "passes an nvgpu type other than a tensor map; run --inline");
       })
-      .Default([](Operation *) { return ""; });
+      .Default(findMatrixTrouble);
 }
 
 static WalkResult checkOp(Operation *op) {
@@ -232,6 +219,7 @@ namespace {
 struct LowerMemRefLayoutsPass
     : layout::detail::impl::LowerMemRefLayoutsPassBase<LowerMemRefLayoutsPass> {
   void runOnOperation() override {
+    replaceMapsByLayouts(getOperation());
     if (failed(lowerMemRefLayouts(getOperation())))
       signalPassFailure();
   }

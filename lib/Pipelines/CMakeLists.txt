@@ -13,9 +13,11 @@ layout_add_library(Pipelines
     Kernels/SharedMemory.cpp
     Kernels/SharedOwners.cpp
     Kernels/SharedReuse.cpp
+    Kernels/SharedSinking.cpp
     Kernels/WarpgroupCalls.cpp
     Lowering/CompoundOps.cpp
     Lowering/ControlFlow.cpp
+    Lowering/MatrixOps.cpp
     Lowering/Printf.cpp
     Lowering/SmallFloats.cpp
     Lowering/Subgroups.cpp

@@ -27,15 +27,20 @@ void mlir::layout::buildNVVMPipeline(OpPassManager &pm,
                                      const NVVMPipelineOptions &options) {
   pm.addPass(createLowerMemRefLayoutsPass());
   pm.addPass(createAcceptInputPass());
+  pm.addPass(createSinkSharedMemoryPass());
   if (options.swizzle)
     pm.addPass(createLayoutAssignSwizzlesPass());
   pm.addPass(createAlignSharedMemoryPass());
+  if (options.raise && options.narrowVersions)
+    pm.addPass(createLayoutNarrowKernelsPass(
+        {/*remarks=*/false, options.verifyRaise}));
   if (options.raise)
     pm.addPass(createLayoutRaisePass({/*remarks=*/false, options.verifyRaise}));
   // No canonicalization follows: it would fold away the casts that tell LLVM
   // which values are 32 bits wide.
   pm.addPass(createConvertLayoutToArithPass(
-      {options.checks, options.debugChecks, options.remarks}));
+      {options.checks, options.debugChecks, options.remarks,
+       /*narrow=*/options.raise}));
 
   pm.addPass(createGpuLaunchSinkIndexComputationsPass());
   pm.addPass(createGpuKernelOutliningPass());
@@ -53,6 +58,7 @@ void mlir::layout::buildNVVMPipeline(OpPassManager &pm,
     pm.addPass(createAvoidCallsPass());
 
   pm.addPass(createLowerAffinePass());
+  pm.addPass(createLowerMatrixOpsPass());
   pm.addPass(createLowerCompoundOpsPass());
   pm.addPass(createLowerSmallFloatsPass());
   pm.addPass(createExpandViewsPass());
@@ -68,6 +74,7 @@ void mlir::layout::buildNVVMPipeline(OpPassManager &pm,
   pm.addNestedPass<gpu::GPUModuleOp>(createConvertGpuOpsToNVVMOps(device));
   // What CUDA's math library does not have, such as counting bits.
   pm.addNestedPass<gpu::GPUModuleOp>(createConvertMathToLLVMPass());
+  pm.addPass(createMendMatrixLoadsPass());
   pm.addPass(createNumberAddressSpacesPass());
   GpuToLLVMConversionPassOptions host;
   host.kernelBarePtrCallConv = options.barePointers;

@@ -11,7 +11,8 @@ def LowerMemRefLayoutsPass : Layout_Step<"lower-memref-layouts"> {
   let summary = "Turn memrefs whose types have layouts into flat buffers";
   let description = [{
     An op that uses indices gets a `memref.reinterpret_cast` if the layout is
-    strided, and otherwise a `layout.view`.
+    strided, and otherwise a `layout.view`. An `affine_map` that is a layout
+    counts as that layout.
   }];
   let dependentDialects = ["arith::ArithDialect", "memref::MemRefDialect"];
 }
@@ -25,6 +26,14 @@ def AcceptInputPass : Layout_Step<"accept-input"> {
   }];
   let dependentDialects = ["affine::AffineDialect", "memref::MemRefDialect",
                            "scf::SCFDialect", "LLVM::LLVMDialect"];
+}
+
+def SinkSharedMemoryPass : Layout_Step<"sink-shared-memory"> {
+  let summary = "Move a shared allocation into the one launch that uses it";
+  let description = [{
+    Upstream's promotion leaves it on the host. Its views move along, and its
+    `dealloc` is erased.
+  }];
 }
 
 def AlignSharedMemoryPass : Layout_Step<"align-shared-memory"> {
@@ -100,6 +109,25 @@ def LowerSubgroupOpsPass : Layout_Step<"lower-subgroup-ops"> {
   let dependentDialects = ["arith::ArithDialect", "LLVM::LLVMDialect",
                            "memref::MemRefDialect", "scf::SCFDialect",
                            "vector::VectorDialect"];
+}
+
+def LowerMatrixOpsPass : Layout_Step<"lower-matrix-ops"> {
+  let summary = "Lower the tensor core ops that upstream does not";
+  let description = [{
+    These are `gpu.subgroup_mma_elementwise`, and `nvgpu.mma.sync` on `bf16` or
+    on 16 rows of `f64`.
+  }];
+  let dependentDialects = ["arith::ArithDialect", "LLVM::LLVMDialect",
+                           "vector::VectorDialect"];
+}
+
+def MendMatrixLoadsPass : Layout_Step<"mend-matrix-loads"> {
+  let summary = "Call the intrinsic of an `nvvm.wmma.load` of one register";
+  let description = [{
+    The op gives a structure where the intrinsic gives the register itself, and
+    upstream's translation crashes on the difference.
+  }];
+  let dependentDialects = ["LLVM::LLVMDialect"];
 }
 
 def LowerCompoundOpsPass : Layout_Step<"lower-compound-ops"> {

@@ -11,8 +11,8 @@ func.func @tensors() -> f32 {
 }
 
 // -----
-// expected-error @+1 {{its layout is not strided}}
-func.func @tiled(%m: memref<8xf32, affine_map<(i) -> (i floordiv 4, i mod 4)>>) {
+// expected-error @+1 {{its map is neither strided nor a layout}}
+func.func @skewed(%m: memref<8x8xf32, affine_map<(i, j) -> (i, (i + j) mod 8)>>) {
   return
 }
 
@@ -104,6 +104,7 @@ gpu.module @kernels {
 func.func @from_the_host(%x: f32) {
   %c1 = arith.constant 1 : index
   %m = memref.alloc() : memref<f32, 3>
+  memref.store %x, %m[] : memref<f32, 3>
   // expected-error @+1 {{a kernel cannot get shared memory from the host}}
   gpu.launch blocks(%bx, %by, %bz) in (%gx = %c1, %gy = %c1, %gz = %c1)
       threads(%tx, %ty, %tz) in (%sx = %c1, %sy = %c1, %sz = %c1) {
@@ -118,8 +119,8 @@ func.func @from_the_host(%x: f32) {
 gpu.module @kernels {
   gpu.func @would_crash(%x: f16) kernel {
     %a = gpu.subgroup_mma_constant_matrix %x : !matrix
-    // expected-error @+1 {{is only lowered for addf, mulf and divf}}
-    %b = gpu.subgroup_mma_elementwise subf %a, %a : (!matrix, !matrix) -> !matrix
+    // expected-error @+1 {{mixes up floats and integers}}
+    %b = gpu.subgroup_mma_elementwise subi %a, %a : (!matrix, !matrix) -> !matrix
     gpu.return
   }
 }

@@ -143,6 +143,10 @@ int main(int argc, char **argv) {
       cl::cat(category));
   static cl::opt<bool> raise("raise", cl::desc("Run --layout-raise first"),
                              cl::init(true), cl::cat(category));
+  static cl::opt<bool> narrowVersions(
+      "narrow-versions",
+      cl::desc("With --raise, run --layout-narrow-kernels first"),
+      cl::init(true), cl::cat(category));
   static cl::opt<bool> verifyRaise(
       "verify-raise",
       cl::desc("Assert that each raised address equals the original"),
@@ -211,6 +215,7 @@ int main(int argc, char **argv) {
   options.checks = checks.getValue();
   options.debugChecks = debugChecks.getValue();
   options.raise = raise.getValue();
+  options.narrowVersions = narrowVersions.getValue();
   options.verifyRaise = verifyRaise.getValue();
   options.swizzle = swizzle.getValue();
   PassManager pm(&context);

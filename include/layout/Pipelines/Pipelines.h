@@ -50,6 +50,10 @@ struct NVVMPipelineOptions : PassPipelineOptions<NVVMPipelineOptions> {
       *this, "verify-raise",
       llvm::cl::desc("Assert that each raised address equals the original"),
       llvm::cl::init(false)};
+  Option<bool> narrowVersions{
+      *this, "narrow-versions",
+      llvm::cl::desc("With raise, run --layout-narrow-kernels first"),
+      llvm::cl::init(true)};
 };
 
 /// Adds `--layout-to-nvvm-pipeline`, which lowers the kernels of a module, and

@@ -15,6 +15,9 @@
 //   ([i >> a] & 7) | j       a bit-field extraction, which no OR absorbs
 //   [i & 1] * c              a comparison and a select, not one multiply-add
 //   ([i & m] >> a) + j       an extraction again, and a separate addition
+//   i * 2^b + [j]            a shift and an OR, where the bits are apart
+//   a[[i * c + j]] in loops  a 64-bit sum, and a 64-bit counter for it
+//   a[[i] * c]               a 32-bit product, and then a second one
 //   [upper half of a * b]    a 64-bit product, merged with the shift after it
 //   [argument as i32]        the 64-bit argument, and 64-bit products of it
 //   if [i < n], many times   a comparison before each branch
@@ -28,6 +31,7 @@
 #include "Conversion/WarpInstructions.h"
 #include "Dialect/Analysis/Integers/AffineOperands.h"
 #include "Dialect/Analysis/Memory/MemoryAccess.h"
+#include "Dialect/Narrowing/SharedSums.h"
 #include "Pipelines/Kernels/UniformOps.h"
 #include "Pipelines/Passes.h"
 #include "mlir/Dialect/Affine/IR/AffineMemoryOpInterfaces.h"
@@ -52,6 +56,14 @@ static Value createMove(OpBuilder &builder, Value value, StringRef type,
                         ("mov." + type + " $0, $1;").str(), constraints, value);
 }
 
+static Value createPin(OpBuilder &builder, StringRef intrinsic,
+                       ValueRange operands) {
+  return LLVM::CallIntrinsicOp::create(
+             builder, operands.front().getLoc(), builder.getI32Type(),
+             builder.getStringAttr(intrinsic), operands)
+      .getResult(0);
+}
+
 /// Puts an intrinsic that LLVM does not look into in the place of `value`.
 /// `ptxas` removes a move.
 static void pin(Value value) {
@@ -63,12 +75,10 @@ static void pin(Value value) {
     Value copy = createMove(builder, value, "pred", "=b,b");
     return value.replaceAllUsesExcept(copy, copy.getDefiningOp());
   }
-  auto call = LLVM::CallIntrinsicOp::create(
-      builder, value.getLoc(), value.getType(),
-      builder.getStringAttr(isUpperHalf ? "llvm.nvvm.mulhi.ui"
-                                        : "llvm.nvvm.move.i32"),
-      isUpperHalf ? ValueRange(op->getOperands()) : ValueRange(value));
-  value.replaceAllUsesExcept(call.getResult(0), call);
+  Value copy = isUpperHalf
+                   ? createPin(builder, "llvm.nvvm.mulhi.ui", op->getOperands())
+                   : createPin(builder, "llvm.nvvm.move.i32", value);
+  value.replaceAllUsesExcept(copy, copy.getDefiningOp());
 }
 
 template <typename OpT>
@@ -94,6 +104,26 @@ static bool mergesBadly(Operation *op, Operation *user) {
     return factor && !llvm::isPowerOf2_64(*factor);
   return mask && isa_and_present<arith::AddIOp>(next) &&
          matchWithConstant<arith::ShRUIOp>(user) == llvm::countr_zero(*mask);
+}
+
+/// The uses to pin around a sum of a raised kernel.
+static void findSumPins(Operation *sum, llvm::SetVector<OpOperand *> &uses) {
+  if (isa<arith::MulIOp>(sum)) {
+    if (Operation *cast = sum->getOperand(0).getDefiningOp();
+        isa_and_present<arith::IndexCastOp, arith::IndexCastUIOp>(cast))
+      uses.insert(&cast->getOpOperand(0));
+    return;
+  }
+  auto isEvenMultiple = [&](unsigned k) {
+    Operation *source = sum->getOperand(k).getDefiningOp();
+    return source &&
+           matchWithConstant<arith::MulIOp>(source).value_or(1) % 2 == 0;
+  };
+  if (isEvenMultiple(0) != isEvenMultiple(1))
+    uses.insert(&sum->getOpOperand(isEvenMultiple(0)));
+  for (OpOperand &use : sum->getUses())
+    if (isa<arith::IndexCastOp, arith::IndexCastUIOp>(use.getOwner()))
+      uses.insert(&use);
 }
 
 /// Gives each branch that uses `cast` as an index a copy of its own to widen.
@@ -122,6 +152,7 @@ static void keepCheapForms(gpu::GPUFuncOp kernel) {
   DenseSet<Value> varying(kernel.getArguments().begin(),
                           kernel.getArguments().end());
   SmallVector<Value> pinned;
+  llvm::SetVector<OpOperand *> uses;
   kernel.walk<WalkOrder::PreOrder>([&](Operation *op) {
     auto isVarying = [&](Value value) { return varying.contains(value); };
     bool isArithmetic = isa_and_present<arith::ArithDialect>(op->getDialect());
@@ -131,6 +162,12 @@ static void keepCheapForms(gpu::GPUFuncOp kernel) {
     if (auto loop = dyn_cast<scf::ForOp>(op);
         loop && llvm::any_of(op->getOperands().take_front(2), isVarying))
       varying.insert(loop.getInductionVar());
+    if (auto branch = dyn_cast<BranchOpInterface>(op))
+      for (OpOperand &use : op->getOpOperands())
+        if (auto argument =
+                branch.getSuccessorBlockArgument(use.getOperandNumber());
+            argument && isVarying(use.get()))
+          varying.insert(*argument);
     Value last = op->getNumResults() ? op->getResults().back() : Value();
     if (last && last.getType().isInteger(32) &&
         (isa<arith::MulUIExtendedOp>(op) ||
@@ -138,6 +175,9 @@ static void keepCheapForms(gpu::GPUFuncOp kernel) {
                       [&](Operation *user) { return mergesBadly(op, user); }) ||
          (isa<arith::IndexCastUIOp>(op) && uniform.contains(op))))
       pinned.push_back(last);
+    if (op->getDiscardableAttr(sharedSumMark) &&
+        (isa<arith::MulIOp>(op) || llvm::all_of(op->getOperands(), isVarying)))
+      findSumPins(op, uses);
     constexpr ptrdiff_t manyBranches = 5;
     if (isa<arith::CmpIOp>(op) &&
         llvm::count_if(op->getUsers(), llvm::IsaPred<scf::IfOp>) >=
@@ -149,10 +189,21 @@ static void keepCheapForms(gpu::GPUFuncOp kernel) {
     findAffineSupport(
         op, [&](Value value) { return symbols.insert(value).second; });
   });
+  auto mayPin = [&](Value value) {
+    return !symbols.contains(value) &&
+           !value.getDefiningOp()
+                ->getParentOfType<memref::GenericAtomicRMWOp>();
+  };
   for (Value value : pinned)
-    if (!symbols.contains(value) &&
-        !value.getDefiningOp()->getParentOfType<memref::GenericAtomicRMWOp>())
+    if (mayPin(value))
       pin(value);
+  for (OpOperand *use : uses) {
+    if (!mayPin(use->getOwner()->getResult(0)))
+      continue;
+    OpBuilder builder(use->getOwner());
+    use->set(createPin(builder, "llvm.nvvm.move.i32", use->get()));
+  }
+  kernel.walk([](Operation *op) { op->removeDiscardableAttr(sharedSumMark); });
   kernel.walk(widenInBranches);
 }
 

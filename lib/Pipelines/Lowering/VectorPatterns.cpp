@@ -7,6 +7,7 @@
 #include "Pipelines/Lowering/VectorPatterns.h"
 #include "mlir/Conversion/VectorToSCF/VectorToSCF.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
+#include "mlir/Dialect/LLVMIR/LLVMDialect.h"
 #include "mlir/Dialect/UB/IR/UBOps.h"
 #include "mlir/Dialect/Utils/StructuredOpsUtils.h"
 #include "mlir/Dialect/Vector/IR/VectorOps.h"
@@ -140,6 +141,28 @@ static LogicalResult widenFactors(vector::ContractionOp op,
   return success(changed);
 }
 
+/// What is no matrix product ends as dot products, which upstream would
+/// multiply first and then add up.
+static LogicalResult fuseDotProduct(vector::ContractionOp op,
+                                    PatternRewriter &rewriter) {
+  VectorType type = op.getLhsType();
+  if (type.getRank() != 1 || type.isScalable() || type != op.getRhsType() ||
+      type.getElementType() != op.getAccType() || !op.getAccType().isFloat() ||
+      op.getKind() != vector::CombiningKind::ADD ||
+      op.getIteratorTypes().size() != 1 ||
+      isa<vector::MaskOp>(op->getParentOp()))
+    return failure();
+  ImplicitLocOpBuilder builder(op.getLoc(), rewriter);
+  Value sum = op.getAcc();
+  for (int64_t k = 0; k < type.getNumElements(); ++k) {
+    Value left = vector::ExtractOp::create(builder, op.getLhs(), k);
+    Value right = vector::ExtractOp::create(builder, op.getRhs(), k);
+    sum = LLVM::FMulAddOp::create(builder, left, right, sum);
+  }
+  rewriter.replaceOp(op, sum);
+  return success();
+}
+
 static LogicalResult flattenScatter(vector::ScatterOp op,
                                     PatternRewriter &rewriter) {
   if (op.getVectorType().getRank() < 2 || op.getVectorType().isScalable())
@@ -186,6 +209,7 @@ void mlir::layout::detail::addVectorPatterns(RewritePatternSet &patterns) {
   patterns.add(accessUnpacked<MaskedLoadOp>);
   patterns.add(accessUnpacked<MaskedStoreOp>);
   patterns.add(widenFactors, /*benefit=*/2);
+  patterns.add(fuseDotProduct, /*benefit=*/2);
   patterns.add(selectRow<ExtractOp>);
   patterns.add(selectRow<InsertOp>);
   patterns.add(flattenScatter);
@@ -193,7 +217,8 @@ void mlir::layout::detail::addVectorPatterns(RewritePatternSet &patterns) {
   populateVectorMaskLoweringPatternsForSideEffectingOps(patterns);
   populateVectorMultiReductionLoweringPatterns(
       patterns, VectorMultiReductionLowering::InnerReduction);
-  populateVectorContractLoweringPatterns(patterns, VectorContractLowering::Dot);
+  populateVectorContractLoweringPatterns(patterns,
+                                         VectorContractLowering::OuterProduct);
   populateVectorScanLoweringPatterns(patterns);
   populateVectorBitCastLoweringPatterns(patterns);
   populateVectorBroadcastLoweringPatterns(patterns);
