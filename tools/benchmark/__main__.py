@@ -50,7 +50,7 @@ def main() -> None:
         if "division" in sections:
             kernels.report_division(chip)
         if "upstream" in sections:
-            upstream.report(chip, options.seed)
+            upstream.report(chip)
     # For later chips, Triton picks other instructions.
     if "tensor-cores" in sections:
         tensor_cores.report("sm_80")

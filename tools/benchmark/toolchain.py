@@ -34,6 +34,7 @@ MEMORY = re.compile(r"(LDG|STG|LDS|LDSM|STS|HMMA)\b")
 class Kernel:
     addresses: list[int]
     instructions: list[str]
+    predicated: list[bool]
     registers: int = 0
     stack_bytes: int = 0
 
@@ -81,9 +82,11 @@ def read_cubin(path: Path) -> dict[str, Kernel]:
     listing = run(READERS / "cuobjdump", "-sass", path).decode()
     path.with_suffix(".sass").write_text(listing)
     for part in listing.split("Function : ")[1:]:
-        lines = re.findall(r"/\*(\w{4,})\*/\s+(?:@!?U?P\w+ )?(?!NOP)(\w.*?)\s*;", part)
+        lines = re.findall(r"/\*(\w{4,})\*/\s+(@!?U?P\w+ )?(?!NOP)(\w.*?)\s*;", part)
         kernels[part.split()[0]] = Kernel(
-            [int(address, 16) for address, _ in lines], [text for _, text in lines]
+            [int(address, 16) for address, _, _ in lines],
+            [text for _, _, text in lines],
+            [bool(predicate) for _, predicate, _ in lines],
         )
     usage = run(READERS / "cuobjdump", "-res-usage", path).decode()
     for name, registers, stack in re.findall(r"Function (\w+):\s+REG:(\d+) STACK:(\d+)", usage):
