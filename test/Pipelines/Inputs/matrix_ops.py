@@ -59,7 +59,8 @@ def matrix(element, rows, columns, role="COp"):
 
 
 def load(k, element, rows, columns, role="COp"):
-    place = f"%in{k}[%c0] {{leadDimension = {columns} : index}} : memref<{rows * columns}x{element.removeprefix('s')}>"
+    kind = f"memref<{rows * columns}x{element.removeprefix('s')}>"
+    place = f"%in{k}[%c0] {{leadDimension = {columns} : index}} : {kind}"
     return (
         f"%m{k} = gpu.subgroup_mma_load_matrix {place} -> {matrix(element, rows, columns, role)}\n"
     )
@@ -67,7 +68,8 @@ def load(k, element, rows, columns, role="COp"):
 
 def store(element, rows, columns):
     types = f"{matrix(element, rows, columns)}, memref<{rows * columns}x{element}>"
-    return f"gpu.subgroup_mma_store_matrix %r, %out[%c0] {{leadDimension = {columns} : index}} : {types}\n"
+    place = f"%out[%c0] {{leadDimension = {columns} : index}}"
+    return f"gpu.subgroup_mma_store_matrix %r, {place} : {types}\n"
 
 
 def draw(count, choices=range(-9, 10)):
@@ -99,7 +101,8 @@ def add_elementwise(op, compute, element, size):
 def add_extension(rows, columns):
     a = [*draw(255), 2**-24]
     body = load(0, "f16", rows, columns)
-    body += f"%r = gpu.subgroup_mma_elementwise extf %m0 : ({matrix('f16', rows, columns)}) -> {matrix('f32', rows, columns)}\n"
+    types = f"({matrix('f16', rows, columns)}) -> {matrix('f32', rows, columns)}"
+    body += f"%r = gpu.subgroup_mma_elementwise extf %m0 : {types}\n"
     add_case([("f16", a)], "f32", body + store("f32", rows, columns), a)
 
 
@@ -141,9 +144,11 @@ def add_product(element, total, k):
         own = len(values) // 32
         types.append(f"vector<{own // width}x{width}x{kind}>")
         body += f"""%at{number} = affine.apply affine_map<()[l] -> (l * {own})>()[%lane]
-          %v{number} = vector.load %in{number}[%at{number}] : memref<{len(values)}x{kind}>, vector<{own}x{kind}>
+          %v{number} = vector.load %in{number}[%at{number}]
+              : memref<{len(values)}x{kind}>, vector<{own}x{kind}>
           %m{number} = vector.shape_cast %v{number} : vector<{own}x{kind}> to {types[-1]}\n"""
-    body += f"""%d = nvgpu.mma.sync(%m0, %m1, %m2) {{mmaShape = [16, 8, {k}]}} : ({", ".join(types)}) -> {types[2]}
+    body += f"""%d = nvgpu.mma.sync(%m0, %m1, %m2) {{mmaShape = [16, 8, {k}]}}
+          : ({", ".join(types)}) -> {types[2]}
       %r = vector.shape_cast %d : {types[2]} to vector<4x{total}>
       vector.store %r, %out[%at2] : memref<128x{total}>, vector<4x{total}>\n"""
     product = multiply(a, b, c, 8, k)

@@ -132,7 +132,8 @@ class Writer:
         digits, order = self.name(), self.rng.sample(range(3), 3)
         sizes = [(6, 8, 12)[k] for k in order]
         self.lines.append(
-            f"{digits}:3 = affine.delinearize_index {index} into {tuple(sizes)} : index, index, index"
+            f"{digits}:3 = affine.delinearize_index {index} into {tuple(sizes)} "
+            ": index, index, index"
         )
 
         def compute(values):
@@ -176,7 +177,8 @@ class Writer:
             end = self.binary("minsi", end, "%n", steps)
         result, counter, carried, initial = self.name(), self.name(), self.name(), pool[-1]
         self.lines.append(
-            f"{result} = scf.for {counter} = {first} to {end} step {step} iter_args({carried} = {initial}) -> index {{"
+            f"{result} = scf.for {counter} = {first} to {end} step {step} "
+            f"iter_args({carried} = {initial}) -> index {{"
         )
         inner, last = self.block([*pool, counter], depth + 1)
         last = self.binary("addi", carried, last, inner)
@@ -260,18 +262,22 @@ def write_module(rng):
         *writer.lines,
     ]
     body = "\n".join([*body, f"memref.store {result}, %out[%block, %thread] : {out}"])
-    sizes = f"%c1 = arith.constant 1 : index %blocks = arith.constant {BLOCKS} : index %threads = arith.constant {THREADS} : index"
+    sizes = f"""%c1 = arith.constant 1 : index
+        %blocks = arith.constant {BLOCKS} : index
+        %threads = arith.constant {THREADS} : index"""
     # With a token, the kernel itself has to choose.
     form, kernels = rng.choice(["launch", "function", "token"]), ""
     if form == "launch":
         launch = f"""gpu.launch blocks(%bx, %by, %bz) in (%gx = %blocks, %gy = %c1, %gz = %c1)
-            threads(%tx, %ty, %tz) in (%sx = %threads, %sy = %c1, %sz = %c1) {{ {body} gpu.terminator }}"""
+            threads(%tx, %ty, %tz) in (%sx = %threads, %sy = %c1, %sz = %c1) {{
+            {body} gpu.terminator }}"""
     else:
         known = rng.choice(["", f"attributes {{known_block_size = array<i32: {THREADS}, 1, 1>}}"])
         kernels = (
             f"gpu.module @m {{ gpu.func @k({parameters}) kernel {known} {{ {body} gpu.return }} }}"
         )
-        launch = f"@m::@k blocks in (%blocks, %c1, %c1) threads in (%threads, %c1, %c1) args({parameters})"
+        launch = f"""@m::@k blocks in (%blocks, %c1, %c1) threads in (%threads, %c1, %c1)
+            args({parameters})"""
         launch = (
             f"gpu.launch_func {launch}"
             if form == "function"
@@ -279,7 +285,8 @@ def write_module(rng):
         )
     calls = "\n".join(
         "".join(f"%a{k}_{j} = arith.constant {x} : index\n" for j, x in enumerate(arguments))
-        + f"call @run(%out, %table, %a{k}_0, %a{k}_1, %a{k}_2) : ({out}, memref<6x8x12xindex>, index, index, index) -> ()"
+        + f"call @run(%out, %table, %a{k}_0, %a{k}_1, %a{k}_2) "
+        + f": ({out}, memref<6x8x12xindex>, index, index, index) -> ()"
         for k, (arguments, _) in enumerate(launches)
     )
     text = f"""module attributes {{gpu.container_module}} {{ {kernels}
@@ -294,7 +301,8 @@ def write_module(rng):
         %out = memref.alloc() : {out}
         %table = memref.alloc() : memref<6x8x12xindex>
         affine.for %i = 0 to 576 {{
-          affine.store %i, %table[%i floordiv 96, %i floordiv 12 mod 8, %i mod 12] : memref<6x8x12xindex>
+          affine.store %i, %table[%i floordiv 96, %i floordiv 12 mod 8, %i mod 12]
+              : memref<6x8x12xindex>
         }}
         {calls}
         return

@@ -46,7 +46,8 @@ def write_gather(rng):
     move = f"%all = vector.gather {place} into {data}"
     if scatters:
         move = f"vector.scatter {place}\n%all = vector.load %table[%behind] : {TABLE}, {data}"
-    lines = f"""%rows = memref.expand_shape %table [[0, 1]] output_shape [4, 256] : {TABLE} into memref<4x256xindex>
+    lines = f"""%rows = memref.expand_shape %table [[0, 1]] output_shape [4, 256]
+        : {TABLE} into memref<4x256xindex>
       %row = arith.constant 1 : index
       %mask = vector.constant_mask [{active}] : {mask}
       %fill = arith.constant dense<{list(range(5000, 5000 + count))}> : {data}
@@ -105,7 +106,8 @@ def write_loop(rng):
       %step = arith.constant {step} : index
       %hash = {loop}.for %k = {bounds} iter_args(%old = %zero) -> index {{
         %i = affine.apply affine_map<(k) -> (k * {scale} + {shift})>(%k)
-        %d:3 = affine.delinearize_index {index} into ({", ".join(map(str, sizes))}) : index, index, index
+        %d:3 = affine.delinearize_index {index} into ({", ".join(map(str, sizes))})
+            : index, index, index
         %y = memref.load %view[%d#2, %d#1, %d#0] : {kind}
         %x = arith.addi %y, %k : index
         {MIX}
@@ -138,7 +140,8 @@ def write_mapped(rng):
         buffer[offset] = 100 * point[0] + point[1]
     size = max(buffer) + 1
     lines = f"""%mapped = memref.alloc() : {kind}
-      %flat = memref.reinterpret_cast %mapped to offset: [0], sizes: [{size}], strides: [1] : {kind} to memref<{size}xindex>
+      %flat = memref.reinterpret_cast %mapped to offset: [0], sizes: [{size}], strides: [1]
+          : {kind} to memref<{size}xindex>
       affine.for %i = 0 to {size} {{ affine.store %zero, %flat[%i] : memref<{size}xindex> }}
       affine.for %i = 0 to {shape[0]} {{ affine.for %j = 0 to {shape[1]} {{
         %number = affine.apply affine_map<(i, j) -> (100 * i + j)>(%i, %j)
@@ -154,7 +157,8 @@ def write_mapped(rng):
 
 def write_module(cases):
     functions = "".join(
-        f"func.func @f{k}(%table: {TABLE}) {{ {HEAD}\n{lines}\nvector.print %hash : index\nreturn }}\n"
+        f"func.func @f{k}(%table: {TABLE}) {{ {HEAD}\n{lines}\n"
+        "vector.print %hash : index\nreturn }\n"
         for k, (lines, _) in enumerate(cases)
     )
     fill = f"affine.for %i = 0 to {SIZE} {{ affine.store %i, %table[%i] : {TABLE} }}"
