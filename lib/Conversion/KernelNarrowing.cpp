@@ -2,6 +2,7 @@
 
 #include "Conversion/KernelNarrowing.h"
 #include "Dialect/Analysis/Memory/MemoryAccess.h"
+#include "Dialect/IR/AlgebraCalls.h"
 #include "Dialect/Narrowing/KernelOps.h"
 #include "Dialect/Narrowing/SharedSums.h"
 #include "layout/Dialect/IR/LayoutOps.h"
@@ -24,7 +25,9 @@ static bool needsFacts(OpOperand &use) {
 
 KernelNarrowing::KernelNarrowing(Operation *root, Evaluation &evaluation)
     : kernels(findKernels(root)) {
-  llvm::erase_if(kernels, isWrittenWithLayouts);
+  llvm::erase_if(kernels, [](Operation *kernel) {
+    return isWrittenWithLayouts(kernel) || findIndexBits(kernel) != 64;
+  });
   IntegerAnalysis &analysis = evaluation.getIntegers().getAnalysis();
   SmallVector<std::pair<Value, IntegerFacts>> known;
   for (Operation *kernel : kernels) {

@@ -3,6 +3,7 @@
 #include "Dialect/Emission/StepBuilder.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
+#include "mlir/Dialect/Vector/Interfaces/MaskingOpInterface.h"
 #include "mlir/IR/Matchers.h"
 
 using namespace mlir;
@@ -19,8 +20,10 @@ Operation *StepBuilder::findAnchor(Operation *from, ValueRange operands,
                                    bool mayLeaveLaunch) const {
   for (;; from = from->getParentOp()) {
     Operation *parent = from->getParentOp();
-    bool mayLeave = isa<LoopLikeOpInterface, scf::IfOp>(parent) ||
-                    (mayLeaveLaunch && isa<gpu::LaunchOp>(parent));
+    bool mayLeave =
+        isa<LoopLikeOpInterface, scf::IfOp, vector::MaskingOpInterface>(
+            parent) ||
+        (mayLeaveLaunch && isa<gpu::LaunchOp>(parent));
     if (!mayLeave || parent->hasTrait<OpTrait::IsIsolatedFromAbove>() ||
         llvm::any_of(operands, [&](Value operand) {
           return parent->isAncestor(operand.getParentBlock()->getParentOp()) &&

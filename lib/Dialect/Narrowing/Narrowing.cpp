@@ -372,7 +372,7 @@ void Narrower::planLoop(scf::ForOp loop) {
   IntegerFacts lower = analysis.getAt(loop.getLowerBound(), loop),
                upper = analysis.getAt(loop.getUpperBound(), loop),
                step = analysis.getAt(loop.getStep(), loop);
-  if (!lower.isNarrow() || !upper.isNarrow() || !step.isNarrow())
+  if (!lower.isNarrow() || !upper.isNarrow() || !isSigned(step))
     return;
   int64_t last = upper.getMax() - 1 + step.getMax();
   bool areCounts = isUnsigned(lower) && isUnsigned(upper) && last <= UINT32_MAX;
@@ -405,7 +405,8 @@ void Narrower::planArgument(BlockArgument argument) {
 
 void Narrower::visit(Operation *op) {
   builder.setLoc(op->getLoc());
-  builder.setInsertionPoint(op);
+  builder.setInsertionPoint(
+      isa<vector::MaskOp>(op->getParentOp()) ? op->getParentOp() : op);
   if (auto loop = dyn_cast<scf::ForOp>(op))
     return planLoop(loop);
   for (MemoryAccess &access : describeAccesses(op)) {

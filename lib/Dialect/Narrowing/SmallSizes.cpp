@@ -11,7 +11,9 @@
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/Arith/Utils/Utils.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
+#include "mlir/Dialect/LLVMIR/LLVMDialect.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
+#include <cmath>
 
 using namespace mlir;
 using namespace mlir::layout;
@@ -115,6 +117,15 @@ bool SmallSizes::isUniform(Value value) const {
 // What to test
 //===----------------------------------------------------------------------===//
 
+/// Where all sources are small.
+static bool mayWrap(const Polynomial &sum) {
+  double most = 0;
+  for (const Term &term : sum.getTerms())
+    most += double(term.coefficient) *
+            std::pow(double(smallSize), double(term.factors.size()));
+  return most >= 0x1p62;
+}
+
 Polynomial SmallSizes::addSource(Source source) {
   return Polynomial::factor(
       sources.try_emplace(source, sources.size()).first->second);
@@ -185,9 +196,12 @@ Polynomial SmallSizes::findCeiling(Value value, unsigned depth) {
     else if (llvm::is_contained({Binary::Add, Binary::Max, Binary::MaxU},
                                 form->kind))
       ceiling = a + b;
-    else if (b.isValid() && !llvm::is_contained({Binary::Sub, Binary::Or,
-                                                 Binary::Xor, Binary::Shl},
-                                                form->kind))
+    else if (b.isValid() &&
+             !llvm::is_contained(
+                 {Binary::Sub, Binary::Or, Binary::Xor, Binary::Shl},
+                 form->kind) &&
+             // A product that wraps may be negative.
+             (!mayWrap(b) || addSum(b)))
       ceiling = a;
   } else {
     for (Value operand : op->getOperands())
@@ -450,6 +464,12 @@ Value SmallSizes::emitTest(ImplicitLocOpBuilder &builder, IRMapping outside,
     if (isa<MemRefType>(own.getType()))
       own = memref::ExtractStridedMetadataOp::create(builder, own)
                 ->getResult(1 + field);
+    // The program may never use a poison value that the host holds.
+    if (value && (!sizes.empty() || isa<gpu::LaunchOp>(kernel))) {
+      own = LLVM::FreezeOp::create(
+          builder, createCast(builder, own, builder.getI64Type(), false));
+      own = createCast(builder, own, builder.getIndexType(), false);
+    }
     factors.push_back(test(own));
   }
   for (const Polynomial &sum : sums) {

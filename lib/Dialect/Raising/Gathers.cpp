@@ -55,7 +55,8 @@ private:
 
 /// Some lanes in a row, whose indices are one vector of the program.
 struct Piece {
-  Value indices;
+  /// The use, since an earlier rewrite may replace the value.
+  OpOperand *indices;
   SmallVector<int64_t> distances;
 };
 
@@ -201,10 +202,11 @@ std::optional<Lanes> LaneReader::read(Value vector, unsigned depth) {
 
 /// None if some lanes cannot be read. Unrolling leaves a vector that is put
 /// together from short ones.
-static SmallVector<Piece, 1> findPieces(Value indices, LaneReader &reader) {
+static SmallVector<Piece, 1> findPieces(OpOperand &use, LaneReader &reader) {
   SmallVector<Piece, 1> pieces;
+  Value indices = use.get();
   if (std::optional<Lanes> lanes = reader.read(indices))
-    return {{indices, lanes->distances}};
+    return {{&use, lanes->distances}};
   auto type = cast<VectorType>(indices.getType());
   for (int64_t end = type.getNumElements(); end > 0;) {
     auto insert = indices.getDefiningOp<vector::InsertStridedSliceOp>();
@@ -214,7 +216,8 @@ static SmallVector<Piece, 1> findPieces(Value indices, LaneReader &reader) {
     end -= lanes ? int64_t(lanes->distances.size()) : 0;
     if (!lanes || getConstantIntValue(insert.getOffsets()[0]) != end)
       return {};
-    pieces.insert(pieces.begin(), {insert.getValueToStore(), lanes->distances});
+    pieces.insert(pieces.begin(),
+                  {&insert.getValueToStoreMutable(), lanes->distances});
     indices = insert.getDest();
   }
   return pieces;
@@ -286,7 +289,7 @@ static void accessRuns(OpT op, Value data, const PlannedGather &plan) {
   SmallVector<std::pair<Value, int64_t>> runs;
   DenseMap<Value, Value> emitted;
   for (const auto &[indices, distances] : plan.pieces) {
-    Value start = emitFirstLane(builder, indices, plan.isFull, emitted);
+    Value start = emitFirstLane(builder, indices->get(), plan.isFull, emitted);
     if (!start.getType().isIndex())
       start =
           arith::IndexCastOp::create(builder, builder.getIndexType(), start);
@@ -356,6 +359,12 @@ static void dropMask(Operation *op) {
 static bool countsElements(Operation *op) {
   auto type = dyn_cast<MemRefType>(op->getOperand(0).getType());
   auto lanes = cast<VectorType>(op->getOperands().back().getType());
+  // The new accesses would claim the alignment of an element.
+  auto alignment = findAttribute<IntegerAttr>(op, "alignment");
+  if (alignment && lanes.getElementType().isIntOrIndexOrFloat() &&
+      uint64_t(alignment.getInt()) <
+          DataLayout::closest(op).getTypeSize(lanes.getElementType()))
+    return false;
   return type && type.getRank() > 0 && type.isStrided() &&
          !isa<LayoutAttr>(type.getLayout()) && type.isLastDimUnitStride() &&
          hasWholeBytes(type) && !lanes.isScalable() &&
@@ -377,8 +386,8 @@ void mlir::layout::detail::simplifyVectorAccesses(ArrayRef<Operation *> ops,
   SmallVector<Operation *> unmasked;
   for (Operation *op : ops) {
     if (isa<vector::GatherOp, vector::ScatterOp>(op) && countsElements(op)) {
-      OperandRange last = op->getOperands().take_back(3);
-      bool isOn = isFull(last[1]);
+      MutableArrayRef<OpOperand> last = op->getOpOperands().take_back(3);
+      bool isOn = isFull(last[1].get());
       if (auto pieces = findPieces(last[0], readers[isOn]); !pieces.empty())
         gathers.push_back({op, std::move(pieces), isOn});
     }

@@ -58,6 +58,10 @@ static std::optional<BranchLoop> matchBranchLoop(BlockArgument counter) {
       return std::nullopt;
     own = cast<cf::BranchOp>(user);
   }
+  for (Block *block : llvm::drop_begin(loop.body))
+    for (Block *before : block->getPredecessors())
+      if (!loop.body.contains(before))
+        return std::nullopt;
   Region *region = header->getParent();
   for (Operation *user : counter.getUsers())
     if (user != loop.test &&
@@ -156,10 +160,11 @@ void LoopSplits::addDivision(Operation *op, IntegerAnalysis &analysis,
       !isZeroInteger(loop.getLowerBound()) || !isOneInteger(loop.getStep()) ||
       loops.findCount(loop.getInductionVar())->trips < leastTrips ||
       (classify(op) && analysis.get(size).getMin() < 0) ||
-      llvm::any_of(loop.getBody()->getOperations(),
-                   llvm::IsaPred<LoopLikeOpInterface>))
+      loop.getBody()
+          ->walk([](LoopLikeOpInterface) { return WalkResult::interrupt(); })
+          .wasInterrupted())
     return;
-  splits.try_emplace(loop.getInductionVar(), Split{0, size});
+  splits.try_emplace(loop.getInductionVar(), Split{0, op});
 }
 
 //===----------------------------------------------------------------------===//
@@ -246,11 +251,11 @@ static void splitBySize(scf::ForOp loop, Value size) {
   ImplicitLocOpBuilder builder(loop.getLoc(), loop);
   Value inner = loop.getInductionVar(), zero = loop.getLowerBound(),
         one = loop.getStep();
-  SmallVector<Operation *> divisions;
+  llvm::SmallSetVector<Operation *, 2> divisions;
   for (Operation *user : inner.getUsers())
     if (findLastDivisor(user) == size && user->getOperand(0) == inner &&
         user->getBlock() == loop.getBody())
-      divisions.push_back(user);
+      divisions.insert(user);
   // A loop that does not run may have any size.
   Value span = arith::MaxSIOp::create(builder, size, one);
   Value end = arith::MaxSIOp::create(builder, loop.getUpperBound(), zero);
@@ -343,8 +348,8 @@ static void splitBranches(BlockArgument counter, int64_t period, int64_t step) {
 void LoopSplits::carryOut() const {
   for (const auto &[counter, split] : splits) {
     scf::ForOp loop = scf::getForInductionVarOwner(counter);
-    if (split.size)
-      splitBySize(loop, split.size);
+    if (split.division)
+      splitBySize(loop, findLastDivisor(split.division));
     else if (loop)
       splitByConstant(loop, split.period, split.step);
     else if (auto affine = affine::getForInductionVarOwner(counter))

@@ -31,9 +31,10 @@ public:
 
 private:
   struct Split {
-    /// The trips of the inner loop: a constant, or else `size`.
+    /// The trips of the inner loop: a constant, or else what `division`
+    /// divides by, which another split may replace.
     int64_t period = 0;
-    Value size = {};
+    Operation *division = nullptr;
     int64_t step = 1;
   };
   /// By counter.

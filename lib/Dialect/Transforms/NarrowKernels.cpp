@@ -3,6 +3,7 @@
 #include "Dialect/Narrowing/Versions.h"
 #include "Dialect/Views/ViewLowering.h"
 #include "layout/Dialect/Transforms/Passes.h"
+#include "mlir/Dialect/LLVMIR/LLVMDialect.h"
 
 namespace mlir::layout {
 #define GEN_PASS_DEF_LAYOUTNARROWKERNELSPASS
@@ -20,6 +21,7 @@ struct LayoutNarrowKernelsPass
 
   void getDependentDialects(DialectRegistry &registry) const override {
     insertViewDialects(registry);
+    registry.insert<LLVM::LLVMDialect>();
   }
 
   void runOnOperation() override {

@@ -50,7 +50,7 @@ def LayoutNarrowKernelsPass : Pass<"layout-narrow-kernels", "::mlir::ModuleOp"> 
     synchronous, and otherwise the kernel does.
 
     Run it before `--layout-raise` and `--convert-layout-to-arith=narrow`. It
-    adds `scf.if` to host code, and `cf.cond_br` to kernels.
+    adds `scf.if` and `llvm.freeze` to host code, and `cf.cond_br` to kernels.
   }];
   let options = [
     Option<"remarks", "remarks", "bool", "false",

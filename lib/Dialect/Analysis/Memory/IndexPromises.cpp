@@ -118,8 +118,9 @@ void IndexPromises::scan(Block *block) {
   for (Operation &op : *block) {
     stretches[&op] = stretchCount;
     for (const MemoryAccess &access : describeAccesses(&op)) {
+      // An `ldmatrix` may ignore the indices of some lanes.
       if (access.kind == MemoryAccess::ByLayout || access.map ||
-          !access.isComplete())
+          !access.isComplete() || access.lanes < 32)
         continue;
       for (auto [index, size] : llvm::zip_equal(OperandRange(access.indices),
                                                 access.getType().getShape()))
