@@ -52,6 +52,9 @@ bool IndexEmitter::isCounted(Value value, unsigned depth) {
              llvm::all_of(
                  op->getOperands(),
                  [&](Value operand) { return isCounted(operand, depth + 1); });
+  } else if (std::optional<Loops::Count> count = loops.findCount(value);
+             count && count->hasFixedBounds) {
+    result = true;
   } else if (auto loop = dyn_cast<LoopLikeOpInterface>(
                  value.getParentBlock()->getParentOp());
              loop && loop.getSingleInductionVar() == value) {
@@ -61,8 +64,6 @@ bool IndexEmitter::isCounted(Value value, unsigned depth) {
           return bound &&
                  (isa<Attribute>(*bound) || isConstant(cast<Value>(*bound)));
         });
-  } else if (std::optional<Loops::Count> count = loops.findCount(value)) {
-    result = count->hasFixedBounds;
   }
   return counted[value] = result;
 }

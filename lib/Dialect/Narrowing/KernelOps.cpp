@@ -73,10 +73,24 @@ Value mlir::layout::detail::createCast(OpBuilder &builder, Value value,
   return isSigned ? create(arith::ExtSIOp()) : create(arith::ExtUIOp());
 }
 
+/// Such as a digit of the counter of a short loop.
+static bool isConstantIfUnrolled(Value value, const Loops &loops,
+                                 unsigned depth) {
+  constexpr double mostTrips = 32;
+  if (std::optional<Loops::Count> count = loops.findCount(value))
+    return count->hasFixedBounds && count->trips <= mostTrips;
+  Operation *op = value.getDefiningOp();
+  return matchPattern(value, m_Constant()) ||
+         (op && depth > 0 && (classify(op) || isIntegerCast(op)) &&
+          llvm::all_of(op->getOperands(), [&](Value operand) {
+            return isConstantIfUnrolled(operand, loops, depth - 1);
+          }));
+}
+
 static bool isSteadyWithin(Value value, unsigned loopDepth, const Loops &loops,
                            unsigned depth) {
   constexpr unsigned deepest = 6;
-  if (matchPattern(value, m_Constant()))
+  if (isConstantIfUnrolled(value, loops, deepest - depth))
     return true;
   if (std::optional<Loops::Count> count = loops.findCount(value))
     return count->hasFixedBounds ||

@@ -301,8 +301,7 @@ static void accessRuns(OpT op, Value data, const PlannedGather &plan) {
           width);
   }
 
-  int64_t count = cast<VectorType>(data.getType()).getNumElements(), k = 0,
-          one = 1;
+  int64_t count = cast<VectorType>(data.getType()).getNumElements(), k = 0;
   auto flatten = [&](Value vector) {
     return builder.createOrFold<vector::ShapeCastOp>(
         VectorType::get(count, getElementTypeOrSelf(vector)), vector);
@@ -313,8 +312,8 @@ static void accessRuns(OpT op, Value data, const PlannedGather &plan) {
     int64_t first = std::exchange(k, k + width);
     auto type = VectorType::get(width, getElementTypeOrSelf(data));
     auto cut = [&](Value whole) {
-      return builder.createOrFold<vector::ExtractStridedSliceOp>(
-          whole, ArrayRef(first), type.getShape(), ArrayRef(one));
+      return builder.createOrFold<vector::ShuffleOp>(
+          whole, whole, llvm::to_vector(llvm::seq(first, k)));
     };
     if (op->getNumResults() == 0) {
       if (Value run = cut(lanes); mask)
@@ -328,8 +327,10 @@ static void accessRuns(OpT op, Value data, const PlannedGather &plan) {
         mask ? Value(vector::MaskedLoadOp::create(builder, type, flat, index,
                                                   isOn, cut(lanes)))
              : Value(vector::LoadOp::create(builder, type, flat, index));
-    lanes = builder.createOrFold<vector::InsertStridedSliceOp>(
-        run, lanes, ArrayRef(first), ArrayRef(one));
+    // Upstream's NVVM pipeline does not lower strided slices.
+    auto picks = llvm::to_vector(llvm::seq(count));
+    std::iota(picks.begin() + first, picks.begin() + k, count);
+    lanes = builder.createOrFold<vector::ShuffleOp>(lanes, run, picks);
   }
   if (op->getNumResults() > 0)
     op->getResult(0).replaceAllUsesWith(

@@ -43,6 +43,8 @@ private:
     /// Whether it goes to a flat buffer already.
     bool isDirect = false;
     bool isSmall = false;
+    /// How many products of run-time values the original address runs.
+    double products = 0;
   };
 
   /// Why the access is left as it is, if it is.
@@ -153,7 +155,7 @@ StringRef Planner::findTarget(const MemoryAccess &access, Target &target,
   Value memref = access.memref->get();
   if (isa<LayoutAttr>(type.getLayout()) ||
       findViewSource(memref).getDefiningOp<ViewOp>())
-    return "its memref has a layout already";
+    return "its memref has a layout or a swizzle already";
   if (!type.isStrided())
     return "its memref is not strided, and it is no single element under a map "
            "that is a layout";
@@ -169,11 +171,14 @@ StringRef Planner::findTarget(const MemoryAccess &access, Target &target,
 
   const Placement &placement = own.place(memref);
   target = {&own, placement.root, placement.offset, {}};
+  target.products = weighProducts(placement.offset.sum, own, *loops);
   Form last = placement.offset;
   bool hasLast = isInside;
   for (auto [index, size, stride] : llvm::zip_equal(
            own.readIndices(access), placement.sizes, placement.strides)) {
     target.offset = target.offset + index * stride;
+    if (!stride.sum.asConstant() && !index.sum.asConstant())
+      target.products += findFrequency(index.sum, own, *loops);
     target.hadDivision |= own.hasDivision(index.sum);
     if (isInside && (index.max < 0 || index.min >= size.max))
       return "it is always outside its memref";
@@ -324,6 +329,13 @@ bool Planner::planAccess(const MemoryAccess &access, size_t number) {
                          : target.hadDivision ||
                                (isWhole && recipe.has(appliesLayout))))
     why = "an index or a stride in it may be negative, or has no bound";
+  // `(4 * b + t) * stride` would become two products.
+  else if (constexpr double margin = 1.25;
+           !options.flattensAll && !target.isSmall && !hasDivision &&
+           !target.hadDivision && target.products > 0 &&
+           weighProducts(target.offset.sum, *target.forms, *loops) >
+               margin * target.products)
+    why = "multiplied out, it would take more 64-bit products";
   explain(op, why, target);
   if (why.empty())
     result.accesses.push_back(

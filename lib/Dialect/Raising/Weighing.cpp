@@ -69,3 +69,20 @@ double mlir::layout::detail::weighSum(const Polynomial &sum,
   scales.addSum(sum);
   return scales.total;
 }
+
+double mlir::layout::detail::weighProducts(const Polynomial &sum,
+                                           const IndexForms &forms,
+                                           const Loops &loops) {
+  Scales scales(forms, loops);
+  double total = 0;
+  for (const Term &term : sum.getTerms())
+    if (term.factors.size() > 1)
+      total += scales.addSum(Polynomial(term));
+  return total;
+}
+
+double mlir::layout::detail::findFrequency(const Polynomial &sum,
+                                           const IndexForms &forms,
+                                           const Loops &loops) {
+  return Scales(forms, loops).addSum(sum);
+}

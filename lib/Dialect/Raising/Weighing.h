@@ -12,6 +12,12 @@ namespace mlir::layout::detail {
 /// often as the innermost of its operands changes, and opaque factors are free.
 double weighSum(const Polynomial &sum, const IndexForms &forms,
                 const Loops &loops);
+/// The same for its products of run-time values alone.
+double weighProducts(const Polynomial &sum, const IndexForms &forms,
+                     const Loops &loops);
+/// How often `sum` changes.
+double findFrequency(const Polynomial &sum, const IndexForms &forms,
+                     const Loops &loops);
 
 } // namespace mlir::layout::detail
 
