@@ -32,4 +32,4 @@ layout_add_library(Ptx
     Syntax/Tokens.cpp
     Syntax/Types.cpp
   COMPONENTS LLVMSupport)
-target_include_directories(LayoutPtx SYSTEM PUBLIC ${LLVM_INCLUDE_DIRS})
+target_include_directories(LayoutPtx SYSTEM PUBLIC "$<BUILD_INTERFACE:${LLVM_INCLUDE_DIRS}>")

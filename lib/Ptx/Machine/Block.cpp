@@ -29,7 +29,7 @@ Block::Block(const Program &program, const Launch &launch)
                 parameters.data() + slot.offset);
   for (unsigned number = 0; number * warpSize < threads; ++number)
     warps.emplace_back(*this, number);
-  if (launch.allocations)
+  if (launch.allocations && launch.findsRaces)
     sanitizer.emplace();
 }
 
@@ -42,6 +42,12 @@ Dim3 Block::getThreadId(unsigned thread) const {
 void Block::fail(const Twine &message) {
   if (!failure)
     failure = message.str();
+}
+
+void Block::checkInterruption(Warp &warp, unsigned lane) {
+  if (StringRef why = launch.findInterruption ? launch.findInterruption() : "";
+      !why.empty())
+    warp.fail(lane, why);
 }
 
 std::string Block::describeRunningThread() {
@@ -71,6 +77,7 @@ void Block::run() {
     hasRun = false;
     lastWait.reset();
     uint64_t before = events;
+    checkInterruption(warps.front(), 0);
     for (Warp &warp : warps)
       hasRun |= (running = &warp)->run();
     idleRounds = lastWait && events == before ? idleRounds + 1 : 0;

@@ -9,14 +9,23 @@
 
 namespace mlir::layout::ptx {
 
+using Heap = std::map<void *, std::unique_ptr<void, void (*)(void *)>>;
+
 struct Launch {
   Dim3 grid, block;
   uint64_t dynamicSharedBytes = 0;
   /// A pointer to each argument.
   ArrayRef<void *> arguments = {};
-  /// With these, the launch is sanitized.
+  /// With these, global memory outside them is out of reach.
   Allocations *allocations = nullptr;
   Profile *profile = nullptr;
+  /// With allocations, whether shared memory is sanitized too.
+  bool findsRaces = true;
+  const Allocations *readOnly = nullptr;
+  /// What kernels have allocated. Without one, it lasts for this launch.
+  Heap *heap = nullptr;
+  /// It is asked often, and ends the launch by giving a reason.
+  llvm::function_ref<StringRef()> findInterruption = nullptr;
 };
 
 /// Blocks run in turn, in one object.
@@ -33,6 +42,8 @@ public:
   void store(const BulkCopy &copy);
   void fail(const Twine &message);
   bool hasFailed() const { return failure.has_value(); }
+  void checkInterruption(Warp &warp, unsigned lane);
+  Heap &getHeap() { return launch.heap ? *launch.heap : ownHeap; }
 
   // In Barriers.cpp.
   /// All live lanes of a warp come to a barrier for `threads`, or with 0 for
@@ -75,6 +86,7 @@ private:
   std::array<Barrier, 16> barriers;
   std::optional<std::string> failure;
   Warp *running = nullptr;
+  Heap ownHeap;
 };
 
 std::string spell(Dim3 dimensions);

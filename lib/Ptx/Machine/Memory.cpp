@@ -20,7 +20,7 @@ uint64_t Warp::findAddress(unsigned lane, const Address &address) {
 }
 
 uint8_t *Warp::resolve(unsigned lane, uint64_t address, uint64_t bytes,
-                       uint64_t alignment) {
+                       uint64_t alignment, bool writes) {
   auto refuse = [&](const Twine &why) {
     fail(lane, "'" + instruction->statement->opcode + "' " + why);
     static thread_local std::vector<uint8_t> scratch;
@@ -56,6 +56,9 @@ uint8_t *Warp::resolve(unsigned lane, uint64_t address, uint64_t bytes,
       !block.launch.allocations->contains(address, bytes))
     return refuse("is outside any allocation of global memory: " +
                   Twine(bytes) + " bytes at " + spellHex(address));
+  if (writes && block.launch.readOnly &&
+      block.launch.readOnly->contains(address, 1))
+    return refuse("writes to a read-only array, at " + spellHex(address));
   return reinterpret_cast<uint8_t *>(address);
 }
 
@@ -142,7 +145,8 @@ void Warp::store(const Address &address, Mask which, unsigned bytes,
   uint64_t addresses[warpSize];
   forEachLane(which, [&](unsigned lane) {
     addresses[lane] = findAddress(lane, address);
-    uint8_t *place = resolve(lane, addresses[lane], bytes, bytes);
+    uint8_t *place =
+        resolve(lane, addresses[lane], bytes, bytes, /*writes=*/true);
     if (block.sanitizer)
       check(lane, addresses[lane], bytes, Sanitizer::Write,
             std::memcmp(place, data[lane].data(), bytes) == 0);

@@ -31,7 +31,6 @@ public:
            const llvm::DenseMap<const Statement *, Costs> &costs);
   void print(llvm::raw_ostream &os) const;
 
-private:
   /// By kernel, then by file and line.
   std::map<std::string, std::map<std::pair<std::string, unsigned>, Costs>>
       kernels;

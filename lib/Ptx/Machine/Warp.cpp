@@ -82,6 +82,8 @@ void Warp::flushOutput() {
 
 void Warp::jump(Mask which, uint32_t target) {
   forEachLane(which, [&](unsigned lane) { lanes[lane].next = target; });
+  if (jumpsLeft % 64 == 63)
+    block.checkInterruption(*this, llvm::countr_zero(which));
   // A loop may be waiting for what another thread will do.
   if (frame->routine->code[target].rank <= instruction->rank &&
       (isPolling || jumpsLeft-- == 0)) {

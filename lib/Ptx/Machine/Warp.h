@@ -106,7 +106,7 @@ public:
   uint64_t findAddress(unsigned lane, const Address &address);
   /// The host's memory behind a generic address.
   uint8_t *resolve(unsigned lane, uint64_t address, uint64_t bytes,
-                   uint64_t alignment);
+                   uint64_t alignment, bool writes = false);
   void load(const Address &address, Mask which, unsigned bytes, Payloads &data);
   void store(const Address &address, Mask which, unsigned bytes,
              const Payloads &data);

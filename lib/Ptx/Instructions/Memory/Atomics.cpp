@@ -30,7 +30,8 @@ static void update(Warp &warp, const Instruction &in) {
   uint64_t addresses[warpSize];
   forEachLane(warp.active, [&](unsigned lane) {
     addresses[lane] = warp.findAddress(lane, in.addresses[0]);
-    uint8_t *place = warp.resolve(lane, addresses[lane], bytes, bytes);
+    uint8_t *place =
+        warp.resolve(lane, addresses[lane], bytes, bytes, /*writes=*/true);
     warp.check(lane, addresses[lane], bytes, Sanitizer::Atomic);
     uint64_t old = 0;
     std::memcpy(&old, place, bytes);

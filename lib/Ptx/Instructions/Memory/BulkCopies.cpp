@@ -24,8 +24,9 @@ static std::vector<Chunk> listRun(Warp &warp, const Instruction &in,
     return {};
   }
   warp.resolve(lane, shared, bytes, 16);
-  uint8_t *global = warp.resolve(
-      lane, warp.findAddress(lane, in.addresses[InGlobal]), bytes, 16);
+  uint8_t *global =
+      warp.resolve(lane, warp.findAddress(lane, in.addresses[InGlobal]), bytes,
+                   16, /*writes=*/in.mode);
   std::vector<Chunk> chunks;
   for (uint32_t done = 0; done < bytes; done += 16)
     chunks.push_back({uint32_t(shared) + done, 16, global + done});
@@ -85,7 +86,8 @@ static std::vector<Chunk> listBox(Warp &warp, const Instruction &in,
     }
     chunk.inside = inside;
     if (inside)
-      chunk.global = warp.resolve(lane, address, inside, 16);
+      chunk.global =
+          warp.resolve(lane, address, inside, 16, /*writes=*/in.mode);
   }
   return chunks;
 }

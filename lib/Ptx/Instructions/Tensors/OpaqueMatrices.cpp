@@ -84,7 +84,7 @@ static void moveFragment(Warp &warp, const Instruction &in, Mask) {
           std::swap(row, column);
         uint64_t address =
             starts[lane] + (row * strides[lane] + column) * bytes;
-        uint8_t *inMemory = warp.resolve(lane, address, bytes, bytes);
+        uint8_t *inMemory = warp.resolve(lane, address, bytes, bytes, Stores);
         uint8_t *inRegister = reinterpret_cast<uint8_t *>(&bits) + shift / 8;
         warp.check(lane, address, bytes,
                    Stores ? Sanitizer::Write : Sanitizer::Read);

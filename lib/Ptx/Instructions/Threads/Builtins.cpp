@@ -8,7 +8,6 @@
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
-#include <set>
 
 namespace mlir::layout::ptx {
 
@@ -78,15 +77,9 @@ static uint64_t failAssertion(Warp &warp, unsigned lane, Arguments arguments) {
   return 0;
 }
 
-/// What kernels have allocated. It lasts from one launch to the next.
-static std::set<void *> &getHeap() {
-  static std::set<void *> heap;
-  return heap;
-}
-
 static uint64_t allocate(Warp &warp, unsigned, Arguments arguments) {
   void *memory = std::malloc(arguments[0]);
-  getHeap().insert(memory);
+  warp.block.getHeap().try_emplace(memory, memory, std::free);
   if (memory && warp.block.launch.allocations)
     warp.block.launch.allocations->add(memory, arguments[0]);
   return reinterpret_cast<uintptr_t>(memory);
@@ -94,14 +87,14 @@ static uint64_t allocate(Warp &warp, unsigned, Arguments arguments) {
 
 static uint64_t release(Warp &warp, unsigned lane, Arguments arguments) {
   auto *memory = reinterpret_cast<void *>(arguments[0]);
-  if (memory && !getHeap().erase(memory)) {
+  if (memory && !warp.block.getHeap().count(memory)) {
     warp.fail(lane,
               "this frees what no kernel allocated, or what is free already");
     return 0;
   }
   if (warp.block.launch.allocations)
     warp.block.launch.allocations->remove(memory);
-  std::free(memory);
+  warp.block.getHeap().erase(memory);
   return 0;
 }
 
@@ -157,7 +150,8 @@ static uint64_t findSineAndCosine(Warp &warp, unsigned lane, Arguments x) {
   for (unsigned k : {1, 2}) {
     uint64_t bits = type.encode(k == 1 ? std::sin(type.decode(x[0]))
                                        : std::cos(type.decode(x[0])));
-    std::memcpy(warp.resolve(lane, x[k], type.getBytes(), type.getBytes()),
+    std::memcpy(warp.resolve(lane, x[k], type.getBytes(), type.getBytes(),
+                             /*writes=*/true),
                 &bits, type.getBytes());
   }
   return 0;
