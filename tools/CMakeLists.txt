@@ -17,20 +17,10 @@ layout_add_tool(layout-lsp-server
 layout_precompile_headers(layout-opt)
 layout_precompile_headers(layout-lsp-server)
 
-# MLIR has no JIT if it was built without a back end for the host.
-if(TARGET MLIRExecutionEngine)
+if(TARGET LayoutLaunch)
   layout_add_tool(layout-run
-    SOURCES
-      layout-run/Gpu.cpp
-      layout-run/HostMemory.cpp
-      layout-run/Simulation.cpp
-      layout-run/SourceLines.cpp
-      layout-run/layout-run.cpp
-    LINKS LayoutPipelines LayoutPtx LayoutRuntimeObjects
-    COMPONENTS
-      LLVM${LLVM_NATIVE_ARCH}AsmParser LLVM${LLVM_NATIVE_ARCH}CodeGen
-      LLVM${LLVM_NATIVE_ARCH}Desc LLVM${LLVM_NATIVE_ARCH}Info LLVMOrcJIT
-      MLIRExecutionEngine MLIRExecutionEngineUtils MLIRParser)
+    SOURCES layout-run/RunnerLibraries.cpp layout-run/layout-run.cpp
+    LINKS LayoutLaunch)
   target_compile_definitions(layout-run PRIVATE
     LAYOUT_MLIR_LIBRARY_DIR="${LAYOUT_MLIR_LIBRARY_DIR}")
   layout_precompile_headers(layout-run)

@@ -1,8 +1,6 @@
 //===- Driver.cpp - The calls of CUDA's driver ----------------------------===//
 
 #include "Runtime/Driver.h"
-#include <cstdio>
-#include <cstdlib>
 #include <dlfcn.h>
 #include <map>
 #include <mutex>
@@ -12,24 +10,22 @@ namespace mlir::layout::detail {
 
 static thread_local int chosenDevice = 0;
 
-void stopRuntime(const char *message, const char *detail) {
-  std::fflush(stdout);
-  std::fprintf(stderr, "error: %s%s%s\n", message, *detail ? ": " : "", detail);
-  std::_Exit(EXIT_FAILURE);
-}
-
 static Driver loadDriver() {
-  void *library = dlopen("libcuda.so.1", RTLD_NOW);
-  if (!library)
-    stopRuntime("no CUDA driver was found, so nothing can run on a GPU",
-                dlerror());
   Driver driver;
+  void *library = dlopen("libcuda.so.1", RTLD_NOW);
+  if (!library) {
+    driver.trouble = "no CUDA driver was found, so nothing can run on a GPU: ";
+    driver.trouble += dlerror();
+    return driver;
+  }
   auto load = [&](auto &call) {
     call.function =
         reinterpret_cast<decltype(call.function)>(dlsym(library, call.name));
     // Only programs with tensor maps need a driver that has them.
     if (!call.function && call.name != driver.encodeTensorMap.name)
-      stopRuntime("the CUDA driver is too old; it lacks a function", call.name);
+      driver.trouble =
+          std::string("the CUDA driver is too old; it lacks a function: ") +
+          call.name;
   };
 #define LAYOUT_DRIVER_LOAD(member, ...) load(driver.member);
   LAYOUT_DRIVER_CALLS(LAYOUT_DRIVER_LOAD)
@@ -38,7 +34,8 @@ static Driver loadDriver() {
 }
 
 static const Driver &getDriver() {
-  static const Driver driver = loadDriver();
+  // Modules are unloaded while the program ends, so this is never destroyed.
+  static const Driver &driver = *new Driver(loadDriver());
   return driver;
 }
 
@@ -47,30 +44,50 @@ void checkStatus(const char *call, Status status, const char *detail) {
     return;
   const char *name = nullptr;
   getDriver().getErrorName.function(status, &name);
-  stopRuntime((std::string("the CUDA driver's ") + call + " failed with " +
-               (name ? name : std::to_string(status)))
-                  .c_str(),
+  failRuntime(std::string("the CUDA driver's ") + call + " failed with " +
+              (name ? name : std::to_string(status)) + (*detail ? ": " : "") +
               detail);
 }
 
+const Driver *startDriver() {
+  const Driver &driver = getDriver();
+  if (!driver.trouble.empty()) {
+    failRuntime(driver.trouble);
+    return nullptr;
+  }
+  static const Status status = driver.init.function(0);
+  checkStatus(driver.init.name, status);
+  return hasRuntimeFailed() ? nullptr : &driver;
+}
+
 const Driver &useDriver() {
-  // Modules are unloaded while the program ends, so this is never destroyed.
   static auto &contexts = *new std::map<int, Handle>;
   static std::mutex mutex;
   const Driver &driver = getDriver();
+  if (!startDriver())
+    return driver;
   std::lock_guard<std::mutex> lock(mutex);
-  if (contexts.empty())
-    driver.init(0);
   Handle &context = contexts[chosenDevice];
   if (!context) {
     int device = 0;
     driver.getDevice(&device, chosenDevice);
     driver.retainContext(&context, device);
   }
-  if (Status status = driver.setContext.function(context);
+  if (Status status = driver.setContext.attempt(context);
       status != StatusDeinitialized)
     checkStatus(driver.setContext.name, status);
   return driver;
+}
+
+KeptContext::KeptContext() {
+  if (driver && driver->getContext.function(&context) != 0)
+    driver = nullptr;
+}
+
+KeptContext::~KeptContext() {
+  chooseDevice(device);
+  if (driver)
+    driver->setContext.function(context);
 }
 
 void chooseDevice(int device) { chosenDevice = device; }

@@ -10,6 +10,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <string>
 
 namespace mlir::layout::detail {
 
@@ -22,6 +23,7 @@ enum : int {
   StatusDeinitialized = 4,
   StatusAlreadyRegistered = 712,
   AttributeDynamicSharedBytes = 8,
+  PointerDeviceOrdinal = 9,
   StreamNonBlocking = 1,
   MemoryAttachGlobal = 1,
   JitErrorLog = 5,
@@ -34,6 +36,8 @@ enum : int {
   CALL(init, cuInit, unsigned)                                                 \
   CALL(getDevice, cuDeviceGet, int *, int)                                     \
   CALL(retainContext, cuDevicePrimaryCtxRetain, Handle *, int)                 \
+  CALL(getContext, cuCtxGetCurrent, Handle *)                                  \
+  CALL(describePointer, cuPointerGetAttribute, void *, int, DevicePointer)     \
   CALL(setContext, cuCtxSetCurrent, Handle)                                    \
   CALL(loadModule, cuModuleLoadDataEx, Handle *, const void *, unsigned,       \
        int *, void **)                                                         \
@@ -70,7 +74,8 @@ struct DriverCall {
   const char *name;
   Status (*function)(Parameters...) = nullptr;
 
-  /// Ends the program if it fails.
+  /// Both do nothing once the runtime has failed.
+  Status attempt(Parameters... arguments) const;
   void operator()(Parameters... arguments) const;
 };
 
@@ -79,21 +84,46 @@ struct Driver {
   DriverCall<__VA_ARGS__> member{#symbol};
   LAYOUT_DRIVER_CALLS(LAYOUT_DRIVER_MEMBER)
 #undef LAYOUT_DRIVER_MEMBER
+  /// Why it could not be loaded.
+  std::string trouble;
 };
 
 /// Loads the driver on first use, and makes the context of this thread's device
-/// current. Without a driver, it says so and ends the program.
+/// current. Without a driver, the runtime fails.
 const Driver &useDriver();
 void chooseDevice(int device);
 int getChosenDevice();
 
-/// Prints the message and ends the program, with status 1.
-[[noreturn]] void stopRuntime(const char *message, const char *detail = "");
+/// Whoever links the runtime defines these two. The first may return.
+void failRuntime(const std::string &message);
+bool hasRuntimeFailed();
+
+/// The driver without a context, or null after a failure.
+const Driver *startDriver();
+
+/// Gives the thread its own context and device back when it ends.
+class KeptContext {
+public:
+  KeptContext();
+  KeptContext(const KeptContext &) = delete;
+  ~KeptContext();
+
+private:
+  const Driver *driver = startDriver();
+  Handle context = nullptr;
+  int device = getChosenDevice();
+};
+
 void checkStatus(const char *call, Status status, const char *detail = "");
 
 template <typename... Parameters>
+Status DriverCall<Parameters...>::attempt(Parameters... arguments) const {
+  return hasRuntimeFailed() ? 0 : function(arguments...);
+}
+
+template <typename... Parameters>
 void DriverCall<Parameters...>::operator()(Parameters... arguments) const {
-  checkStatus(name, function(arguments...));
+  checkStatus(name, attempt(arguments...));
 }
 
 } // namespace mlir::layout::detail

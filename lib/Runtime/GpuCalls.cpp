@@ -34,8 +34,7 @@ void *mgpuModuleLoad(const void *image, size_t bytes) {
   int options[] = {JitErrorLog, JitErrorLogBytes};
   void *values[] = {log.data(), reinterpret_cast<void *>(log.size() - 1)};
   Handle module = nullptr;
-  Status status =
-      driver.loadModule.function(&module, image, 2, options, values);
+  Status status = driver.loadModule.attempt(&module, image, 2, options, values);
   checkStatus(driver.loadModule.name, status, log.data());
   return module;
 }
@@ -46,7 +45,7 @@ void *mgpuModuleLoadJIT(const void *image, int level) {
 
 void mgpuModuleUnload(void *module) {
   const Driver &driver = useDriver();
-  if (Status status = driver.unloadModule.function(module);
+  if (Status status = driver.unloadModule.attempt(module);
       status != StatusDeinitialized)
     checkStatus(driver.unloadModule.name, status);
 }
@@ -64,7 +63,7 @@ void mgpuLaunchKernel(void *function, intptr_t gridX, intptr_t gridY,
   const Driver &driver = useDriver();
   for (intptr_t size : {gridX, gridY, gridZ, blockX, blockY, blockZ})
     if (size < 0 || size > INT32_MAX)
-      stopRuntime("a kernel is launched with a size outside 0 to 2^31");
+      failRuntime("a kernel is launched with a size outside 0 to 2^31");
   // A kernel has to ask for more than 48 KiB, its static buffers included.
   if (sharedBytes > 0)
     driver.setFunctionAttribute(function, AttributeDynamicSharedBytes,
@@ -74,7 +73,7 @@ void mgpuLaunchKernel(void *function, intptr_t gridX, intptr_t gridY,
 }
 
 void mgpuLaunchClusterKernel() {
-  stopRuntime("launches with clusters are not supported");
+  failRuntime("launches with clusters are not supported");
 }
 
 void *mgpuStreamCreate() {
@@ -143,7 +142,7 @@ void mgpuMemHostRegisterMemRef(int64_t rank, const LayoutMemRef *memref,
   auto [start, bytes] = findSpan(rank, *memref, elementBytes);
   const Driver &driver = useDriver();
   if (Status status =
-          bytes ? driver.registerMemory.function(start, bytes, 0) : 0;
+          bytes ? driver.registerMemory.attempt(start, bytes, 0) : 0;
       status != StatusAlreadyRegistered)
     checkStatus(driver.registerMemory.name, status);
 }
@@ -164,9 +163,9 @@ void *mgpuTensorMapEncodeTiledMemref(int64_t rank, const LayoutMemRef *memref,
   const Driver &driver = useDriver();
   TensorFields fields(rank, *memref, type, box);
   if (!driver.encodeTensorMap.function)
-    stopRuntime("the CUDA driver is too old for tensor maps");
+    failRuntime("the CUDA driver is too old for tensor maps");
   if (!fields.isContiguous)
-    stopRuntime(TensorFields::notContiguous);
+    failRuntime(TensorFields::notContiguous);
   alignas(128) Bytes map{};
   driver.encodeTensorMap(map.data(), type, rank, fields.address,
                          fields.sizes.data(), fields.strides.data(),

@@ -1,20 +1,15 @@
 //===- layout-run.cpp - Runs a program and its kernels --------------------===//
 
 #include "../support/InputFile.h"
-#include "Dialect/IR/UpstreamChanges.h"
-#include "HostMemory.h"
-#include "Runtimes.h"
-#include "SourceLines.h"
+#include "Launch/Gpu.h"
+#include "Launch/HostProgram.h"
+#include "RunnerSupport.h"
+#include "Runtime/Driver.h"
 #include "layout/Pipelines/Pipelines.h"
-#include "mlir/Dialect/GPU/IR/GPUDialect.h"
 #include "mlir/Dialect/LLVMIR/LLVMDialect.h"
-#include "mlir/ExecutionEngine/ExecutionEngine.h"
-#include "mlir/ExecutionEngine/OptUtils.h"
 #include "mlir/Parser/Parser.h"
-#include "mlir/Pass/PassRegistry.h"
 #include "llvm/Support/InitLLVM.h"
 #include "llvm/Support/SourceMgr.h"
-#include "llvm/Support/TargetSelect.h"
 #include "llvm/Support/WithColor.h"
 #include <csignal>
 #include <cstdio>
@@ -24,45 +19,19 @@ using namespace mlir::layout;
 using namespace mlir::layout::detail;
 namespace cl = llvm::cl;
 
-void mlir::layout::detail::stop(const llvm::Twine &message) {
+[[noreturn]] static void stop(const llvm::Twine &message) {
   std::fflush(stdout);
   llvm::WithColor::error() << message << '\n';
   std::_Exit(EXIT_FAILURE);
 }
 
-/// `cf.assert` on the host has printed its message by now.
-static void abortProgram() { stop("a run-time check failed"); }
-
-static void readKnownSizes(ModuleOp module, Simulation &simulation) {
-  module.walk([&](LLVM::LLVMFuncOp kernel) {
-    auto read = [&](StringRef name) {
-      ptx::Dim3 size{};
-      if (auto known =
-              layout::detail::findAttribute<DenseI32ArrayAttr>(kernel, name))
-        llvm::copy(known.asArrayRef().take_front(size.size()), size.begin());
-      return size;
-    };
-    if (!layout::detail::findAttribute(
-            kernel, gpu::GPUDialect::getKernelFuncAttrName()))
-      return;
-    auto [found, isNew] = simulation.knownSizes.try_emplace(
-        kernel.getName(), read("gpu.known_grid_size"),
-        read("gpu.known_block_size"));
-    if (!isNew)
-      found->second = {};
-  });
-}
-
-/// The last step of the pipeline, with the source line of each instruction.
-static LogicalResult compileKernels(ModuleOp module, bool isSimulated) {
-  PassManager pm(module.getContext());
-  if (isSimulated)
-    module.walk(keepSourceLines);
-  return failure(failed(parsePassPipeline(
-                     isSimulated ? "layout-serialize-kernels{needs-math=false}"
-                                 : "layout-serialize-kernels",
-                     pm)) ||
-                 failed(pm.run(module)));
+static void stopIfFailed(llvm::Error error) {
+  if (!error)
+    return;
+  std::string message = llvm::toString(std::move(error));
+  if (message.empty())
+    std::_Exit(EXIT_FAILURE);
+  stop(message);
 }
 
 static void checkEntry(ModuleOp module, const std::string &path,
@@ -75,34 +44,6 @@ static void checkEntry(ModuleOp module, const std::string &path,
       !(result.isInteger(32) || isa<LLVM::LLVMVoidType>(result)))
     stop("@" + entry +
          " must take no arguments, and return nothing or an i32 exit status");
-}
-
-static std::unique_ptr<ExecutionEngine>
-compileHost(ModuleOp module, unsigned level, Symbols symbols,
-            function_ref<void(llvm::Module &)> prepare) {
-  auto transform = [&](llvm::Module *translated) {
-    prepare(*translated);
-    return makeOptimizingTransformer(level, 0, nullptr)(translated);
-  };
-  const StringRef libraries[] = {
-      LAYOUT_MLIR_LIBRARY_DIR "/libmlir_c_runner_utils.so",
-      LAYOUT_MLIR_LIBRARY_DIR "/libmlir_runner_utils.so"};
-  ExecutionEngineOptions options;
-  options.transformer = transform;
-  options.sharedLibPaths = libraries;
-  options.jitCodeGenOptLevel = llvm::CodeGenOpt::getLevel(int(level));
-  options.enablePerfNotificationListener = false;
-  std::unique_ptr<ExecutionEngine> engine =
-      orStop(ExecutionEngine::create(module, options));
-  symbols.emplace_back("abort", toAddress(abortProgram));
-  engine->registerSymbols([&](llvm::orc::MangleAndInterner intern) {
-    llvm::orc::SymbolMap map;
-    for (auto [name, address] : symbols)
-      map[intern(name)] = {llvm::orc::ExecutorAddr::fromPtr(address),
-                           llvm::JITSymbolFlags::Exported};
-    return map;
-  });
-  return engine;
 }
 
 /// A wild access is the program's fault, not a crash of this tool.
@@ -166,12 +107,12 @@ int main(int argc, char **argv) {
                                cl::desc("Print instructions, bank conflicts "
                                         "and sectors for each source line"),
                                cl::cat(category));
-  enum class Device : uint8_t { Host, Gpu };
-  static cl::opt<Device> device(
-      "device", cl::desc("Where kernels run"), cl::init(Device::Host),
+  enum class Place : uint8_t { Host, Gpu };
+  static cl::opt<Place> device(
+      "device", cl::desc("Where kernels run"), cl::init(Place::Host),
       cl::values(
-          clEnumValN(Device::Host, "host", "Their PTX is executed on the host"),
-          clEnumValN(Device::Gpu, "gpu", "Through CUDA's driver")),
+          clEnumValN(Place::Host, "host", "Their PTX is executed on the host"),
+          clEnumValN(Place::Gpu, "gpu", "Through CUDA's driver")),
       cl::cat(category));
   static cl::opt<unsigned> repeats(
       "repeat", cl::desc("On a GPU, time each launch this many times"),
@@ -184,7 +125,7 @@ int main(int argc, char **argv) {
                               "Runs a program and its GPU kernels\n");
   if (level > 3)
     stop("the optimization level is 0 to 3");
-  bool isSimulated = device == Device::Host;
+  bool isSimulated = device == Place::Host;
   if (!isSimulated && (sanitize || profile))
     stop("--sanitize and --profile watch the PTX run on the host, so they do "
          "not go with --device=gpu");
@@ -192,9 +133,6 @@ int main(int argc, char **argv) {
       (isSimulated || repeats < 1 || repeats > 1000000))
     stop("--repeat times kernels on a GPU, so it needs --device=gpu, and a "
          "count from 1 to 1000000");
-  registerLayoutPassesAndPipelines();
-  llvm::InitializeNativeTarget();
-  llvm::InitializeNativeTargetAsmPrinter();
 
   DialectRegistry registry;
   registerPipelineDependencies(registry);
@@ -224,28 +162,32 @@ int main(int argc, char **argv) {
     return EXIT_FAILURE;
 
   checkEntry(*module, path, entry);
+  HostOptions settings;
+  settings.level = level;
+  settings.isForExecutor = isSimulated;
+  settings.sanitizedEntry = sanitize ? entry.getValue() : "";
+  addRunnerSupport(settings);
+  std::unique_ptr<HostProgram> program;
+  stopIfFailed(HostProgram::compile(*module, settings).moveInto(program));
+
   ptx::Allocations allocations;
   ptx::Profile costs;
-  Simulation simulation{chip.getNumOccurrences() ? chip.getValue() : "",
-                        sanitize ? &allocations : nullptr,
-                        profile ? &costs : nullptr};
-  readKnownSizes(*module, simulation);
-  if (failed(compileKernels(*module, isSimulated)))
-    return EXIT_FAILURE;
-  std::unique_ptr<ExecutionEngine> host = compileHost(
-      *module, level,
-      isSimulated ? useSimulation(std::move(simulation)) : useGpu(repeats),
-      [&](llvm::Module &translated) {
-        if (sanitize)
-          exposeHostMemory(translated, entry);
-      });
-  void (*run)(void **) = orStop(host->lookupPacked(entry));
+  Simulation simulation;
+  simulation.chip = chip.getNumOccurrences() ? chip.getValue() : "";
+  simulation.settings.allocations = sanitize ? &allocations : nullptr;
+  simulation.settings.profile = profile ? &costs : nullptr;
+  simulation.knownSizes = &program->knownSizes;
+  Gpu gpu;
+  gpu.repeats = repeats;
+  if (!isSimulated)
+    stopIfFailed(Run::guard(gpu, [] { useDriver(); }));
+  Device &chosen = isSimulated ? static_cast<Device &>(simulation) : gpu;
 
   reportFaults();
-  host->initialize();
+  stopIfFailed(program->start(entry, chosen));
   int32_t status = 0;
   void *results[] = {&status};
-  run(results);
+  stopIfFailed(program->run(entry, results, chosen));
   std::fflush(stdout);
   costs.print(llvm::outs());
   // An exit status has 8 bits, and 256 mismatches must not read as none.

@@ -35,6 +35,9 @@ using namespace mlir::layout::detail;
 
 using Object = SmallVector<char, 0>;
 
+static constexpr StringLiteral fromPython =
+    "; pip install 'mlir-layout[cuda]' brings one for the Python package";
+
 //===----------------------------------------------------------------------===//
 // Compiling
 //===----------------------------------------------------------------------===//
@@ -308,7 +311,8 @@ Attribute Compiler::makeObject(gpu::GPUModuleOp module, Attribute target) {
                             : nullptr) {
     emitError(call->getLoc())
         << "this needs the math library of the CUDA toolkit, which is not on "
-           "PATH or under CUDA_HOME";
+           "PATH or under CUDA_HOME"
+        << fromPython;
     return nullptr;
   }
   llvm::Expected<Object> object = compile(module, nvvm);
@@ -352,7 +356,8 @@ struct SerializeKernelsPass
       emitError(loc) << "format=cubin needs ptxas, which is not "
                      << (toolkit.empty() ? "on PATH or under CUDA_HOME"
                                          : "in " + found.root + "/bin")
-                     << "; install the CUDA toolkit, or use format=ptx";
+                     << "; install the CUDA toolkit, or use format=ptx"
+                     << fromPython;
       return signalPassFailure();
     }
     NVVM::SerializeGPUModuleBase::init();

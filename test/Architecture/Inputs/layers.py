@@ -34,6 +34,7 @@ Dialect/Transforms Conversion
 TransformOps
 Pipelines
 CAPI Runtime
+Launch
 """
 HEIGHT = {name: k for k, line in enumerate(LAYERS.splitlines()) for name in line.split()}
 MOST_SOURCES = 12

@@ -27,6 +27,7 @@ static_assert(int(StatusAlreadyRegistered) ==
               CUDA_ERROR_HOST_MEMORY_ALREADY_REGISTERED);
 static_assert(int(AttributeDynamicSharedBytes) ==
               CU_FUNC_ATTRIBUTE_MAX_DYNAMIC_SHARED_SIZE_BYTES);
+static_assert(int(PointerDeviceOrdinal) == CU_POINTER_ATTRIBUTE_DEVICE_ORDINAL);
 static_assert(int(StreamNonBlocking) == CU_STREAM_NON_BLOCKING);
 static_assert(int(MemoryAttachGlobal) == CU_MEM_ATTACH_GLOBAL);
 static_assert(int(JitErrorLog) == CU_JIT_ERROR_LOG_BUFFER);

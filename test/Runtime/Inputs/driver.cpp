@@ -73,7 +73,18 @@ static Status destroy(T *handle) {
   return Success;
 }
 
+/// The handles 0 and 1 name the legacy default stream.
+static Stream *resolve(Stream *stream) {
+  static Stream *legacy = nullptr;
+  if (reinterpret_cast<uintptr_t>(stream) > 1)
+    return stream;
+  if (!legacy)
+    create(&legacy);
+  return legacy;
+}
+
 static Status enqueue(Stream *stream, std::function<bool()> work) {
+  stream = resolve(stream);
   if (Status status = check({stream}))
     return status;
   stream->work.push_back(std::move(work));
@@ -81,6 +92,7 @@ static Status enqueue(Stream *stream, std::function<bool()> work) {
 }
 
 static Status finish(Stream *stream) {
+  stream = resolve(stream);
   if (Status status = check({stream}))
     return status;
   return llvm::all_of(std::exchange(stream->work, {}),
@@ -120,7 +132,18 @@ Status cuDevicePrimaryCtxRetain(void **primary, int device) {
   return device == 0 ? Success : InvalidDevice;
 }
 Status cuCtxSetCurrent(void *current) {
-  return (context = current) == &launches ? Success : InvalidContext;
+  context = current;
+  return !current || current == &launches ? Success : InvalidContext;
+}
+Status cuCtxGetCurrent(void **current) {
+  *current = context;
+  return isInitialized ? Success : NotInitialized;
+}
+Status cuPointerGetAttribute(int *device, int attribute, Pointer pointer) {
+  *device = 0;
+  return !isInitialized                                       ? NotInitialized
+         : attribute == 9 && allocations.contains(pointer, 1) ? Success
+                                                              : InvalidValue;
 }
 
 Status cuModuleLoadDataEx(LoadedModule **module, const char *image,

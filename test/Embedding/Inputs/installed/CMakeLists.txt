@@ -3,6 +3,8 @@ project(Installed LANGUAGES C CXX)
 
 if(FROM_C)
   find_package(Layout 0.1 REQUIRED)
+  add_executable(launch ../launch.cpp)
+  target_link_libraries(launch PRIVATE Layout::Launch)
   add_executable(from-c ../../c-api.c)
   target_link_libraries(from-c PRIVATE Layout::CAPI)
 elseif(STATIC)

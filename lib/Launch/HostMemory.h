@@ -1,7 +1,7 @@
 //===- HostMemory.h - The host's memory, for --sanitize ---------*- C++ -*-===//
 
-#ifndef LAYOUT_TOOLS_LAYOUT_RUN_HOSTMEMORY_H
-#define LAYOUT_TOOLS_LAYOUT_RUN_HOSTMEMORY_H
+#ifndef LAYOUT_LIB_LAUNCH_HOSTMEMORY_H
+#define LAYOUT_LIB_LAUNCH_HOSTMEMORY_H
 
 #include "llvm/IR/Module.h"
 
@@ -16,4 +16,4 @@ void exposeHostMemory(llvm::Module &module, llvm::StringRef entry);
 
 } // namespace mlir::layout::detail
 
-#endif // LAYOUT_TOOLS_LAYOUT_RUN_HOSTMEMORY_H
+#endif // LAYOUT_LIB_LAUNCH_HOSTMEMORY_H

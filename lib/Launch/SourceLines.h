@@ -1,7 +1,7 @@
 //===- SourceLines.h - Source lines for the PTX -----------------*- C++ -*-===//
 
-#ifndef LAYOUT_TOOLS_LAYOUT_RUN_SOURCELINES_H
-#define LAYOUT_TOOLS_LAYOUT_RUN_SOURCELINES_H
+#ifndef LAYOUT_LIB_LAUNCH_SOURCELINES_H
+#define LAYOUT_LIB_LAUNCH_SOURCELINES_H
 
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
 
@@ -13,4 +13,4 @@ void keepSourceLines(gpu::GPUModuleOp module);
 
 } // namespace mlir::layout::detail
 
-#endif // LAYOUT_TOOLS_LAYOUT_RUN_SOURCELINES_H
+#endif // LAYOUT_LIB_LAUNCH_SOURCELINES_H

@@ -1,6 +1,6 @@
 //===- HostMemory.cpp - The host's memory, for --sanitize -----------------===//
 
-#include "HostMemory.h"
+#include "Launch/HostMemory.h"
 #include "llvm/IR/IRBuilder.h"
 #include "llvm/IR/InstIterator.h"
 #include "llvm/IR/PatternMatch.h"

@@ -1,0 +1,116 @@
+//===- Gpu.cpp - Running kernels through the driver -----------------------===//
+
+#include "Launch/Gpu.h"
+#include "Runtime/Driver.h"
+#include "llvm/ADT/STLExtras.h"
+#include <cstdio>
+#include <cstdlib>
+
+using namespace mlir::layout;
+using namespace mlir::layout::detail;
+
+void *Gpu::allocate(uint64_t bytes, void *stream, bool isHostShared) {
+  void *memory = mgpuMemAlloc(bytes, stream, isHostShared);
+  allocations.add(memory, bytes);
+  return memory;
+}
+
+void *Gpu::allocateOnHost(uint64_t alignment, uint64_t bytes) {
+  if (alignment > 256)
+    failRuntime("managed memory is aligned to 256 bytes, not " +
+                std::to_string(alignment));
+  return allocate(bytes, nullptr, /*isHostShared=*/true);
+}
+
+void Gpu::release(void *memory, void *stream) {
+  allocations.remove(memory);
+  mgpuMemFree(memory, stream);
+}
+
+void Gpu::releaseOnHost(void *memory) {
+  if (allocations.getSizes().count(reinterpret_cast<uintptr_t>(memory)))
+    release(memory, nullptr);
+  else
+    std::free(memory);
+}
+
+/// Managed memory needs no registering, and the driver refuses it.
+bool Gpu::needsRegistering(const LayoutMemRef &memref) {
+  return !allocations.contains(reinterpret_cast<uintptr_t>(memref.aligned), 0);
+}
+
+void *Gpu::createStream() {
+  return givenStream ? *givenStream : mgpuStreamCreate();
+}
+
+void Gpu::waitForStream(void *stream) {
+  if (!givenStream)
+    mgpuStreamSynchronize(stream);
+}
+
+void Gpu::destroyStream(void *stream) {
+  if (!givenStream)
+    mgpuStreamDestroy(stream);
+}
+
+/// Each run starts from the same memory, so the last leaves what one would.
+void Gpu::timeRuns(const LaunchCall &call, llvm::function_ref<void()> start) {
+  void *stream = call.stream;
+  std::vector<std::tuple<void *, void *, uint64_t>> copies;
+  for (auto [address, bytes] : allocations.getSizes()) {
+    auto *memory = reinterpret_cast<void *>(address);
+    copies.emplace_back(
+        memory, mgpuMemAlloc(bytes, stream, /*isHostShared=*/false), bytes);
+    mgpuMemcpy(std::get<1>(copies.back()), memory, bytes, stream);
+  }
+  // The first run also moves managed pages and loads the code.
+  start();
+  void *before = mgpuEventCreate(), *after = mgpuEventCreate();
+  std::vector<float> times(repeats);
+  for (float &milliseconds : times) {
+    for (auto [memory, copy, bytes] : copies)
+      mgpuMemcpy(memory, copy, bytes, stream);
+    mgpuEventRecord(before, stream);
+    start();
+    mgpuEventRecord(after, stream);
+    mgpuEventSynchronize(after);
+    useDriver().measureEvents(&milliseconds, before, after);
+  }
+  for (void *event : {before, after})
+    mgpuEventDestroy(event);
+  for (auto [memory, copy, bytes] : copies)
+    mgpuMemFree(copy, stream);
+  if (hasRuntimeFailed())
+    return;
+  llvm::sort(times);
+  std::printf("@%s: median %.4f ms, least %.4f ms, of %u runs\n",
+              call.kernel.name.c_str(), times[repeats / 2], times.front(),
+              repeats);
+}
+
+static void *loadOnGpu(const BinaryKernel &kernel) {
+  Binary &binary = *kernel.binary;
+  std::lock_guard<std::mutex> lock(binary.mutex);
+  if (!binary.onGpus.count(getChosenDevice())) {
+    void *module = mgpuModuleLoad(binary.image.c_str(), binary.image.size());
+    if (hasRuntimeFailed())
+      return nullptr;
+    binary.onGpus[getChosenDevice()] = module;
+  }
+  return mgpuModuleGetFunction(binary.onGpus[getChosenDevice()],
+                               kernel.name.c_str());
+}
+
+void Gpu::launch(const LaunchCall &call) {
+  void *function = loadOnGpu(call.kernel);
+  auto start = [&] {
+    mgpuLaunchKernel(function, call.grid[0], call.grid[1], call.grid[2],
+                     call.block[0], call.block[1], call.block[2],
+                     call.sharedBytes, call.stream, call.arguments.data(),
+                     nullptr, call.arguments.size());
+  };
+  if (repeats > 0)
+    timeRuns(call, start);
+  else
+    start();
+}

@@ -1,0 +1,213 @@
+//===- Run.cpp - One call of compiled host code ---------------------------===//
+
+#include "Launch/Run.h"
+#include "Launch/HostMemory.h"
+#include "Runtime/Driver.h"
+#include "llvm/Support/SaveAndRestore.h"
+#include <cstring>
+
+using namespace mlir::layout::detail;
+
+static thread_local Run *currentRun = nullptr;
+
+Run &Run::get() {
+  if (!currentRun)
+    llvm::reportFatalUsageError(
+        "the GPU runtime is called from a thread that Layout::Launch did not "
+        "start; link Layout::CudaRuntime for that");
+  return *currentRun;
+}
+
+llvm::Error Run::guard(Device &device, llvm::function_ref<void()> work) {
+  // A local variable that changes after setjmp would have no certain value.
+  const auto run = std::make_unique<Run>();
+  run->device = &device;
+  llvm::SaveAndRestore current(currentRun, run.get());
+  if (setjmp(run->exit) == 0)
+    work();
+  return run->failure ? llvm::createStringError(*run->failure)
+                      : llvm::Error::success();
+}
+
+void Run::leaveIfFailed() {
+  if (failure)
+    std::longjmp(exit, 1);
+}
+
+void mlir::layout::detail::failRuntime(const std::string &message) {
+  if (!hasRuntimeFailed())
+    Run::get().failure = message;
+}
+
+bool mlir::layout::detail::hasRuntimeFailed() {
+  return Run::get().failure.has_value();
+}
+
+//===----------------------------------------------------------------------===//
+// What host code calls
+//===----------------------------------------------------------------------===//
+
+static Device &getDevice() { return *Run::get().device; }
+
+namespace {
+/// Calls `Function`, and then does not return if that has failed.
+template <auto Function>
+struct Guarded;
+
+template <typename Result, typename... Parameters,
+          Result (*Function)(Parameters...)>
+struct Guarded<Function> {
+  static void *call(Parameters... arguments) {
+    void *result = nullptr;
+    if constexpr (std::is_void_v<Result>)
+      Function(arguments...);
+    else
+      result = Function(arguments...);
+    Run::get().leaveIfFailed();
+    return result;
+  }
+  /// On the host all work is done when it is asked for.
+  static void *callOnGpu(Parameters... arguments) {
+    return getDevice().isGpu() ? call(arguments...) : nullptr;
+  }
+};
+
+template <auto Member>
+struct OfDevice;
+
+template <typename Result, typename... Parameters,
+          Result (Device::*Member)(Parameters...)>
+struct OfDevice<Member> {
+  static Result call(Parameters... arguments) {
+    return (getDevice().*Member)(arguments...);
+  }
+};
+} // namespace
+
+template <auto Function>
+static void *guarded() {
+  return toAddress(Guarded<Function>::call);
+}
+template <auto Function>
+static void *onGpuOnly() {
+  return toAddress(Guarded<Function>::callOnGpu);
+}
+template <auto Member>
+static void *ofDevice() {
+  return guarded<OfDevice<Member>::call>();
+}
+
+static void *loadBinary(const char *image, size_t bytes) {
+  auto *binary = new Binary;
+  binary->image.assign(image, bytes);
+  return binary;
+}
+
+static void *loadAssembly(const char *text) {
+  return loadBinary(text, std::strlen(text));
+}
+
+static void unloadBinary(Binary *binary) {
+  for (auto [device, module] : binary->onGpus) {
+    KeptContext context;
+    chooseDevice(device);
+    mgpuModuleUnload(module);
+  }
+  delete binary;
+}
+
+static void *findKernel(Binary *binary, const char *name) {
+  std::lock_guard<std::mutex> lock(binary->mutex);
+  return &binary->kernels.try_emplace(name, BinaryKernel{binary, name})
+              .first->second;
+}
+
+static void launchKernel(const BinaryKernel *kernel, int64_t gridX,
+                         int64_t gridY, int64_t gridZ, int64_t blockX,
+                         int64_t blockY, int64_t blockZ, int32_t sharedBytes,
+                         void *stream, void **arguments, void ** /*extra*/,
+                         size_t count) {
+  getDevice().launch({*kernel,
+                      {gridX, gridY, gridZ},
+                      {blockX, blockY, blockZ},
+                      sharedBytes,
+                      stream,
+                      {arguments, count}});
+}
+
+static void refuseClusters() {
+  if (getDevice().isGpu())
+    mgpuLaunchClusterKernel();
+  else
+    failRuntime("a kernel is launched with clusters, which are not modelled");
+}
+
+static void *allocateOnHost(uint64_t bytes) {
+  return getDevice().allocateOnHost(16, bytes);
+}
+
+static void copyBytes(void *to, const void *from, size_t bytes, void *stream) {
+  if (getDevice().isGpu())
+    mgpuMemcpy(to, from, bytes, stream);
+  else
+    std::memmove(to, from, bytes);
+}
+
+template <typename T, auto OnGpu>
+static void fillWords(T *to, T value, size_t count, void *stream) {
+  if (getDevice().isGpu())
+    OnGpu(to, value, count, stream);
+  else
+    std::fill_n(to, count, value);
+}
+
+template <decltype(mgpuMemHostRegisterMemRef) *Call>
+static void ifUnregistered(int64_t rank, const LayoutMemRef *memref,
+                           int64_t elementBytes) {
+  if (getDevice().needsRegistering(*memref))
+    Call(rank, memref, elementBytes);
+}
+
+static void keepWords(const char *message) { Run::get().lastWords = message; }
+
+static void abortRun() {
+  llvm::StringRef words = llvm::StringRef(Run::get().lastWords).trim();
+  failRuntime(words.empty() ? "a run-time check failed" : words.str());
+}
+
+Symbols mlir::layout::detail::getRuntimeSymbols(bool keepsMessages) {
+  Symbols symbols = {
+      {"abort", guarded<abortRun>()},
+      {"malloc", guarded<allocateOnHost>()},
+      {"aligned_alloc", ofDevice<&Device::allocateOnHost>()},
+      {"free", ofDevice<&Device::releaseOnHost>()},
+      {noteMemoryName, ofDevice<&Device::noteMemory>()},
+      {"mgpuModuleLoad", toAddress(loadBinary)},
+      {"mgpuModuleLoadJIT", toAddress(loadAssembly)},
+      {"mgpuModuleUnload", toAddress(unloadBinary)},
+      {"mgpuModuleGetFunction", toAddress(findKernel)},
+      {"mgpuLaunchKernel", guarded<launchKernel>()},
+      {"mgpuLaunchClusterKernel", guarded<refuseClusters>()},
+      {"mgpuMemAlloc", ofDevice<&Device::allocate>()},
+      {"mgpuMemFree", ofDevice<&Device::release>()},
+      {"mgpuTensorMapEncodeTiledMemref", ofDevice<&Device::encodeTensorMap>()},
+      {"mgpuMemcpy", guarded<copyBytes>()},
+      {"mgpuMemset16", guarded<fillWords<uint16_t, mgpuMemset16>>()},
+      {"mgpuMemset32", guarded<fillWords<uint32_t, mgpuMemset32>>()},
+      {"mgpuStreamCreate", ofDevice<&Device::createStream>()},
+      {"mgpuStreamSynchronize", ofDevice<&Device::waitForStream>()},
+      {"mgpuStreamDestroy", ofDevice<&Device::destroyStream>()},
+      {"mgpuStreamWaitEvent", onGpuOnly<mgpuStreamWaitEvent>()},
+      {"mgpuEventCreate", onGpuOnly<mgpuEventCreate>()},
+      {"mgpuEventDestroy", onGpuOnly<mgpuEventDestroy>()},
+      {"mgpuEventSynchronize", onGpuOnly<mgpuEventSynchronize>()},
+      {"mgpuEventRecord", onGpuOnly<mgpuEventRecord>()},
+      {"mgpuSetDefaultDevice", onGpuOnly<mgpuSetDefaultDevice>()},
+      {"mgpuMemHostRegisterMemRef",
+       guarded<ifUnregistered<mgpuMemHostRegisterMemRef>>()},
+      {"mgpuMemHostUnregisterMemRef",
+       guarded<ifUnregistered<mgpuMemHostUnregisterMemRef>>()}};
+  if (keepsMessages)
+    symbols.emplace_back("puts", toAddress(keepWords));
+  return symbols;
+}
