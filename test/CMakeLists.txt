@@ -62,7 +62,8 @@ if(LAYOUT_BUILD_DIALECT)
   layout_link_components(DialectTests PRIVATE MLIRParser)
   layout_precompile_headers(DialectTests)
   layout_add_test_program(c-api-test SOURCES Embedding/c-api.c LINKS LayoutCAPI)
-  add_library(dialect-users OBJECT Embedding/Inputs/ir-only.cpp Embedding/Inputs/raise-only.cpp)
+  add_library(dialect-users OBJECT Embedding/Inputs/ir-only.cpp Embedding/Inputs/raise-only.cpp
+    Embedding/Inputs/launch.cpp)
   layout_configure(dialect-users)
   target_link_libraries(dialect-users PRIVATE LayoutTransforms)
   layout_precompile_headers(dialect-users)
@@ -93,7 +94,8 @@ endif()
 
 configure_file(lit.site.cfg.py.in lit.site.cfg.py @ONLY)
 get_property(tools GLOBAL PROPERTY LAYOUT_TOOLS)
+get_property(modules GLOBAL PROPERTY LAYOUT_PYTHON_MODULES)
 add_custom_target(check-layout
   COMMAND ${LAYOUT_LIT} -sv --show-unsupported ${CMAKE_CURRENT_BINARY_DIR}
-  DEPENDS ${tools} ${programs}
+  DEPENDS ${tools} ${programs} ${modules}
   USES_TERMINAL)

@@ -42,11 +42,11 @@ config.substitutions += [
 ]
 
 # tools/check.sh installs test/requirements.txt there.
-config.environment["PYTHONPATH"] = f"{config.build_dir}/test/packages"
-if not subprocess.call(
-    [config.python, "-c", "import z3"], env=config.environment, stderr=subprocess.DEVNULL
-):
-    config.available_features.add("z3")
+config.environment["PYTHONPATH"] = f"{config.build_dir}/test/packages:{config.build_dir}/python"
+for feature, modules in {"z3": "z3", "python": "mlir_layout, numpy"}.items():
+    command = [config.python, "-c", f"import {modules}"]
+    if not subprocess.call(command, env=config.environment, stderr=subprocess.DEVNULL):
+        config.available_features.add(feature)
 if config.has_libedit:
     config.available_features.add("libedit")
 if shutil.which("ptxas"):

@@ -5,7 +5,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-packages=(cmake ninja-build ccache libgtest-dev python3)
+packages=(cmake ninja-build ccache libgtest-dev python3 python3-dev)
 [[ -n ${CXX:-} ]] || packages+=(clang-22)
 [[ -n ${MLIR_DIR:-} ]] ||
   packages+=(libmlir-22-dev mlir-22-tools llvm-22-dev llvm-22-tools)

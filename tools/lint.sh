@@ -32,7 +32,7 @@ ruff)
   python_tool ruff format --no-cache --check tools test
   ;;
 mypy)
-  python_tool mypy --strict --cache-dir build/mypy tools
+  MYPYPATH=tools/python python_tool mypy --strict --cache-dir build/mypy tools
   ;;
 *)
   echo "usage: $0 clang-format|clang-tidy|shellcheck|ruff|mypy" >&2

@@ -71,7 +71,10 @@ for page in [project / "README.md", *sorted((project / "docs").rglob("*.md"))]:
     text = page.read_text()
     for language, code in re.findall(r"^```(\w*)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
         check = {"mlir": check_mlir, "calc": check_calc, "console": check_console}.get(language)
-        assert check or language in ("sh", "cmake", "cpp", "c", "text", ""), (page, language)
+        assert check or language in ("sh", "cmake", "cpp", "c", "pycon", "text", ""), (
+            page,
+            language,
+        )
         if check:
             check(code)
             count += 1
