@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Builds everything, and runs all tests and linters.
 #   tools/check.sh          takes about half an hour on two cores
-#   tools/check.sh --long   runs the long checks instead: many more programs and proofs, and other builds of MLIR
+#   tools/check.sh --long   runs the long checks instead: many more programs and proofs, the wheel, and other builds of MLIR
 set -uo pipefail
 cd "$(dirname "$0")/.." || exit 1
 
@@ -54,6 +54,7 @@ run_long_checks() {
   check "gathers, loops and maps" python3 test/Properties/Inputs/vectors_and_loops.py 20 2
   check "proofs of static layouts" python3 test/Proofs/Inputs/static_layouts.py 200 2
   check "proofs of raised addresses" python3 test/Proofs/Inputs/raised_addresses.py 100 2
+  check "the wheel" tools/check_wheel.sh
   for host in pypi static in-tree; do
     check "the $host build" tools/check_builds.sh $host
   done
