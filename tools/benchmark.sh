@@ -7,7 +7,7 @@ if ! command -v nvcc >/dev/null; then
   echo "error: the benchmark needs the CUDA toolkit's nvcc on PATH" >&2
   exit 1
 fi
-tools/build.sh --with-linters layout-opt layout-calc layout-run >&2
+tools/build.sh --with-linters layout-opt layout-calc layout-run _algebra >&2
 
 # Only headers and programs are used, so the packages' dependencies are not.
 venv=build/benchmark/venv
@@ -19,4 +19,4 @@ if ! cmp -s tools/benchmark/requirements.txt "$venv/installed.txt"; then
     echo "The CuTe DSL could not be installed, so its column is left out." >&2
   cp tools/benchmark/requirements.txt "$venv/installed.txt"
 fi
-PYTHONPATH=tools PYTHONDONTWRITEBYTECODE=1 exec "$venv/bin/python" -m benchmark "$@"
+PYTHONPATH=tools:build/python PYTHONDONTWRITEBYTECODE=1 exec "$venv/bin/python" -m benchmark "$@"

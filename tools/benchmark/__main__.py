@@ -7,6 +7,7 @@ from benchmark import (
     hopper,
     kernels,
     peers,
+    python_speed,
     swizzles,
     tensor_cores,
     upstream,
@@ -23,6 +24,7 @@ SECTIONS = [
     "swizzles",
     "peers",
     "compile-time",
+    "python",
     "agreement",
 ]
 
@@ -62,6 +64,8 @@ def main() -> None:
         peers.report()
     if "compile-time" in sections:
         compile_time.report()
+    if "python" in sections:
+        python_speed.report()
     if "agreement" in sections:
         agreement.report(options.seed)
 
