@@ -88,8 +88,8 @@ void Gpu::timeRuns(const LaunchCall &call, llvm::function_ref<void()> start) {
               repeats);
 }
 
-static void *loadOnGpu(const BinaryKernel &kernel) {
-  Binary &binary = *kernel.binary;
+static void *loadOnGpu(const ImageKernel &kernel) {
+  DeviceImage &binary = *kernel.binary;
   std::lock_guard<std::mutex> lock(binary.mutex);
   if (!binary.onGpus.count(getChosenDevice())) {
     void *module = mgpuModuleLoad(binary.image.c_str(), binary.image.size());

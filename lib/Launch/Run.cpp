@@ -98,7 +98,7 @@ static void *ofDevice() {
 }
 
 static void *loadBinary(const char *image, size_t bytes) {
-  auto *binary = new Binary;
+  auto *binary = new DeviceImage;
   binary->image.assign(image, bytes);
   return binary;
 }
@@ -107,7 +107,7 @@ static void *loadAssembly(const char *text) {
   return loadBinary(text, std::strlen(text));
 }
 
-static void unloadBinary(Binary *binary) {
+static void unloadBinary(DeviceImage *binary) {
   for (auto [device, module] : binary->onGpus) {
     KeptContext context;
     chooseDevice(device);
@@ -116,13 +116,13 @@ static void unloadBinary(Binary *binary) {
   delete binary;
 }
 
-static void *findKernel(Binary *binary, const char *name) {
+static void *findKernel(DeviceImage *binary, const char *name) {
   std::lock_guard<std::mutex> lock(binary->mutex);
-  return &binary->kernels.try_emplace(name, BinaryKernel{binary, name})
+  return &binary->kernels.try_emplace(name, ImageKernel{binary, name})
               .first->second;
 }
 
-static void launchKernel(const BinaryKernel *kernel, int64_t gridX,
+static void launchKernel(const ImageKernel *kernel, int64_t gridX,
                          int64_t gridY, int64_t gridZ, int64_t blockX,
                          int64_t blockY, int64_t blockZ, int32_t sharedBytes,
                          void *stream, void **arguments, void ** /*extra*/,

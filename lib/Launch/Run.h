@@ -10,26 +10,26 @@
 
 namespace mlir::layout::detail {
 
-struct Binary;
+struct DeviceImage;
 
 /// What `mgpuModuleGetFunction` gives.
-struct BinaryKernel {
-  Binary *binary;
+struct ImageKernel {
+  DeviceImage *binary;
   std::string name;
 };
 
 /// What `mgpuModuleLoad` gives. It is loaded where it is first launched.
-struct Binary {
+struct DeviceImage {
   std::string image;
   std::mutex mutex;
-  llvm::StringMap<BinaryKernel> kernels;
+  llvm::StringMap<ImageKernel> kernels;
   std::unique_ptr<ptx::LoadedModule> onHost;
   /// By device.
   std::map<int, void *> onGpus;
 };
 
 struct LaunchCall {
-  const BinaryKernel &kernel;
+  const ImageKernel &kernel;
   std::array<int64_t, 3> grid, block;
   int32_t sharedBytes;
   void *stream;

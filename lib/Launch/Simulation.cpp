@@ -11,8 +11,8 @@ using namespace mlir::layout;
 using namespace mlir::layout::detail;
 
 static llvm::Expected<const ptx::Program *>
-loadOnHost(const BinaryKernel &kernel) {
-  Binary &binary = *kernel.binary;
+loadOnHost(const ImageKernel &kernel) {
+  DeviceImage &binary = *kernel.binary;
   llvm::StringRef image = binary.image;
   if (image.starts_with("\177ELF") || image.starts_with("\x50\xED\x55\xBA") ||
       image.starts_with("BC\xC0\xDE"))
