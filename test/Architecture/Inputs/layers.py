@@ -46,6 +46,10 @@ def layer_of(path):
     return next((name for name in HEIGHT if path.startswith(name + "/")), None)
 
 
+def height_of(path):
+    return HEIGHT[layer_of(path)]
+
+
 def find_includes(project):
     for root in ("lib", "include"):
         for file in (project / root).rglob("*"):
@@ -69,7 +73,8 @@ def find_calls(project, build):
         ):
             kind, name = line[17:18], line[19:]
             if kind == "T":
-                owners[name] = str(path)
+                # Where a library may replace a function of a lower one, the lower counts.
+                owners[name] = min(owners.get(name, str(path)), str(path), key=height_of)
             elif kind == "U":
                 wanted.append((str(path), name))
     return [(path, owners[name], f"calls {name}") for path, name in wanted if name in owners]
