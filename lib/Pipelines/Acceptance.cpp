@@ -51,6 +51,8 @@ static StringRef findObjection(Type type, bool isInKernel) {
   if (auto vector = dyn_cast<VectorType>(type);
       vector && vector.isScalable() && isInKernel)
     return "a GPU has no scalable vectors";
+  if (getElementTypeOrSelf(type).isF80() && isInKernel)
+    return "a GPU has no such type";
   auto memref = dyn_cast<BaseMemRefType>(type);
   if (!memref)
     return "";
@@ -73,7 +75,8 @@ static WalkResult checkTypes(Operation *op) {
     types.push_back(global.getType());
   }
   for (Type type : types) {
-    StringRef objection = findObjection(type, isInKernel(op));
+    StringRef objection =
+        findObjection(type, isInKernel(op) || isa<gpu::GPUFuncOp>(op));
     if (objection.empty())
       continue;
     emitError(op->getLoc()) << "'" << op->getName() << "' has the type " << type
@@ -142,6 +145,11 @@ static StringRef findTrouble(Operation *op) {
           return isa<nvgpu::NVGPUDialect>(type.getDialect()) &&
                  !isa<nvgpu::TensorMapDescriptorType>(type);
         };
+        if (auto kernel = dyn_cast<gpu::GPUFuncOp>(op))
+          for (auto size :
+               {kernel.getKnownBlockSize(), kernel.getKnownGridSize()})
+            if (size && *llvm::min_element(*size) < 0)
+              return StringRef("has a known size that is negative");
         // One that takes a layout is inlined, or refused for that.
         if (llvm::any_of(function.getArgumentTypes(),
                          llvm::IsaPred<layout::LayoutType>))

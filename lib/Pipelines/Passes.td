@@ -14,7 +14,8 @@ def LowerMemRefLayoutsPass : Layout_Step<"lower-memref-layouts"> {
     strided, and otherwise a `layout.view`. An `affine_map` that is a layout
     counts as that layout.
   }];
-  let dependentDialects = ["arith::ArithDialect", "memref::MemRefDialect"];
+  let dependentDialects = ["arith::ArithDialect", "memref::MemRefDialect",
+                           "::mlir::layout::LayoutDialect"];
 }
 
 def AcceptInputPass : Layout_Step<"accept-input"> {

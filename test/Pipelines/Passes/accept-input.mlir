@@ -17,3 +17,21 @@ gpu.module @kernels {
     gpu.return
   }
 }
+
+// -----
+
+gpu.module @kernels {
+  // expected-error @below {{'f80', which cannot be lowered: a GPU has no such type}}
+  gpu.func @kernel(%x: f80) kernel {
+    gpu.return
+  }
+}
+
+// -----
+
+gpu.module @kernels {
+  // expected-error @below {{has a known size that is negative}}
+  gpu.func @kernel() kernel attributes {known_block_size = array<i32: -1, 1, 1>} {
+    gpu.return
+  }
+}
