@@ -21,11 +21,6 @@ static Driver loadDriver() {
   auto load = [&](auto &call) {
     call.function =
         reinterpret_cast<decltype(call.function)>(dlsym(library, call.name));
-    // Only programs with tensor maps need a driver that has them.
-    if (!call.function && call.name != driver.encodeTensorMap.name)
-      driver.trouble =
-          std::string("the CUDA driver is too old; it lacks a function: ") +
-          call.name;
   };
 #define LAYOUT_DRIVER_LOAD(member, ...) load(driver.member);
   LAYOUT_DRIVER_CALLS(LAYOUT_DRIVER_LOAD)
@@ -43,7 +38,7 @@ void checkStatus(const char *call, Status status, const char *detail) {
   if (status == 0)
     return;
   const char *name = nullptr;
-  getDriver().getErrorName.function(status, &name);
+  getDriver().getErrorName.attempt(status, &name);
   failRuntime(std::string("the CUDA driver's ") + call + " failed with " +
               (name ? name : std::to_string(status)) + (*detail ? ": " : "") +
               detail);
@@ -55,7 +50,7 @@ const Driver *startDriver() {
     failRuntime(driver.trouble);
     return nullptr;
   }
-  static const Status status = driver.init.function(0);
+  static const Status status = driver.init.attempt(0);
   checkStatus(driver.init.name, status);
   return hasRuntimeFailed() ? nullptr : &driver;
 }
@@ -80,7 +75,7 @@ const Driver &useDriver() {
 }
 
 KeptContext::KeptContext() {
-  if (driver && driver->getContext.function(&context) != 0)
+  if (driver && driver->getContext.attempt(&context) != 0)
     driver = nullptr;
 }
 

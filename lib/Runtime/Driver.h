@@ -39,6 +39,7 @@ enum : int {
   CALL(getContext, cuCtxGetCurrent, Handle *)                                  \
   CALL(describePointer, cuPointerGetAttribute, void *, int, DevicePointer)     \
   CALL(setContext, cuCtxSetCurrent, Handle)                                    \
+  CALL(waitForContext, cuCtxSynchronize)                                       \
   CALL(loadModule, cuModuleLoadDataEx, Handle *, const void *, unsigned,       \
        int *, void **)                                                         \
   CALL(unloadModule, cuModuleUnload, Handle)                                   \
@@ -118,6 +119,8 @@ void checkStatus(const char *call, Status status, const char *detail = "");
 
 template <typename... Parameters>
 Status DriverCall<Parameters...>::attempt(Parameters... arguments) const {
+  if (!function && !hasRuntimeFailed())
+    failRuntime(std::string("the CUDA driver is too old; it lacks ") + name);
   return hasRuntimeFailed() ? 0 : function(arguments...);
 }
 

@@ -45,6 +45,9 @@ void *mgpuModuleLoadJIT(const void *image, int level) {
 
 void mgpuModuleUnload(void *module) {
   const Driver &driver = useDriver();
+  // A launch may still be running. If that fails, its stream tells of it.
+  if (driver.waitForContext.function)
+    driver.waitForContext.attempt();
   if (Status status = driver.unloadModule.attempt(module);
       status != StatusDeinitialized)
     checkStatus(driver.unloadModule.name, status);
@@ -65,9 +68,14 @@ void mgpuLaunchKernel(void *function, intptr_t gridX, intptr_t gridY,
     if (size < 0 || size > INT32_MAX)
       failRuntime("a kernel is launched with a size outside 0 to 2^31");
   // A kernel has to ask for more than 48 KiB, its static buffers included.
-  if (sharedBytes > 0)
+  // Another thread must not ask for less before this one has launched.
+  static std::mutex mutex;
+  std::unique_lock<std::mutex> lock(mutex, std::defer_lock);
+  if (sharedBytes > 0) {
+    lock.lock();
     driver.setFunctionAttribute(function, AttributeDynamicSharedBytes,
                                 sharedBytes);
+  }
   driver.launch(function, gridX, gridY, gridZ, blockX, blockY, blockZ,
                 sharedBytes, stream, arguments, extra);
 }
@@ -162,8 +170,6 @@ void *mgpuTensorMapEncodeTiledMemref(int64_t rank, const LayoutMemRef *memref,
   using Bytes = std::array<char, 128>;
   const Driver &driver = useDriver();
   TensorFields fields(rank, *memref, type, box);
-  if (!driver.encodeTensorMap.function)
-    failRuntime("the CUDA driver is too old for tensor maps");
   if (!fields.isContiguous)
     failRuntime(TensorFields::notContiguous);
   alignas(128) Bytes map{};

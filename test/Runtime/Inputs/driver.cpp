@@ -46,6 +46,7 @@ int launches = 0;
 // Modules are unloaded while the program ends, so these are never destroyed.
 auto &allocations = *new Allocations;
 auto &handles = *new std::set<const void *>;
+auto &streams = *new std::set<Stream *>;
 auto &sharedLimits = *new std::map<const Program *, unsigned>;
 } // namespace
 
@@ -219,10 +220,20 @@ Status cuTensorMapEncodeTiled(TensorMap *map, int type, unsigned rank,
 }
 
 Status cuStreamCreate(Stream **stream, unsigned flags) {
-  return flags > 1 ? InvalidValue : create(stream);
+  Status status = flags > 1 ? InvalidValue : create(stream);
+  if (status == Success)
+    streams.insert(*stream);
+  return status;
+}
+Status cuCtxSynchronize() {
+  for (Stream *stream : streams)
+    if (Status status = finish(stream))
+      return status;
+  return check();
 }
 Status cuStreamSynchronize(Stream *stream) { return finish(stream); }
 Status cuStreamDestroy_v2(Stream *stream) {
+  streams.erase(stream);
   return finish(stream) ? LaunchFailed : destroy(stream);
 }
 Status cuEventCreate(Event **event, unsigned flags) {
