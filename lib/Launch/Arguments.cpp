@@ -9,14 +9,6 @@ using namespace mlir;
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
 
-namespace {
-/// The bytes from the lowest element of an array to behind its highest.
-struct Span {
-  int64_t begin, end;
-  bool isReadOnly;
-};
-} // namespace
-
 static std::string spellSizes(ArrayRef<int64_t> sizes) {
   auto spellOne = [](int64_t size) {
     return ShapedType::isDynamic(size) ? "?" : std::to_string(size);
@@ -29,12 +21,13 @@ static bool isEmpty(const ArrayArgument &array) {
 }
 
 /// Nothing if it overflows.
-static std::optional<Span> findSpan(const ArrayArgument &array, int64_t bytes) {
+static std::optional<ArraySpan> findSpan(const ArrayArgument &array,
+                                         int64_t bytes) {
   auto start = int64_t(reinterpret_cast<uintptr_t>(array.data));
   std::optional<int64_t> begin = start, end = llvm::checkedAdd(start, bytes),
                          count = 1;
   if (isEmpty(array))
-    return Span{start, start, array.isReadOnly};
+    return ArraySpan{start, start, array.isReadOnly};
   for (auto [size, stride] : llvm::zip_equal(array.shape, array.strides)) {
     std::optional<int64_t> &side = stride < 0 ? begin : end;
     std::optional<int64_t> step = llvm::checkedMul(stride, bytes);
@@ -45,7 +38,64 @@ static std::optional<Span> findSpan(const ArrayArgument &array, int64_t bytes) {
   }
   if (!begin || !end || !count || *begin <= 0)
     return std::nullopt;
-  return Span{*begin, *end, array.isReadOnly};
+  return ArraySpan{*begin, *end, array.isReadOnly};
+}
+
+/// Dimensions that overlap count as having no gaps.
+static void findGaps(const ArrayArgument &array, int64_t bytes,
+                     ArraySpan &span) {
+  SmallVector<std::pair<int64_t, int64_t>> dimensions;
+  for (auto [size, stride] : llvm::zip_equal(array.shape, array.strides))
+    if (size > 1 && !isEmpty(array))
+      dimensions.emplace_back(std::abs(stride) * bytes, size);
+  llvm::sort(dimensions);
+  int64_t reach = bytes;
+  for (auto [stride, size] : dimensions) {
+    if (stride < reach)
+      span.steps.clear();
+    else if (stride > reach || !span.steps.empty())
+      span.steps.insert(span.steps.begin(), {stride, reach});
+    reach += (size - 1) * stride;
+  }
+}
+
+std::optional<int64_t> ArraySpan::findEndOfRun(int64_t address) const {
+  int64_t rest = address - begin, run = end - begin;
+  for (auto [stride, reach] : steps) {
+    if (rest >= run)
+      break;
+    rest %= stride;
+    run = reach;
+  }
+  return address >= begin && rest < run ? std::optional(address + run - rest)
+                                        : std::nullopt;
+}
+
+bool PackedArguments::restrictsWrites() const {
+  return llvm::any_of(spans, [](const ArraySpan &span) {
+    return span.isReadOnly || !span.steps.empty();
+  });
+}
+
+StringRef PackedArguments::findObjectionToWrite(uint64_t address,
+                                                uint64_t bytes) const {
+  for (auto at = int64_t(address); at < int64_t(address + bytes);) {
+    int64_t next = at;
+    bool isReadOnly = false, isSpanned = false;
+    for (const ArraySpan &span : spans) {
+      std::optional<int64_t> end = span.findEndOfRun(at);
+      isSpanned |= span.begin <= at && at < span.end;
+      isReadOnly |= end && span.isReadOnly;
+      if (end && !span.isReadOnly)
+        next = std::max(next, *end);
+    }
+    if (next == at)
+      return isReadOnly  ? "writes to a read-only array"
+             : isSpanned ? "writes between the elements of an array"
+                         : "";
+    at = next;
+  }
+  return "";
 }
 
 static SmallVector<int64_t> findRowMajorStrides(ArrayRef<int64_t> shape) {
@@ -107,9 +157,10 @@ static std::string packTensorMap(ArrayArgument &array, const Demands &demands,
     if (stride != 1 && size == 1)
       own = 16;
     if (stride != 1 && (own < 0 || own * bytes % 16 != 0))
-      return text("needs strides that are a positive multiple of 16 bytes, but "
-                  "has one of ",
-                  own * bytes);
+      return text(
+          "needs strides that are multiples of 16 bytes and not negative, but "
+          "has one of ",
+          own * bytes);
     words.insert(words.end(), {size, own});
   }
   return "";
@@ -117,18 +168,19 @@ static std::string packTensorMap(ArrayArgument &array, const Demands &demands,
 
 static std::string packArray(ArrayArgument array, const Demands &demands,
                              std::vector<int64_t> &words,
-                             std::vector<Span> &spans) {
+                             std::vector<ArraySpan> &spans) {
   auto bytes = int64_t(demands.getBytes());
   // A memref gives each element at least a byte.
   if (array.element != demands.element &&
       !(demands.bits < 8 && array.element == "i8"))
     return text("needs elements of ", demands.element, ", but has ",
                 array.element);
-  std::optional<Span> span = array.shape.size() == array.strides.size()
-                                 ? findSpan(array, bytes)
-                                 : std::nullopt;
+  std::optional<ArraySpan> span = array.shape.size() == array.strides.size()
+                                      ? findSpan(array, bytes)
+                                      : std::nullopt;
   if (!span)
     return "has an address, a shape and strides that describe no memory";
+  findGaps(array, bytes, *span);
   if (std::string why = fitShape(array, demands); !why.empty())
     return why;
   if (demands.isWritten && array.isReadOnly)
@@ -165,7 +217,13 @@ static std::string packScalar(const KernelArgument &argument,
   }
   if (std::holds_alternative<ArrayArgument>(argument))
     return "needs a number";
-  APFloat value(integer ? double(*integer) : std::get<double>(argument));
+  // This holds any integer, so that it is rounded only once.
+  APFloat value(APFloat::IEEEquad());
+  if (integer)
+    value.convertFromAPInt(APInt(64, *integer), /*IsSigned=*/true,
+                           APFloat::rmNearestTiesToEven);
+  else
+    value = APFloat(std::get<double>(argument));
   const llvm::fltSemantics &format = *demands.semantics;
   bool isInexact = false;
   if ((value.isNaN() && !APFloat::semanticsHasNaN(format)) ||
@@ -180,21 +238,18 @@ static std::string packScalar(const KernelArgument &argument,
 }
 
 /// Arrays may be views of one buffer.
-static void addSpans(std::vector<Span> spans, PackedArguments &packed) {
-  llvm::sort(spans,
-             [](const Span &a, const Span &b) { return a.begin < b.begin; });
+static void addSpans(PackedArguments &packed) {
+  std::vector<ArraySpan> &spans = packed.spans;
+  llvm::sort(spans, [](const ArraySpan &a, const ArraySpan &b) {
+    return a.begin < b.begin;
+  });
   llvm::erase_if(spans,
-                 [](const Span &span) { return span.begin == span.end; });
+                 [](const ArraySpan &span) { return span.begin == span.end; });
   for (size_t k = 0; k < spans.size();) {
-    Span all = spans[k];
-    for (; k < spans.size() && spans[k].begin < all.end; ++k) {
-      all.end = std::max(all.end, spans[k].end);
-      all.isReadOnly &= spans[k].isReadOnly;
-    }
-    const auto *start = reinterpret_cast<const void *>(all.begin);
-    packed.allocations.add(start, all.end - all.begin);
-    if (all.isReadOnly)
-      packed.readOnly.add(start, all.end - all.begin);
+    int64_t begin = spans[k].begin, end = spans[k].end;
+    for (; k < spans.size() && spans[k].begin < end; ++k)
+      end = std::max(end, spans[k].end);
+    packed.allocations.add(reinterpret_cast<const void *>(begin), end - begin);
   }
 }
 
@@ -229,7 +284,6 @@ llvm::Expected<PackedArguments> mlir::layout::detail::packArguments(
     return refuse(" takes ", signature.parameters.size(),
                   " arguments, but is launched with ", arguments.size());
   PackedArguments packed;
-  std::vector<Span> spans;
   const KernelParameter *firstArray = nullptr;
   for (auto [parameter, demands, argument] :
        llvm::zip_equal(signature.parameters, launcher.demands, arguments)) {
@@ -245,7 +299,7 @@ llvm::Expected<PackedArguments> mlir::layout::detail::packArguments(
       why = text("is on ", array->isOnGpu ? "a GPU" : "the host", ", but '",
                  firstArray->name, "' is not");
     else
-      why = packArray(*array, demands, packed.words, spans);
+      why = packArray(*array, demands, packed.words, packed.spans);
     if (!why.empty())
       return refuse(": the argument '", parameter.name, "' ", why,
                     "; its type is ", parameter.type);
@@ -257,6 +311,6 @@ llvm::Expected<PackedArguments> mlir::layout::detail::packArguments(
   if (std::string why = packSizes(launcher, options, packed.words);
       !why.empty())
     return refuse(' ', why);
-  addSpans(std::move(spans), packed);
+  addSpans(packed);
   return packed;
 }

@@ -8,11 +8,27 @@
 
 namespace mlir::layout::detail {
 
+/// The bytes from the lowest element of an array to behind its highest.
+struct ArraySpan {
+  int64_t begin, end;
+  bool isReadOnly;
+  /// If it has gaps: the stride and the reach of each dimension, in bytes, from
+  /// the widest down to the first that has none.
+  SmallVector<std::pair<int64_t, int64_t>, 2> steps = {};
+
+  /// Where the run of its bytes at `address` ends, if it has that byte.
+  std::optional<int64_t> findEndOfRun(int64_t address) const;
+};
+
 struct PackedArguments {
+  bool restrictsWrites() const;
+  StringRef findObjectionToWrite(uint64_t address, uint64_t bytes) const;
+
   /// What the launcher takes.
   std::vector<int64_t> words;
-  /// The memory of the arrays, and the part that no array lets a kernel write.
-  ptx::Allocations allocations, readOnly;
+  std::vector<ArraySpan> spans;
+  /// The same, joined where they overlap.
+  ptx::Allocations allocations;
   bool isOnGpu = false;
 };
 

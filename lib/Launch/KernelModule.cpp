@@ -19,6 +19,9 @@ struct KernelModule::State {
   std::vector<Launcher> launchers;
   std::vector<std::string> remarks;
   std::unique_ptr<HostProgram> program;
+
+  llvm::Error compile();
+  llvm::Error emit(StringRef format, std::vector<std::string> &objects) const;
 };
 
 KernelModule::KernelModule() : state(std::make_unique<State>()) {}
@@ -31,20 +34,15 @@ ArrayRef<std::string> KernelModule::getRemarks() const {
   return state->remarks;
 }
 
-llvm::Expected<std::unique_ptr<KernelModule>>
-KernelModule::compile(StringRef source, StringRef name, StringRef options) {
-  std::unique_ptr<KernelModule> result(new KernelModule);
-  State &state = *result->state;
-  state.source = source;
-  state.name = name;
-  state.options = options;
+llvm::Error KernelModule::State::compile() {
   Source input(source, name, options);
   if (!input.module)
     return input.takeError();
   keepOnlyKernels(*input.module);
-  if (failed(addLaunchers(
+  if (failed(input.checkKernels()) ||
+      failed(addLaunchers(
           *input.module, [&](Location loc) { return input.findName(loc); },
-          state.signatures, state.launchers)) ||
+          signatures, launchers)) ||
       failed(input.lower("nvvm")))
     return input.takeError();
 
@@ -54,16 +52,39 @@ KernelModule::compile(StringRef source, StringRef name, StringRef options) {
   settings.toolkit = input.options.toolkit;
   settings.keepsMessages = true;
   if (llvm::Error error =
-          HostProgram::compile(*input.module, settings).moveInto(state.program))
+          HostProgram::compile(*input.module, settings).moveInto(program))
     return input.takeError(llvm::toString(std::move(error)));
+  remarks = std::move(input.remarks);
   Simulation host;
-  auto first = llvm::find_if(state.launchers, [](const Launcher &own) {
-    return !own.function.empty();
+  auto first = llvm::find_if(
+      launchers, [](const Launcher &own) { return !own.function.empty(); });
+  return first == launchers.end() ? llvm::Error::success()
+                                  : program->start(first->function, host);
+}
+
+llvm::Error KernelModule::State::emit(StringRef format,
+                                      std::vector<std::string> &objects) const {
+  Source input(source, name, options);
+  keepOnlyKernels(*input.module);
+  if (failed(input.lower(format)))
+    return input.takeError();
+  input.module->walk([&](gpu::BinaryOp binary) {
+    objects.push_back(
+        cast<gpu::ObjectAttr>(binary.getObjects()[0]).getObject().str());
   });
-  if (first != state.launchers.end())
-    if (llvm::Error error = state.program->start(first->function, host))
-      return error;
-  state.remarks = std::move(input.remarks);
+  return llvm::Error::success();
+}
+
+llvm::Expected<std::unique_ptr<KernelModule>>
+KernelModule::compile(StringRef source, StringRef name, StringRef options) {
+  std::unique_ptr<KernelModule> result(new KernelModule);
+  State &state = *result->state;
+  state.source = source;
+  state.name = name;
+  state.options = options;
+  if (llvm::Error error =
+          runWithStackFor(source, [&] { return state.compile(); }))
+    return error;
   return result;
 }
 
@@ -71,15 +92,10 @@ llvm::Expected<std::vector<std::string>>
 KernelModule::emit(StringRef format) const {
   if (format != "ptx" && format != "cubin")
     return llvm::createStringError("the formats are ptx and cubin");
-  Source input(state->source, state->name, state->options);
-  keepOnlyKernels(*input.module);
-  if (failed(input.lower(format)))
-    return input.takeError();
   std::vector<std::string> objects;
-  input.module->walk([&](gpu::BinaryOp binary) {
-    objects.push_back(
-        cast<gpu::ObjectAttr>(binary.getObjects()[0]).getObject().str());
-  });
+  if (llvm::Error error = runWithStackFor(
+          state->source, [&] { return state->emit(format, objects); }))
+    return error;
   return objects;
 }
 
@@ -154,7 +170,11 @@ KernelModule::launch(size_t kernel, ArrayRef<KernelArgument> arguments,
   ptx::Profile profile;
   Simulation host;
   host.settings.allocations = &packed->allocations;
-  host.settings.readOnly = &packed->readOnly;
+  auto findObjection = [&](uint64_t address, uint64_t bytes) {
+    return packed->findObjectionToWrite(address, bytes);
+  };
+  if (packed->restrictsWrites())
+    host.settings.findObjectionToWrite = findObjection;
   host.settings.findsRaces = options.sanitize;
   host.settings.profile = options.profile ? &profile : nullptr;
   host.settings.findInterruption = options.findInterruption;

@@ -16,6 +16,8 @@ public:
   /// `module` is null if the text or the pipeline's options do not parse.
   Source(StringRef text, StringRef name, StringRef settings);
 
+  /// Refuses what no launch could use, and what is too large to compile.
+  LogicalResult checkKernels();
   /// Runs the NVVM pipeline.
   LogicalResult lower(StringRef format);
   /// The name of the value that is defined there, or an empty string.
@@ -36,6 +38,10 @@ public:
   std::vector<std::string> remarks;
   OwningOpRef<ModuleOp> module;
 };
+
+/// Upstream recurses over chains of aliases and operators, which are as long as
+/// `text` lets them be.
+llvm::Error runWithStackFor(StringRef text, function_ref<llvm::Error()> work);
 
 } // namespace mlir::layout::detail
 

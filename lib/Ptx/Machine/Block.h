@@ -21,7 +21,9 @@ struct Launch {
   Profile *profile = nullptr;
   /// With allocations, whether shared memory is sanitized too.
   bool findsRaces = true;
-  const Allocations *readOnly = nullptr;
+  /// Why some bytes of global memory may not be written, if so.
+  llvm::function_ref<StringRef(uint64_t address, uint64_t bytes)>
+      findObjectionToWrite = nullptr;
   /// What kernels have allocated. Without one, it lasts for this launch.
   Heap *heap = nullptr;
   /// It is asked often, and ends the launch by giving a reason.

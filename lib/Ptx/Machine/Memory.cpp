@@ -56,9 +56,10 @@ uint8_t *Warp::resolve(unsigned lane, uint64_t address, uint64_t bytes,
       !block.launch.allocations->contains(address, bytes))
     return refuse("is outside any allocation of global memory: " +
                   Twine(bytes) + " bytes at " + spellHex(address));
-  if (writes && block.launch.readOnly &&
-      block.launch.readOnly->contains(address, 1))
-    return refuse("writes to a read-only array, at " + spellHex(address));
+  if (writes && block.launch.findObjectionToWrite)
+    if (StringRef why = block.launch.findObjectionToWrite(address, bytes);
+        !why.empty())
+      return refuse(why + ", at " + spellHex(address));
   return reinterpret_cast<uint8_t *>(address);
 }
 
