@@ -10,6 +10,7 @@ import unittest
 from types import SimpleNamespace
 from xml.etree import ElementTree
 
+import ml_dtypes
 import mlir_layout as ml
 import numpy as np
 import tensor_layouts as tl
@@ -170,6 +171,28 @@ class Values(unittest.TestCase):
         self.assertIn("decided by", repr(ml.explain(ml.logical_divide, A, [2, 5])))
         self.assertIn("error:", repr(ml.explain("compose((6,2):(1,7), (3,2):(2,3))")))
         self.assertRaises(ml.LayoutError, ml.show, 3)
+
+    def test_what_is_stated_of_a_size_tells_values_apart(self):
+        plain, even = ml.Layout("?m", 1), ml.Layout("?m{div=2}", 1)
+        self.assertEqual(len({plain, even, ml.Layout("?m { div = 2 }:1")}), 2)
+        self.assertEqual(repr(even), "Layout('?m{div=2}:1')")
+
+    def test_a_bare_size_stays_its_own_in_another_process(self):
+        code = """import mlir_layout as ml, pickle, sys
+own = [ml.Layout("?", 1) for _ in range(2000)]
+given = pickle.load(sys.stdin.buffer)
+assert given not in own
+pickle.dump(given, sys.stdout.buffer)"""
+        sent = ml.logical_divide(ml.Layout("?", 1), 1)[1]
+        back = subprocess.check_output([sys.executable, "-c", code], input=pickle.dumps(sent))
+        self.assertEqual(pickle.loads(back), sent)
+
+    def test_a_tensor_is_no_layout(self):
+        self.assertRaises(TypeError, ml.apply, tl.Tensor(tl.Layout((4, 8), (8, 1)))[2, :], 0)
+
+    def test_views_of_any_dtype(self):
+        for kind in (ml_dtypes.float8_e5m2, object):
+            self.assertEqual(ml.Layout(2, 2).view(np.arange(4).astype(kind)).tolist(), [0, 2])
 
 
 unittest.main()

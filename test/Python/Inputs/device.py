@@ -68,6 +68,14 @@ class Device(unittest.TestCase):
         TRANSPOSE(middle, back)
         np.testing.assert_array_equal(back.values, self.a.values)
 
+    def test_a_module_outlives_its_launches(self):
+        stream = create(driver.cuStreamCreate, 1)
+        module = ml.compile("docs/examples/snippets/run-time-transpose.mlir")
+        module.transpose[1, 32](self.a, self.out, stream=stream.value)
+        del module
+        self.assertEqual(driver.cuStreamSynchronize(stream), 0)
+        np.testing.assert_array_equal(self.out.values, self.a.values.T)
+
     def test_tensor_maps(self):
         copy = ml.compile("docs/examples/tma-copy.mlir", chip="sm_90a").tma_copy
         source = DeviceArray(np.arange(80, dtype=np.int16).reshape(5, 16))
@@ -81,6 +89,7 @@ class Device(unittest.TestCase):
         for out, options, why in [
             (self.out.values, {}, "'out' is on the host, but 'in' is not"),
             (self.out, {"sanitize": True}, "need host arrays"),
+            (self.out, {"timeout": 1}, "needs host arrays"),
             (stranger, {}, "not in memory that CUDA knows"),
             (DeviceArray(np.zeros((1, 1), np.float32)), {}, "CUDA_ERROR_LAUNCH_FAILED"),
         ]:

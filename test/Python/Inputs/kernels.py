@@ -246,5 +246,59 @@ class Faults(unittest.TestCase):
         with ThreadPoolExecutor(6) as pool:
             list(pool.map(work, range(12)))
 
+    def test_a_write_stays_in_the_elements_of_a_writable_array(self):
+        kind = "memref<?x?xi32, strided<[?, ?]>>"
+        store = compile_kernel(
+            f"%a: memref<?xi32>, %b: {kind}, %at: index",
+            "%x = arith.constant 7 : i32\nmemref.store %x, %a[%at] : memref<?xi32>",
+        )[1, 1]
+        for _ in range(40):
+            whole = np.zeros((4, 6), np.int32)
+            view = whole[:: rng.choice([1, 3, -1]), : rng.integers(1, 7) : rng.choice([1, 2])]
+            view[...] = whole[0, 0] = 1
+            view.flags.writeable = bool(rng.integers(4))
+            for at, is_element in enumerate(whole.flatten()):
+                if at == 0 or is_element and view.flags.writeable:
+                    store(whole[0, :1], view, at)
+                else:
+                    self.assertRaises(ml.KernelError, store, whole[0, :1], view, at)
+
+    def test_scalars(self):
+        add = compile_kernel(
+            "%in: memref<bf16>, %b: memref<bf16>, %timeout: f32, %out: memref<3xf32>",
+            "\n".join(
+                f"""%x{k} = memref.load {name}[] : memref<bf16>
+                    %y{k} = arith.extf %x{k} : bf16 to f32
+                    affine.store %y{k}, %out[{k}] : memref<3xf32>"""
+                for k, name in enumerate(["%in", "%b"])
+            )
+            + "\naffine.store %timeout, %out[2] : memref<3xf32>",
+        )[1, 1]
+        out, small = np.zeros(3, np.float32), ml_dtypes.bfloat16
+        for top in (60, 90):
+            add(in_=small(3), b=small(5), timeout_=2**top + 2 ** (top - 24) + 1, out=out)
+            self.assertEqual(out.tolist(), [3, 5, 2**top + 2 ** (top - 23)])
+
+    def test_ir_that_llvm_would_end_the_process_over(self):
+        kernel = "gpu.func @k() kernel { gpu.return }"
+        huge = "memref.global @g : memref<1073741824xf32> = dense<0.0>"
+        for text, why in [
+            (f"gpu.module @m [#rocdl.target] {{ {kernel} }}", "nvvm.target"),
+            (f"gpu.module @m {{ {huge} {kernel} }}", "at most"),
+            ('gpu.module @m { gpu.func @"a b"() kernel { gpu.return } }', "name of a kernel"),
+        ]:
+            self.assertRaisesRegex(ml.CompileError, why, ml.compile, text)
+        ml.compile(f"#m = affine_map<(i) -> ({'-' * 40000}i)> gpu.module @m {{ {kernel} }}")
+        compile_kernel("%a: memref<4x4xf32, affine_map<(i, j) -> (j, i)>>", "")
+
+    def test_a_fork_waits_for_a_compile(self):
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(ml.compile, EXAMPLES / "gemm.mlir")
+            time.sleep(0.05)
+            if not (child := os.fork()):
+                signal.alarm(100)
+                os._exit(not compile_kernel("", ""))
+        self.assertEqual(os.waitpid(child, 0)[1], 0)
+
 
 unittest.main()

@@ -45,6 +45,8 @@ def name_element(kind: str, size: int) -> str:
 def find_strides(shape: tuple[int, ...], given: Any, unit: int) -> tuple[int, ...]:
     if given is None:
         return tuple(itertools.accumulate(reversed(shape), operator.mul, initial=1))[-2::-1]
+    if len(given) != len(shape):
+        raise ValueError(f"has the strides {tuple(given)} for the shape {shape}")
     if any(stride % unit and size > 1 for size, stride in zip(shape, given, strict=True)):
         raise ValueError(f"has the strides {tuple(given)} in bytes, for elements of {unit}")
     return tuple(operator.index(stride // unit) for stride in given)
@@ -78,8 +80,11 @@ def read_interface(array: object, fields: dict[str, Any], is_on_gpu: bool) -> Ar
     element = named or name_element(code[1], size)
     address, is_read_only = fields["data"]
     strides = find_strides(shape, fields.get("strides"), size)
+    # numpy's scalars, among others, lend a copy that only the fields keep alive.
+    is_read_only = bool(is_read_only) or "__ref" in fields
+    owner = array, fields
     return Array(
-        address, element, shape, strides, bool(is_read_only), is_on_gpu, array, fields.get("stream")
+        address, element, shape, strides, is_read_only, is_on_gpu, owner, fields.get("stream")
     )
 
 
@@ -154,14 +159,16 @@ def read_dlpack(array: Any, stream: int | None) -> Array:
 
 def describe(array: Any, stream: int | None = None, find_address: Any = lambda view: 0) -> Array:
     """A ValueError says what is wrong with it. `stream` is where it is about to be used."""
+    if hasattr(array, "mask") and hasattr(array, "filled"):
+        raise ValueError("has a mask")
     try:
         view = memoryview(array)
     except (TypeError, ValueError, BufferError):
         pass
     else:
         return read_buffer(view, find_address)
-    if isinstance(getattr(array, "__array_interface__", {}).get("data"), tuple):
-        return read_interface(array, array.__array_interface__, is_on_gpu=False)
+    if isinstance((fields := getattr(array, "__array_interface__", {})).get("data"), tuple):
+        return read_interface(array, fields, is_on_gpu=False)
     if hasattr(array, "__dlpack__"):
         try:
             return read_dlpack(array, stream)

@@ -1,5 +1,7 @@
 from collections.abc import Iterable
 
+class Failure(Exception): ...
+
 def compile(
     source: bytes, name: str, options: str, /
 ) -> tuple[object, list[tuple[str, list[tuple[str, str]]]], list[str]]: ...

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import keyword
 import math
 import operator
 import os
 import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 from ._errors import CompileError, Finding, KernelError
+from ._forks import delay_forks
 
 Size = int | Sequence[int]
+OPTIONS = ("sanitize", "profile", "timeout", "stream")
 
 
 class LineProfile(NamedTuple):
@@ -67,6 +70,8 @@ def read_size(what: str, size: Any) -> tuple[int, ...]:
 
 def read_scalar(value: Any, kind: str) -> int | float:
     """A ValueError says what is wrong with it."""
+    if not re.fullmatch(r"index|i\d+|b?f\d\w*", kind):
+        raise ValueError("has a type that only host code can pass")
     number = value.item() if getattr(value, "shape", None) == () else value
     if not isinstance(number, int | float):
         raise ValueError(f"needs a number, not a {type(value).__name__}")
@@ -76,7 +81,10 @@ def read_scalar(value: Any, kind: str) -> int | float:
         return number - (1 << 64)
     if kind.startswith("i") or number.bit_length() > 1000:
         raise ValueError("cannot hold this number")
-    return float(number)
+    # If bits are lost, the last is set, so that a narrower float still rounds to the nearest.
+    extra = 0 if kind == "f64" else number.bit_length() - 53
+    kept, lost = divmod(abs(number), 1 << extra)
+    return math.copysign(float((kept | bool(lost)) << extra), number)
 
 
 class Kernel:
@@ -96,8 +104,13 @@ class Kernel:
     def __getitem__(self, sizes: tuple[Size, Size] | tuple[Size, Size, int]) -> Launch:
         if not isinstance(sizes, tuple) or len(sizes) not in (2, 3):
             raise KernelError(f"launch it as {self.name}[grid, block](...)")
-        shared = read_size("dynamic shared memory", sizes[2:] or 0)[0]
-        return Launch(self, read_size("grid", sizes[0]), read_size("block", sizes[1]), shared)
+        shared: Any = (*sizes, 0)[2]
+        if not hasattr(shared, "__index__") or not 0 <= shared < 1 << 31:
+            raise KernelError(f"the bytes of dynamic shared memory cannot be {shared!r}")
+        return Launch(self, read_size("grid", sizes[0]), read_size("block", sizes[1]), int(shared))
+
+    def __call__(self, *arguments: object, **named: object) -> NoReturn:
+        raise KernelError(f"launch it as {self.name}[grid, block](...)")
 
 
 class Launch(NamedTuple):
@@ -109,6 +122,9 @@ class Launch(NamedTuple):
     def order(self, arguments: Sequence[object], named: Mapping[str, object]) -> list[object]:
         names = [name for name, _ in self.kernel.parameters]
         rest = names[len(arguments) :]
+        escaped = {f"{name}_": name for name in rest if keyword.iskeyword(name) or name in OPTIONS}
+        if not (escaped.keys() & names or set(escaped.values()) & named.keys()):
+            named = {escaped.get(name, name): value for name, value in named.items()}
         if len(arguments) > len(names) or set(named) != set(rest):
             given = " and ".join([f"{len(arguments)} by position", *map(repr, named)])
             raise KernelError(
@@ -150,6 +166,10 @@ class Launch(NamedTuple):
                 raise KernelError(
                     f"@{kernel.name}: the argument '{name}' {error}; its type is {kind}"
                 ) from error.__cause__
+        if timeout is not None and not timeout >= 0:
+            raise KernelError(f"a timeout cannot be {timeout!r} seconds")
+        if timeout is not None and any(isinstance(own, Array) and own.is_on_gpu for own in values):
+            raise KernelError("a kernel on a GPU cannot be stopped, so timeout needs host arrays")
         streams = {own.stream for own in values if isinstance(own, Array)} - {handle or 1}
         try:
             lines = _compiler.launch(
@@ -165,9 +185,7 @@ class Launch(NamedTuple):
                 handle,
                 [own for own in streams if own is not None],
             )
-        except RuntimeError as error:
-            if type(error) is not RuntimeError:
-                raise
+        except _compiler.Failure as error:
             raise KernelError(str(error), read_finding(str(error))) from None
         return Profile([LineProfile(*line) for line in lines]) if profile else None
 
@@ -189,8 +207,9 @@ class Module:
         from . import _compiler
 
         try:
-            self._handle, signatures, remarks = _compiler.compile(source, name, options)
-        except RuntimeError as error:
+            with delay_forks():
+                self._handle, signatures, remarks = _compiler.compile(source, name, options)
+        except _compiler.Failure as error:
             raise CompileError(str(error)) from None
         self.remarks = tuple(dict.fromkeys(remarks))
         """Which instructions each access becomes, and the compiler's warnings."""
@@ -217,8 +236,9 @@ class Module:
         from . import _compiler
 
         try:
-            first, *others = _compiler.emit(self._handle, form)
-        except RuntimeError as error:
+            with delay_forks():
+                first, *others = _compiler.emit(self._handle, form)
+        except _compiler.Failure as error:
             raise CompileError(str(error)) from None
         if others:
             raise CompileError(f"each gpu.module has its own {form}, so compile one at a time")

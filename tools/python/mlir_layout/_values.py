@@ -9,15 +9,16 @@ from __future__ import annotations
 
 import itertools
 import operator
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any, NoReturn, Self
 
 from . import _algebra
 from ._errors import LayoutError
+from ._unknowns import add_facts, find_marks, number_unknowns, renumber
 
 # Each is a name and an expression.
 Steps = tuple[tuple[str, str], ...]
-_unknowns = itertools.count(1)
 
 
 class Value(_algebra.Native):
@@ -25,17 +26,21 @@ class Value(_algebra.Native):
 
     __slots__ = ()
 
+    def _spell(self) -> str:
+        return str(self)
+
     def __repr__(self) -> str:
-        return f"{type(self).__name__.removeprefix('_Dynamic')}({str(self)!r})"
+        return f"{type(self).__name__.removeprefix('_Dynamic')}({self._spell()!r})"
 
     def __eq__(self, other: object) -> bool:
-        return str(self) == str(other) if isinstance(other, Value) else NotImplemented
+        return self._spell() == other._spell() if isinstance(other, Value) else NotImplemented
 
     def __hash__(self) -> int:
-        return hash(str(self))
+        return hash(self._spell())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _read, (Script().finish(self),)
+        steps = Script().finish(self)
+        return _unpickle, (steps, find_marks(text for _, text in steps))
 
     def _apply(self, *coordinate: object) -> Any:
         return call("apply", (self, coordinate[0] if len(coordinate) == 1 else coordinate))
@@ -120,7 +125,9 @@ class Layout(_Drawn):
         return True
 
     def __getitem__(self, mode: int) -> Layout:
-        result: Layout = call("mode", (self, range(len(self))[operator.index(mode)]))
+        if not -len(self) <= operator.index(mode) < len(self):
+            raise IndexError(f"{self} has no mode {mode}")
+        result: Layout = call("mode", (self, operator.index(mode) % len(self)))
         return result
 
     def __iter__(self) -> Iterator[Layout]:
@@ -182,6 +189,9 @@ class _Scripted(Value):
 
     def __str__(self) -> str:
         return self._text
+
+    def _spell(self) -> str:
+        return add_facts(self._text, (text for _, text in self._steps))
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("the values of the algebra are immutable")
@@ -274,14 +284,15 @@ class Script:
         if isinstance(value, Value):
             return self.add(str(value).removeprefix("bits "))
         if isinstance(value, str):
-            return self.add(_number_unknowns(value.removeprefix("\ufeff")))
+            return self.add(number_unknowns(value.removeprefix("\ufeff")))
         if isinstance(value, list | tuple):
             items = ",".join([self.spell(item, depth + 1) for item in value])
             return f"[{items}]" if _is_tiler(value) else f"({items})"
         if not hasattr(value, "__index__") or getattr(value, "ndim", 0) != 0:
             return self._spell_foreign(value, depth + 1)
-        # The calculator refuses any that is this large.
-        return str(max(-(1 << 64), min(operator.index(value), 1 << 64)))
+        if (bits := operator.index(value).bit_length()) > 1000:
+            raise LayoutError(f"an integer of {bits} bits passes the limit of 2^63 - 1", "limit")
+        return str(operator.index(value))
 
     def _spell_foreign(self, value: Any, depth: int) -> str:
         """Layouts and swizzles of pycute and tensor-layouts."""
@@ -291,6 +302,8 @@ class Script:
                 return None
             return [self.spell(getattr(value, name), depth) for name in names]
 
+        if hasattr(value, "layout") and hasattr(value, "offset"):
+            raise TypeError(f"the algebra takes no {type(value).__name__}; pass its layout")
         if parts := spell_fields("bits", "base", "shift"):
             return self.add(f"make_swizzle({','.join(parts)})")
         if parts := spell_fields("layoutB", "offset", "layoutA") or spell_fields(
@@ -314,13 +327,12 @@ def _is_tiler(value: object) -> bool:
     return isinstance(value, list | Layout) or hasattr(value, "stride")
 
 
-def _number_unknowns(text: str) -> str:
-    """Each bare `?` is a size of its own, also beside those of other values."""
-    first, *rest = text.split("?")
-    return first + "".join(
-        "?" + ("" if part[:1].isalnum() or part[:1] == "_" else str(next(_unknowns))) + part
-        for part in rest
-    )
+def _unpickle(steps: Steps, marks: Mapping[str, bytes]) -> Any:
+    script, names = Script(), dict[str, str]()
+    for name, text in steps:
+        linked = re.sub(r"\bv[0-9a-f]{24}\b", lambda own: names.get(own[0], own[0]), text)
+        names[name] = script.add(renumber(linked, marks))
+    return _read(script.get_steps())
 
 
 def _find_checks(text: str) -> set[str]:

@@ -24,9 +24,12 @@ def view_through(layout: Layout, array: object) -> Any:
         raise LayoutError(f"{layout} leaves an array of {flat.size} elements", "undefined")
     modes = [call("coalesce", (mode,)) for mode in plain]
     shape = [call("size", (mode,)) for mode in modes]
-    if not str(layout).startswith("S") and all(isinstance(mode.shape, int) for mode in modes):
+    is_strided = not str(layout).startswith("S") and all(type(m.shape) is int for m in modes)
+    if is_strided and not flat.dtype.hasobject:
         strides = [mode.stride * flat.strides[0] for mode in modes]
-        return numpy.lib.stride_tricks.as_strided(flat[first:], shape, strides)
+        # Not every dtype has a name in the array interface, which this goes through.
+        raw = flat[first:].view(f"V{flat.itemsize}")
+        return numpy.lib.stride_tricks.as_strided(raw, shape, strides).view(flat.dtype)
     copy = flat[numpy.asarray(layout.offsets())].reshape(shape, order="F")
     copy.flags.writeable = False
     return copy

@@ -45,11 +45,13 @@ static auto withoutGil(Work work) {
   return work(released);
 }
 
+static PyObject *failureClass = nullptr;
+
 /// The package makes its own exceptions of this. A signal's comes first.
 static PyObject *raiseFailure(llvm::Error error) {
   std::string message = llvm::toString(std::move(error));
   if (Owned text{PyErr_Occurred() ? nullptr : makeString(message)})
-    PyErr_SetObject(PyExc_RuntimeError, text.get());
+    PyErr_SetObject(failureClass, text.get());
   return nullptr;
 }
 
@@ -248,5 +250,11 @@ PyMODINIT_FUNC PyInit__compiler() {
                                 nullptr,
                                 nullptr,
                                 nullptr};
-  return PyModule_Create(&definition);
+  Owned module(PyModule_Create(&definition));
+  failureClass =
+      PyErr_NewException("mlir_layout._compiler.Failure", nullptr, nullptr);
+  return module && PyModule_AddObjectRef(module.get(), "Failure",
+                                         failureClass) == 0
+             ? module.release()
+             : nullptr;
 }
