@@ -35,8 +35,44 @@ Expected<Layout> mlir::layout::slice(const Layout &layout,
                                layout.getSwizzle());
 }
 
+/// The offset from the origin, if all is static, forward and inside. Callers in
+/// loops then need no slice.
+static std::optional<uint64_t> findPlainOffset(const Tree &tree,
+                                               const Tuple &coordinate) {
+  llvm::StringRef rest = tree.getProfile();
+  const Entry *entry = tree.getEntries().begin();
+  const Leaf *index = coordinate.getEntries().begin();
+  uint64_t offset = 0;
+  for (char mark : coordinate.getProfile()) {
+    if (rest.empty() || (mark == '*' ? rest.front() == ')' || !index->isStatic()
+                                     : rest.front() != mark))
+      return std::nullopt;
+    llvm::StringRef part =
+        rest.take_front(mark == '*' ? measureSubtree(rest) : 1);
+    rest = rest.drop_front(part.size());
+    uint64_t left = mark == '*' ? index++->getValue() : 0;
+    for (size_t count = part.count('*'); count > 0; --count, ++entry) {
+      if (!entry->extent.isStatic() || !entry->stride.isStatic() ||
+          !entry->direction.isPlain() || entry->extent.getValue() == 0)
+        return std::nullopt;
+      offset += left % entry->extent.getValue() * entry->stride.getValue();
+      left /= entry->extent.getValue();
+    }
+    if (left != 0)
+      return std::nullopt;
+  }
+  return offset;
+}
+
 Expected<Offset> mlir::layout::offsetOf(const Layout &layout,
                                         const Tuple &coordinate) {
+  if (std::optional<uint64_t> plain =
+          layout.getSwizzle() ? std::nullopt
+                              : findPlainOffset(layout.getTree(), coordinate)) {
+    Offset offset = layout.getOrigin();
+    offset.add(Stride{*plain});
+    return offset;
+  }
   LAYOUT_TRY(point, slice(layout, toCoordinate(coordinate)));
   if (!point.getSwizzle())
     return point.getOrigin();
