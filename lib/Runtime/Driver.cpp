@@ -55,35 +55,35 @@ const Driver *startDriver() {
   return hasRuntimeFailed() ? nullptr : &driver;
 }
 
-const Driver &useDriver() {
+InContext::InContext(int device) {
   static auto &contexts = *new std::map<int, Handle>;
   static std::mutex mutex;
-  const Driver &driver = getDriver();
-  if (!startDriver())
-    return driver;
+  const Driver *driver = startDriver();
+  if (!driver)
+    return;
   std::lock_guard<std::mutex> lock(mutex);
-  Handle &context = contexts[chosenDevice];
+  Handle &context = contexts[device], current = nullptr;
   if (!context) {
-    int device = 0;
-    driver.getDevice(&device, chosenDevice);
-    driver.retainContext(&context, device);
+    int handle = 0;
+    driver->getDevice(&handle, device);
+    driver->retainContext(&context, handle);
   }
-  if (Status status = driver.setContext.attempt(context);
-      status != StatusDeinitialized)
-    checkStatus(driver.setContext.name, status);
-  return driver;
+  Status status = driver->getContext.attempt(&current);
+  if (status == StatusDeinitialized)
+    return;
+  checkStatus(driver->getContext.name, status);
+  if (current != context)
+    driver->setContext(context);
+  if (current != context && !hasRuntimeFailed())
+    previous = current;
 }
 
-KeptContext::KeptContext() {
-  if (driver && driver->getContext.attempt(&context) != 0)
-    driver = nullptr;
+InContext::~InContext() {
+  if (previous)
+    getDriver().setContext.function(*previous);
 }
 
-KeptContext::~KeptContext() {
-  chooseDevice(device);
-  if (driver)
-    driver->setContext.function(context);
-}
+const Driver *InContext::operator->() const { return &getDriver(); }
 
 void chooseDevice(int device) { chosenDevice = device; }
 int getChosenDevice() { return chosenDevice; }

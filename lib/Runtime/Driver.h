@@ -10,6 +10,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 
 namespace mlir::layout::detail {
@@ -26,6 +27,8 @@ enum : int {
   PointerDeviceOrdinal = 9,
   StreamNonBlocking = 1,
   MemoryAttachGlobal = 1,
+  RegisterPortable = 1,
+  RegisterReadOnly = 8,
   JitErrorLog = 5,
   JitErrorLogBytes = 6,
 };
@@ -89,9 +92,6 @@ struct Driver {
   std::string trouble;
 };
 
-/// Loads the driver on first use, and makes the context of this thread's device
-/// current. Without a driver, the runtime fails.
-const Driver &useDriver();
 void chooseDevice(int device);
 int getChosenDevice();
 
@@ -102,17 +102,17 @@ bool hasRuntimeFailed();
 /// The driver without a context, or null after a failure.
 const Driver *startDriver();
 
-/// Gives the thread its own context and device back when it ends.
-class KeptContext {
+/// The driver, with the context of a device current while this lives. The
+/// caller's own context then comes back. Without a driver, the runtime fails.
+class InContext {
 public:
-  KeptContext();
-  KeptContext(const KeptContext &) = delete;
-  ~KeptContext();
+  explicit InContext(int device = getChosenDevice());
+  InContext(const InContext &) = delete;
+  ~InContext();
+  const Driver *operator->() const;
 
 private:
-  const Driver *driver = startDriver();
-  Handle context = nullptr;
-  int device = getChosenDevice();
+  std::optional<Handle> previous;
 };
 
 void checkStatus(const char *call, Status status, const char *detail = "");

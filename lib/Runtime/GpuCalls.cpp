@@ -2,6 +2,7 @@
 
 #include "Runtime/GpuCalls.h"
 #include "Runtime/Driver.h"
+#include "Runtime/HostPages.h"
 #include "Runtime/TensorFields.h"
 #include <algorithm>
 #include <array>
@@ -14,28 +15,44 @@ static DevicePointer toDevice(const void *pointer) {
   return reinterpret_cast<uintptr_t>(pointer);
 }
 
-/// The first byte of the elements of `memref`, and how far they reach.
-static std::pair<char *, size_t>
-findSpan(int64_t rank, const LayoutMemRef &memref, int64_t elementBytes) {
-  int64_t first = memref.offset, last = memref.offset;
-  for (int64_t k = 0; k < rank; ++k) {
-    int64_t size = memref.getSizes()[k], stride = memref.getSizes()[rank + k];
-    if (size == 0)
-      return {nullptr, 0};
-    (stride < 0 ? first : last) += (size - 1) * stride;
-  }
-  return {memref.aligned + first * elementBytes,
-          (last - first + 1) * elementBytes};
+namespace {
+/// A module belongs to one context. Host code loads it before it chooses a
+/// device, so it is loaded again on each device that launches from it.
+struct Modules {
+  struct Entry {
+    std::string image;
+    std::map<int, Handle> onDevices;
+  };
+  std::mutex mutex;
+  /// By the handle on the first device.
+  std::map<Handle, Entry> entries;
+};
+} // namespace
+
+static Modules &getModules() {
+  // Modules are unloaded while the program ends, so this is never destroyed.
+  static Modules &modules = *new Modules;
+  return modules;
 }
 
-void *mgpuModuleLoad(const void *image, size_t bytes) {
-  const Driver &driver = useDriver();
+static Handle loadImage(const void *image) {
+  InContext driver;
   std::array<char, 4096> log{};
   int options[] = {JitErrorLog, JitErrorLogBytes};
   void *values[] = {log.data(), reinterpret_cast<void *>(log.size() - 1)};
   Handle module = nullptr;
-  Status status = driver.loadModule.attempt(&module, image, 2, options, values);
-  checkStatus(driver.loadModule.name, status, log.data());
+  Status status =
+      driver->loadModule.attempt(&module, image, 2, options, values);
+  checkStatus(driver->loadModule.name, status, log.data());
+  return module;
+}
+
+void *mgpuModuleLoad(const void *image, size_t bytes) {
+  Handle module = loadImage(image);
+  std::lock_guard<std::mutex> lock(getModules().mutex);
+  if (const auto *text = static_cast<const char *>(image); module)
+    getModules().entries[module] = {bytes ? std::string(text, bytes) : text,
+                                    {{getChosenDevice(), module}}};
   return module;
 }
 
@@ -44,18 +61,31 @@ void *mgpuModuleLoadJIT(const void *image, int level) {
 }
 
 void mgpuModuleUnload(void *module) {
-  const Driver &driver = useDriver();
-  // A launch may still be running. If that fails, its stream tells of it.
-  if (driver.waitForContext.function)
-    driver.waitForContext.attempt();
-  if (Status status = driver.unloadModule.attempt(module);
-      status != StatusDeinitialized)
-    checkStatus(driver.unloadModule.name, status);
+  std::unique_lock<std::mutex> lock(getModules().mutex);
+  auto entry = getModules().entries.extract(module);
+  lock.unlock();
+  for (auto [device, own] :
+       entry ? entry.mapped().onDevices
+             : std::map<int, Handle>{{getChosenDevice(), module}}) {
+    InContext driver(device);
+    // A launch may still be running. If that fails, its stream tells of it.
+    if (driver->waitForContext.function)
+      driver->waitForContext.attempt();
+    if (Status status = own ? driver->unloadModule.attempt(own) : 0;
+        status != StatusDeinitialized)
+      checkStatus(driver->unloadModule.name, status);
+  }
 }
 
 void *mgpuModuleGetFunction(void *module, const char *name) {
+  std::lock_guard<std::mutex> lock(getModules().mutex);
+  if (auto found = getModules().entries.find(module);
+      found != getModules().entries.end()) {
+    Handle &own = found->second.onDevices[getChosenDevice()];
+    module = own = own ? own : loadImage(found->second.image.c_str());
+  }
   Handle function = nullptr;
-  useDriver().getFunction(&function, module, name);
+  InContext()->getFunction(&function, module, name);
   return function;
 }
 
@@ -63,7 +93,7 @@ void mgpuLaunchKernel(void *function, intptr_t gridX, intptr_t gridY,
                       intptr_t gridZ, intptr_t blockX, intptr_t blockY,
                       intptr_t blockZ, int32_t sharedBytes, void *stream,
                       void **arguments, void **extra, size_t count) {
-  const Driver &driver = useDriver();
+  InContext driver;
   for (intptr_t size : {gridX, gridY, gridZ, blockX, blockY, blockZ})
     if (size < 0 || size > INT32_MAX)
       failRuntime("a kernel is launched with a size outside 0 to 2^31");
@@ -73,11 +103,11 @@ void mgpuLaunchKernel(void *function, intptr_t gridX, intptr_t gridY,
   std::unique_lock<std::mutex> lock(mutex, std::defer_lock);
   if (sharedBytes > 0) {
     lock.lock();
-    driver.setFunctionAttribute(function, AttributeDynamicSharedBytes,
-                                sharedBytes);
+    driver->setFunctionAttribute(function, AttributeDynamicSharedBytes,
+                                 sharedBytes);
   }
-  driver.launch(function, gridX, gridY, gridZ, blockX, blockY, blockZ,
-                sharedBytes, stream, arguments, extra);
+  driver->launch(function, gridX, gridY, gridZ, blockX, blockY, blockZ,
+                 sharedBytes, stream, arguments, extra);
 }
 
 void mgpuLaunchClusterKernel() {
@@ -86,40 +116,40 @@ void mgpuLaunchClusterKernel() {
 
 void *mgpuStreamCreate() {
   Handle stream = nullptr;
-  useDriver().createStream(&stream, StreamNonBlocking);
+  InContext()->createStream(&stream, StreamNonBlocking);
   return stream;
 }
 
-void mgpuStreamDestroy(void *stream) { useDriver().destroyStream(stream); }
+void mgpuStreamDestroy(void *stream) { InContext()->destroyStream(stream); }
 
-void mgpuStreamSynchronize(void *stream) { useDriver().waitForStream(stream); }
+void mgpuStreamSynchronize(void *stream) { InContext()->waitForStream(stream); }
 
 void mgpuStreamWaitEvent(void *stream, void *event) {
-  useDriver().makeStreamWait(stream, event, 0);
+  InContext()->makeStreamWait(stream, event, 0);
 }
 
 void *mgpuEventCreate() {
   Handle event = nullptr;
-  useDriver().createEvent(&event, 0);
+  InContext()->createEvent(&event, 0);
   return event;
 }
 
-void mgpuEventDestroy(void *event) { useDriver().destroyEvent(event); }
+void mgpuEventDestroy(void *event) { InContext()->destroyEvent(event); }
 
-void mgpuEventSynchronize(void *event) { useDriver().waitForEvent(event); }
+void mgpuEventSynchronize(void *event) { InContext()->waitForEvent(event); }
 
 void mgpuEventRecord(void *event, void *stream) {
-  useDriver().recordEvent(event, stream);
+  InContext()->recordEvent(event, stream);
 }
 
 void *mgpuMemAlloc(uint64_t bytes, void *stream, bool isHostShared) {
   DevicePointer memory = 0;
   // The driver refuses a size of 0.
   if (isHostShared)
-    useDriver().allocateManaged(&memory, std::max<uint64_t>(bytes, 1),
-                                MemoryAttachGlobal);
+    InContext()->allocateManaged(&memory, std::max<uint64_t>(bytes, 1),
+                                 MemoryAttachGlobal);
   else
-    useDriver().allocate(&memory, std::max<uint64_t>(bytes, 1));
+    InContext()->allocate(&memory, std::max<uint64_t>(bytes, 1));
   return reinterpret_cast<void *>(memory);
 }
 
@@ -127,38 +157,41 @@ void mgpuMemFree(void *memory, void *stream) {
   // Work on the stream may still use the memory.
   if (stream)
     mgpuStreamSynchronize(stream);
-  useDriver().release(toDevice(memory));
+  InContext()->release(toDevice(memory));
 }
 
 void mgpuMemcpy(void *to, const void *from, size_t bytes, void *stream) {
   if (bytes > 0)
-    useDriver().copy(toDevice(to), toDevice(from), bytes, stream);
+    InContext()->copy(toDevice(to), toDevice(from), bytes, stream);
 }
 
 void mgpuMemset16(void *to, uint16_t value, size_t count, void *stream) {
   if (count > 0)
-    useDriver().fill16(toDevice(to), value, count, stream);
+    InContext()->fill16(toDevice(to), value, count, stream);
 }
 
 void mgpuMemset32(void *to, uint32_t value, size_t count, void *stream) {
   if (count > 0)
-    useDriver().fill32(toDevice(to), value, count, stream);
+    InContext()->fill32(toDevice(to), value, count, stream);
 }
 
 void mgpuMemHostRegisterMemRef(int64_t rank, const LayoutMemRef *memref,
                                int64_t elementBytes) {
-  auto [start, bytes] = findSpan(rank, *memref, elementBytes);
-  const Driver &driver = useDriver();
+  auto [start, bytes] = findByteSpan(rank, *memref, elementBytes);
+  InContext driver;
+  unsigned flags =
+      RegisterPortable | (isOnReadOnlyPage(start) ? RegisterReadOnly : 0);
   if (Status status =
-          bytes ? driver.registerMemory.attempt(start, bytes, 0) : 0;
+          bytes ? driver->registerMemory.attempt(start, bytes, flags) : 0;
       status != StatusAlreadyRegistered)
-    checkStatus(driver.registerMemory.name, status);
+    checkStatus(driver->registerMemory.name, status);
 }
 
 void mgpuMemHostUnregisterMemRef(int64_t rank, const LayoutMemRef *memref,
                                  int64_t elementBytes) {
-  if (auto [start, bytes] = findSpan(rank, *memref, elementBytes); bytes > 0)
-    useDriver().unregisterMemory(start);
+  if (auto [start, bytes] = findByteSpan(rank, *memref, elementBytes);
+      bytes > 0)
+    InContext()->unregisterMemory(start);
 }
 
 void mgpuSetDefaultDevice(int32_t device) { chooseDevice(device); }
@@ -168,15 +201,15 @@ void *mgpuTensorMapEncodeTiledMemref(int64_t rank, const LayoutMemRef *memref,
                                      int64_t swizzle, int64_t promotion,
                                      int64_t fill, const int64_t *box) {
   using Bytes = std::array<char, 128>;
-  const Driver &driver = useDriver();
+  InContext driver;
   TensorFields fields(rank, *memref, type, box);
   if (!fields.isContiguous)
     failRuntime(TensorFields::notContiguous);
   alignas(128) Bytes map{};
-  driver.encodeTensorMap(map.data(), type, rank, fields.address,
-                         fields.sizes.data(), fields.strides.data(),
-                         fields.box.data(), fields.steps.data(), interleave,
-                         swizzle, promotion, fill);
+  driver->encodeTensorMap(map.data(), type, rank, fields.address,
+                          fields.sizes.data(), fields.strides.data(),
+                          fields.box.data(), fields.steps.data(), interleave,
+                          swizzle, promotion, fill);
 
   // Nothing frees a map, so one that is made again takes no more memory.
   static auto &maps = *new std::map<std::pair<int, Bytes>, void *>;

@@ -30,6 +30,8 @@ static_assert(int(AttributeDynamicSharedBytes) ==
 static_assert(int(PointerDeviceOrdinal) == CU_POINTER_ATTRIBUTE_DEVICE_ORDINAL);
 static_assert(int(StreamNonBlocking) == CU_STREAM_NON_BLOCKING);
 static_assert(int(MemoryAttachGlobal) == CU_MEM_ATTACH_GLOBAL);
+static_assert(int(RegisterPortable) == CU_MEMHOSTREGISTER_PORTABLE);
+static_assert(int(RegisterReadOnly) == CU_MEMHOSTREGISTER_READ_ONLY);
 static_assert(int(JitErrorLog) == CU_JIT_ERROR_LOG_BUFFER);
 static_assert(int(JitErrorLogBytes) == CU_JIT_ERROR_LOG_BUFFER_SIZE_BYTES);
 static_assert(sizeof(CUtensorMap) == 128 && alignof(CUtensorMap) <= 128);

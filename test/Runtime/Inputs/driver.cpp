@@ -13,8 +13,11 @@
 #include <cstring>
 #include <functional>
 #include <set>
+#include <unistd.h>
 
-using namespace mlir::layout::ptx;
+namespace ptx = mlir::layout::ptx;
+using llvm::Expected;
+using ptx::Allocations, ptx::LoadedModule, ptx::Program, ptx::TensorMap;
 
 namespace {
 enum Status {
@@ -41,11 +44,14 @@ struct Event {
 };
 
 bool isInitialized = false;
-void *context = nullptr;
+/// It has two devices, with one context each.
+std::array<char, 2> contexts;
+thread_local void *context = nullptr;
 int launches = 0;
 // Modules are unloaded while the program ends, so these are never destroyed.
 auto &allocations = *new Allocations;
-auto &handles = *new std::set<const void *>;
+/// With the context that each belongs to.
+auto &handles = *new std::map<const void *, void *>;
 auto &streams = *new std::set<Stream *>;
 auto &sharedLimits = *new std::map<const Program *, unsigned>;
 } // namespace
@@ -59,9 +65,13 @@ static Status check(std::initializer_list<const void *> used = {}) {
              : InvalidHandle;
 }
 
+static bool isInContext(const void *handle) {
+  return handles.count(handle) && handles[handle] == context;
+}
+
 template <typename T>
 static Status create(T **handle) {
-  handles.insert(*handle = new T);
+  handles[ *handle = new T] = context;
   return check();
 }
 
@@ -76,9 +86,10 @@ static Status destroy(T *handle) {
 
 /// The handles 0 and 1 name the legacy default stream.
 static Stream *resolve(Stream *stream) {
-  static Stream *legacy = nullptr;
+  static std::array<Stream *, 2> defaults;
   if (reinterpret_cast<uintptr_t>(stream) > 1)
     return stream;
+  Stream *&legacy = defaults[context == &contexts[1]];
   if (!legacy)
     create(&legacy);
   return legacy;
@@ -111,6 +122,18 @@ static Status fill(Pointer to, T value, size_t count, Stream *stream) {
   });
 }
 
+/// Linux refuses to read into a page that cannot be written.
+static bool isWritable(void *memory) {
+  int ends[2];
+  if (pipe(ends) != 0)
+    std::abort();
+  bool isWritten =
+      write(ends[1], memory, 1) == 1 && read(ends[0], memory, 1) == 1;
+  close(ends[0]);
+  close(ends[1]);
+  return isWritten;
+}
+
 // NOLINTBEGIN(readability-identifier-naming)
 extern "C" {
 Status cuGetErrorName(Status status, const char **name) {
@@ -124,17 +147,21 @@ Status cuInit(unsigned flags) {
 }
 Status cuDeviceGet(int *device, int ordinal) {
   *device = ordinal;
-  return !isInitialized ? NotInitialized
-         : ordinal == 0 ? Success
-                        : InvalidDevice;
+  return !isInitialized                      ? NotInitialized
+         : size_t(ordinal) < contexts.size() ? Success
+                                             : InvalidDevice;
 }
 Status cuDevicePrimaryCtxRetain(void **primary, int device) {
-  *primary = &launches;
-  return device == 0 ? Success : InvalidDevice;
+  if (size_t(device) >= contexts.size())
+    return InvalidDevice;
+  *primary = &contexts[device];
+  return Success;
 }
 Status cuCtxSetCurrent(void *current) {
   context = current;
-  return !current || current == &launches ? Success : InvalidContext;
+  return !current || current == &contexts[0] || current == &contexts[1]
+             ? Success
+             : InvalidContext;
 }
 Status cuCtxGetCurrent(void **current) {
   *current = context;
@@ -157,17 +184,20 @@ Status cuModuleLoadDataEx(LoadedModule **module, const char *image,
                     reinterpret_cast<size_t>(values[1]), "%s", message.c_str());
     return InvalidPtx;
   }
-  handles.insert(*module = loaded->release());
+  handles[ *module = loaded->release()] = context;
   (*module)->addAllocations(allocations);
   return check();
 }
-Status cuModuleUnload(LoadedModule *module) { return destroy(module); }
+Status cuModuleUnload(LoadedModule *module) {
+  return isInContext(module) ? destroy(module) : InvalidHandle;
+}
 Status cuModuleGetFunction(const Program **function, LoadedModule *module,
                            const char *name) {
   if (Status status = check({module}))
     return status;
-  handles.insert(*function = llvm::expectedToOptional(module->getKernel(name))
-                                 .value_or(nullptr));
+  *function =
+      llvm::expectedToOptional(module->getKernel(name)).value_or(nullptr);
+  handles[*function] = handles[module];
   return *function ? Success : NotFound;
 }
 Status cuFuncSetAttribute(const Program *function, int attribute, int value) {
@@ -181,12 +211,14 @@ Status cuLaunchKernel(const Program *function, unsigned gridX, unsigned gridY,
                       void **arguments, void **extra) {
   if (Status status = check({function}))
     return status;
+  if (!isInContext(function) || !isInContext(resolve(stream)))
+    return InvalidHandle;
   if (extra ||
       sharedBytes > sharedLimits.try_emplace(function, 48 * 1024).first->second)
     return InvalidValue;
   // The arguments are copied at once.
   std::vector<std::string> values;
-  for (Slot slot : function->routines.front().slots)
+  for (ptx::Slot slot : function->routines.front().slots)
     values.emplace_back(static_cast<const char *>(arguments[values.size()]),
                         slot.bytes);
   return enqueue(stream, [=]() mutable {
@@ -292,7 +324,9 @@ Status cuMemsetD32Async(Pointer to, unsigned value, size_t count,
   return fill(to, value, count, stream);
 }
 Status cuMemHostRegister_v2(void *memory, size_t bytes, unsigned flags) {
-  if (bytes == 0 || flags ||
+  constexpr unsigned portable = 1, readOnly = 8;
+  if (bytes == 0 || flags & ~(portable | readOnly) ||
+      (!(flags & readOnly) && !isWritable(memory)) ||
       allocations.contains(reinterpret_cast<uintptr_t>(memory), 1))
     return InvalidValue;
   allocations.add(memory, bytes);
