@@ -1,6 +1,7 @@
 // Copies a matrix of any size into one with longer rows, for --chip=sm_90a. A single
 // thread moves each tile through shared memory, and the tensor maps take care of the
-// edges. The rows of both must be a multiple of 16 bytes apart.
+// edges. The rows of both must be a multiple of 16 bytes apart. A store writes whole
+// chunks of 16 bytes, so the target's rows are rounded up to that, with zeros.
 
 !shorts = memref<?xi16>
 !staged = memref<8192xi16, #gpu.address_space<workgroup>>
@@ -48,6 +49,7 @@ module attributes {gpu.container_module} {
     %c64 = arith.constant 64 : index
     %c128 = arith.constant 128 : index
     %none = arith.constant 0 : i32
+    %zero = arith.constant 0 : i16
     %blank = arith.constant -1 : i16
     %short = affine.apply affine_map<()[n] -> (n ceildiv 8 * 8)>()[%n]
     %long = affine.apply affine_map<()[n] -> (n + 24)>()[%short]
@@ -62,7 +64,8 @@ module attributes {gpu.container_module} {
     linalg.fill ins(%blank : i16) outs(%target : !shorts)
 
     %from = layout.make (%m, %n):(%short, 1)
-    %to = layout.make (%m, %n):(%long, 1)
+    %whole = layout.assume %short divisible_by 8
+    %to = layout.make (%m, %whole):(%long, 1)
     %source_map = layout.tensor_map %source, %from : !shorts -> !map
     %target_map = layout.tensor_map %target, %to : !shorts -> !map
     %down = arith.ceildivui %m, %c64 : index
@@ -77,7 +80,9 @@ module attributes {gpu.container_module} {
       %at = arith.addi %start, %j : index
       %copied = arith.index_cast %at : index to i16
       %exists = arith.cmpi ult, %j, %n : index
-      %wanted = arith.select %exists, %copied, %blank : i16
+      %is_written = arith.cmpi ult, %j, %short : index
+      %padding = arith.select %is_written, %zero, %blank : i16
+      %wanted = arith.select %exists, %copied, %padding : i16
       %found = memref.load %target[%p] : !shorts
       %differs = arith.cmpi ne, %wanted, %found : i16
       %one = arith.extui %differs : i1 to i32

@@ -82,6 +82,15 @@ Value mlir::layout::detail::lowerTensorMap(TensorMapOp op, const MapPlan &plan,
   auto constant = [&](uint64_t value) -> Value {
     return arith::ConstantIndexOp::create(builder, int64_t(value));
   };
+  if (plan.overwritingStore)
+    emitWarning(op.getLoc(),
+                text("a TMA store writes whole chunks of 16 bytes, so it "
+                     "overwrites what follows each row of this map, unless its "
+                     "length is a multiple of ",
+                     chunkBytes / plan.box.format.bytes,
+                     " elements; if it is, say so with layout.assume"))
+            .attachNote(*plan.overwritingStore)
+        << "the store is here";
   if (checks && !plan.isAligned)
     checkMultiple(
         op,

@@ -84,7 +84,8 @@ static Result describeMap(const Layout &global, const Layout &tile,
   list.add("sizes",
            toTuple(llvm::map_range(
                dimensions, [](const Entry &own) { return own.extent; })),
-           "past these, a load gives zeros and a store does nothing");
+           "past these, a load gives zeros, and a store only fills up the last "
+           "16 bytes of a row");
   list.add("strides",
            toTuple(llvm::map_range(llvm::drop_begin(dimensions),
                                    [&](const Entry &own) {

@@ -7,6 +7,8 @@
 #include "Dialect/Analysis/Accesses/BufferBounds.h"
 #include "Dialect/Analysis/Accesses/HardwareTiles.h"
 #include "Dialect/Analysis/Accesses/MemRefOffsets.h"
+#include "mlir/Dialect/GPU/IR/GPUDialect.h"
+#include "llvm/ADT/SetVector.h"
 
 using namespace mlir;
 using namespace mlir::layout;
@@ -15,6 +17,54 @@ using namespace mlir::layout::detail;
 static Box getBox(TensorMapType type) {
   return llvm::cantFail(findBox(type.getTile().getValue(),
                                 type.getElementType().getIntOrFloatBitWidth()));
+}
+
+/// Follows `map` through launches, calls and control flow.
+static std::optional<Location> findStoreThrough(Value map) {
+  llvm::SetVector<Value> aliases;
+  aliases.insert(map);
+  auto add = [&](ValueRange values) {
+    for (Value value : values)
+      if (value.getType() == map.getType())
+        aliases.insert(value);
+  };
+  for (size_t k = 0; k < aliases.size(); ++k) {
+    for (OpOperand &use : aliases[k].getUses()) {
+      Operation *op = use.getOwner();
+      if (auto copy = dyn_cast<CopyOp>(op);
+          copy && copy.getTarget() == use.get())
+        return copy.getLoc();
+      auto launch = dyn_cast<gpu::LaunchFuncOp>(op);
+      auto call = dyn_cast<CallOpInterface>(op);
+      if (auto callee = dyn_cast_if_present<FunctionOpInterface>(
+              launch
+                  ? SymbolTable::lookupNearestSymbolFrom(op, launch.getKernel())
+              : call ? call.resolveCallable()
+                     : nullptr);
+          callee && !callee.isExternal()) {
+        for (auto [given, argument] : llvm::zip(
+                 launch ? launch.getKernelOperands() : call.getArgOperands(),
+                 callee.getArguments()))
+          if (given == use.get())
+            aliases.insert(argument);
+        continue;
+      }
+      for (Block *successor : op->getSuccessors())
+        add(successor->getArguments());
+      Operation *owner =
+          op->hasTrait<OpTrait::IsTerminator>() ? op->getParentOp() : op;
+      add(owner->getResults());
+      if (auto function = dyn_cast<FunctionOpInterface>(owner))
+        function->getParentOp()->walk([&](CallOpInterface caller) {
+          if (op->getNumSuccessors() == 0 && caller.resolveCallable() == owner)
+            add(caller->getResults());
+        });
+      else
+        for (Region &region : owner->getRegions())
+          add(region.getArguments());
+    }
+  }
+  return std::nullopt;
 }
 
 Error mlir::layout::detail::planTensorMap(Evaluation &evaluation,
@@ -37,8 +87,12 @@ Error mlir::layout::detail::planTensorMap(Evaluation &evaluation,
   bool isAligned =
       evaluation.getUnit<Alignment>().find(memref.get(), {global.getOffset()},
                                            box.format.bytes) >= chunkBytes;
-  evaluation.setPlan(
-      op, MapPlan{std::move(box), dimensions, global.getOffset(), isAligned});
+  std::optional<Location> store =
+      proved(divides(chunkBytes / box.format.bytes, dimensions.front().extent))
+          ? std::nullopt
+          : findStoreThrough(op.getResult());
+  evaluation.setPlan(op, MapPlan{std::move(box), dimensions, global.getOffset(),
+                                 isAligned, store});
   return Error::success();
 }
 

@@ -15,6 +15,8 @@ struct MapPlan {
   Leaf offset;
   /// Whether the buffer is known to be aligned.
   bool isAligned;
+  /// A copy that stores through it, if its rows may end inside a chunk.
+  std::optional<Location> overwritingStore;
 };
 Error planTensorMap(Evaluation &evaluation, Operation *map);
 
