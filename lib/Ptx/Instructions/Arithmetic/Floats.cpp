@@ -26,7 +26,7 @@ static void takeFloat(Decoder &it, unsigned sources,
                       decltype(Instruction::compute) compute) {
   it.takeRounding();
   takeFloatModes(it);
-  // An approximation is given the exact value.
+  // An approximation is given the exact value, where the ISA allows that.
   it.ignore({"approx", "full"});
   it.result.type = it.takeType();
   it.require(it.result.type.isFloat());
@@ -47,6 +47,8 @@ PTX_REAL(add, a + b)
 PTX_REAL(subtract, a - b)
 PTX_REAL(multiply, a *b)
 PTX_REAL(divide, a / b)
+// The reciprocal of a huge divisor is flushed.
+PTX_REAL(divideFast, std::fabs(b) > 0x1p126 ? a * std::copysign(0, b) : a / b)
 PTX_REAL(invert, 1 / a)
 PTX_REAL(root, std::sqrt(a))
 PTX_REAL(inverseRoot, 1 / std::sqrt(a))
@@ -113,7 +115,10 @@ ArrayRef<Row> getFloatRows() {
       {"mul", real<multiply, 2>},
       {"fma", real<fuse, 3>},
       {"mad", real<fuse, 3>},
-      {"div", real<divide, 2>},
+      {"div",
+       [](Decoder &it) {
+         it.take("approx") ? real<divideFast, 2>(it) : real<divide, 2>(it);
+       }},
       {"rcp", real<invert, 1>},
       {"sqrt", real<root, 1>},
       {"rsqrt", real<inverseRoot, 1>},

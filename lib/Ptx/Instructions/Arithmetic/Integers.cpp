@@ -67,18 +67,47 @@ static void useCarry(Decoder &it, uint32_t mode, Compute first) {
   if (!(mode & (ReadsCarry | WritesCarry)))
     return;
   it.result.run = addWithCarry;
+  it.role = Role::Samples;
   it.result.compute = first;
   it.result.mode = mode;
 }
 
+/// Decodes `Function` on each half of a word, if the type is a pair.
+template <Compute Function>
+static bool decodePair(Decoder &it) {
+  std::optional<unsigned> isSigned = it.takeOne({"u16x2", "s16x2"});
+  if (!isSigned)
+    return false;
+  it.result.type = {*isSigned ? Type::Signed : Type::Unsigned, 16};
+  it.computes(
+      [](const Instruction &in, uint64_t a, uint64_t b, uint64_t, uint64_t) {
+        auto half = [&](unsigned shift) {
+          return (Function(in, in.type.extend(a >> shift),
+                           in.type.extend(b >> shift), 0, 0) &
+                  0xFFFF)
+                 << shift;
+        };
+        return half(0) | half(16);
+      },
+      {word, word});
+  return true;
+}
+
+static uint64_t addIntegers(const Instruction &, uint64_t a, uint64_t b,
+                            uint64_t, uint64_t) {
+  return a + b;
+}
+
 static void decodeSum(Decoder &it, uint32_t mode) {
   bool subtracts = mode & Subtracts;
+  if (mode == 0 && decodePair<addIntegers>(it))
+    return;
   if (it.take("sat"))
     alike(it, 2,
           subtracts ? PTX_VALUE(saturate(int64_t(a - b)))
                     : +PTX_VALUE(saturate(int64_t(a + b))));
   else
-    alike(it, 2, subtracts ? PTX_VALUE(a - b) : +PTX_VALUE(a + b));
+    alike(it, 2, subtracts ? PTX_VALUE(a - b) : addIntegers);
   it.result.count = 2;
   useCarry(it, mode | (it.take("cc") ? WritesCarry : 0), PTX_VALUE(a));
 }
@@ -188,16 +217,18 @@ static bool isLess(const Instruction &in, uint64_t a, uint64_t b) {
   return widen(in.type, a) < widen(in.type, b);
 }
 
-/// `mode` is for `.relu`.
+/// `mode` is for `.relu`, and `count` asks for the maximum.
+static uint64_t findExtreme(const Instruction &in, uint64_t a, uint64_t b,
+                            uint64_t, uint64_t) {
+  uint64_t extreme = isLess(in, a, b) == bool(in.count) ? b : a;
+  return in.mode && int64_t(extreme) < 0 ? 0 : extreme;
+}
+
 static void decodeExtreme(Decoder &it, bool isMaximum) {
   it.result.mode = it.take("relu");
   it.result.count = isMaximum;
-  alike(it, 2,
-        [](const Instruction &in, uint64_t a, uint64_t b, uint64_t,
-           uint64_t) -> uint64_t {
-          uint64_t extreme = isLess(in, a, b) == bool(in.count) ? b : a;
-          return in.mode && int64_t(extreme) < 0 ? 0 : extreme;
-        });
+  if (!decodePair<findExtreme>(it))
+    alike(it, 2, findExtreme);
 }
 
 ArrayRef<Row> getIntegerRows() {

@@ -54,6 +54,21 @@ static uint64_t permuteBytes(const Instruction &, uint64_t a, uint64_t b,
   return result;
 }
 
+/// A mode has four sets of selectors, of which two bits choose one.
+static void decodePermute(Decoder &it) {
+  static constexpr uint16_t sets[][4] = {
+      {0x3210, 0x4321, 0x5432, 0x6543}, {0x5670, 0x6701, 0x7012, 0x0123},
+      {0x0000, 0x1111, 0x2222, 0x3333}, {0x3210, 0x3211, 0x3222, 0x3333},
+      {0x0000, 0x1110, 0x2210, 0x3210}, {0x1010, 0x3232, 0x1010, 0x3232}};
+  std::optional<unsigned> mode =
+      it.takeOne({"f4e", "b4e", "rc8", "ecl", "ecr", "rc16"});
+  it.result.mode = mode.value_or(0);
+  it.require(it.take("b32"));
+  it.computes(mode ? PTX_VALUE(permuteBytes(in, a, b, sets[in.mode][c % 4], 0))
+                   : permuteBytes,
+              {word, word, word});
+}
+
 //===----------------------------------------------------------------------===//
 // Comparisons
 //===----------------------------------------------------------------------===//
@@ -180,7 +195,38 @@ static void pack(Warp &warp, const Instruction &in) {
   });
 }
 
+/// The operands are the parts of the result, and then those of the source. The
+/// result has `count` of them.
+static void moveWide(Warp &warp, const Instruction &in) {
+  ArrayRef<Register> results = ArrayRef(in.operands).take_front(in.count),
+                     sources = ArrayRef(in.operands).drop_front(in.count);
+  forEachLane(warp.active, [&](unsigned lane) {
+    std::array<uint8_t, 16> bytes;
+    for (auto [k, which] : llvm::enumerate(sources))
+      std::memcpy(&bytes[k * 16 / sources.size()], &warp[which][lane],
+                  16 / sources.size());
+    for (auto [k, which] : llvm::enumerate(results))
+      std::memcpy(&warp[which][lane], &bytes[k * 16 / results.size()],
+                  16 / results.size());
+  });
+}
+
+static void decodeWideMove(Decoder &it) {
+  it.result.run = moveWide;
+  for (bool isResult : {true, false}) {
+    unsigned count = it.peek().parts.size() == 4 ? 4 : 2;
+    if (it.peek().kind != Operand::Vector)
+      it.addWide(isResult);
+    else
+      isResult ? it.addResults(count) : it.addSources(count, Type());
+    it.result.count = isResult ? count : it.result.count;
+  }
+}
+
 static void decodeMove(Decoder &it) {
+  it.role = Role::Moves;
+  if (it.take("b128"))
+    return decodeWideMove(it);
   Type type = it.takeType();
   const std::vector<Operand> &operands = it.statement.operands;
   auto vector = llvm::find_if(operands, [](const Operand &operand) {
@@ -195,6 +241,8 @@ static void decodeMove(Decoder &it) {
                   [&](unsigned lane) { to[lane] = from[lane] + offset; });
     };
     it.addResult();
+    if (decodeClock(it))
+      return;
     Operand source = it.next();
     uint64_t offset =
         source.kind == Operand::Name ? std::exchange(source.value, 0) : 0;
@@ -227,8 +275,9 @@ static uint64_t findSetBit(const Instruction &, uint64_t mask, uint64_t base,
 
 ArrayRef<Row> getLogicRows() {
   static const Row rows[] = {
-      {"fns.b32",
+      {"fns",
        [](Decoder &it) {
+         it.require(it.take("b32"));
          it.computes(findSetBit, {word, word, Type::get("s32")});
        }},
       {"and", [](Decoder &it) { alike(it, 2, PTX_VALUE(a & b)); }},
@@ -249,15 +298,13 @@ ArrayRef<Row> getLogicRows() {
          it.computes(shiftRight, {it.result.type = it.takeType(), word});
        }},
       {"shf", decodeFunnelShift},
-      {"prmt",
-       [](Decoder &it) {
-         it.computes(permuteBytes, {it.takeType(), word, word});
-       }},
+      {"prmt", decodePermute},
       {"setp", decodeSetPredicate},
       {"set", decodeSet},
       {"selp",
        [](Decoder &it) {
          Type type = it.takeType();
+         it.role = Role::Selects;
          it.computes(PTX_VALUE(c ? a : b), {type, type, predicate});
        }},
       {"slct", decodeSelectBySign},

@@ -2,6 +2,7 @@
 
 #include "Ptx/Instructions/Tensors/MatrixRegisters.h"
 #include "llvm/ADT/STLExtras.h"
+#include <cmath>
 
 namespace mlir::layout::ptx {
 
@@ -14,6 +15,21 @@ void Matrix::addProduct(Matrix &a, Matrix &b, double scale) {
       at(row, column) += scale * sum;
     }
   }
+}
+
+void Matrix::addFusedProduct(Matrix &a, Matrix &b) {
+  for (unsigned row = 0; row < rows; ++row)
+    for (unsigned column = 0; column < columns; ++column)
+      for (unsigned k = 0; k < a.columns; ++k)
+        at(row, column) =
+            std::fma(a.at(row, k), b.at(column, k), at(row, column));
+}
+
+void Matrix::truncateForFp8() {
+  constexpr unsigned lost = 52 - 13;
+  for (double &value : values)
+    value =
+        llvm::bit_cast<double>(llvm::bit_cast<uint64_t>(value) >> lost << lost);
 }
 
 Shape takeShape(Decoder &it) {

@@ -24,6 +24,11 @@ public:
   }
   /// Adds `scale * a * b`, where `b` has a row for each column of the product.
   void addProduct(Matrix &a, Matrix &b, double scale = 1);
+  /// The same as a chain of `fma`, which is what f64 has.
+  void addFusedProduct(Matrix &a, Matrix &b);
+  /// Cuts each element down to the 13 bits of mantissa with which the fp8
+  /// tensor cores of Ada and Hopper accumulate.
+  void truncateForFp8();
 
   const unsigned rows, columns;
 

@@ -86,10 +86,16 @@ static void moveFragment(Warp &warp, const Instruction &in, Mask) {
             starts[lane] + (row * strides[lane] + column) * bytes;
         uint8_t *inMemory = warp.resolve(lane, address, bytes, bytes, Stores);
         uint8_t *inRegister = reinterpret_cast<uint8_t *>(&bits) + shift / 8;
-        warp.check(lane, address, bytes,
-                   Stores ? Sanitizer::Write : Sanitizer::Read);
-        std::memcpy(Stores ? inMemory : inRegister,
-                    Stores ? inRegister : inMemory, bytes);
+        if (std::optional<Sanitizer> &sanitizer = warp.block.sanitizer) {
+          sanitizer->checkPlace(warp, lane, in.addresses[0], address, bytes);
+          sanitizer->checkOrdered(
+              warp, lane, Stores ? Use::Write : Use::Read, address, bytes,
+              Stores && std::memcmp(inMemory, inRegister, bytes) == 0);
+        }
+        if (Stores)
+          warp.block.write(inMemory, inRegister, bytes);
+        else
+          std::memcpy(inRegister, inMemory, bytes);
       });
 }
 
@@ -137,7 +143,11 @@ static void multiplyFragments(Warp &warp, const Instruction &in, Mask) {
   };
   Matrix a = read(Fragment::A), b = read(Fragment::B),
          sums = read(Fragment::Accumulator);
-  sums.addProduct(a, b);
+  Rounding rounding(in);
+  if (in.type.bits == 64)
+    sums.addFusedProduct(a, b);
+  else
+    sums.addProduct(a, b);
   result.forEachElement(warp, in.operands,
                         [&](unsigned, uint64_t &bits, unsigned shift,
                             unsigned row, unsigned column) {
@@ -154,7 +164,7 @@ static void decodeMultiplyFragments(Decoder &it) {
   it.expectOne({"row", "col"});
   it.expectOne({"row", "col"});
   it.result.mode = it.take("satfinite");
-  it.ignore({"rn"});
+  it.takeRounding();
   // Factors of f16 are not named.
   SmallVector<StringRef> words;
   it.statement.opcode.split(words, '.');

@@ -21,7 +21,14 @@ static void multiply(Warp &warp, const Instruction &in, Mask) {
   Matrix a = readFactor(warp, take(m, k, in.sources[0]), in.sources[0], m, k);
   Matrix b = readFactor(warp, take(8, k, in.sources[1]), in.sources[1], 8, k);
   Matrix sums = readSums(warp, rest, in.sources[2], m, 8);
-  sums.addProduct(a, b);
+  Rounding rounding(in);
+  if (in.type.bits == 64)
+    sums.addFusedProduct(a, b);
+  else
+    sums.addProduct(a, b);
+  if (in.sources[0].isFloat() && in.sources[0].bits == 8 &&
+      warp.block.program.module->target == "sm_89")
+    sums.truncateForFp8();
   writeSums(warp, results, in.type, sums, in.mode % 2);
 }
 
@@ -33,12 +40,14 @@ static void decodeMultiply(Decoder &it) {
              it.take("col"));
   it.result.count = m;
   it.result.mode = 2 * k + it.take("satfinite");
-  it.ignore({"rn"});
+  it.takeRounding();
   Type result = it.result.type = it.takeType(), a = it.takeType(),
        b = it.takeType(), c = it.takeType();
   it.result.sources = {a, b, c};
   unsigned words = a.bits == 64 ? k : k * a.bits / 32;
-  bool isKnown = (m == 8 || m == 16) && n == 8 && (words == 4 || words == 8) &&
+  bool isKnown = (m == 8 || m == 16) && n == 8 &&
+                 (words == 4 || words == 8 || (words == 16 && a.bits == 64)) &&
+                 (!it.result.rounding || a.bits == 64) &&
                  words * std::max(32U / a.bits, 1U) == k && a.bits == b.bits &&
                  a.bits >= 8 && std::min(result.bits, c.bits) >= 16 &&
                  a.count + b.count + c.count + result.count == 4 &&
@@ -72,6 +81,12 @@ template <bool Stores>
 static void moveTiles(Warp &warp, const Instruction &in, Mask) {
   Payloads rows;
   Mask naming = llvm::maskTrailingOnes<Mask>(8 * in.count);
+  forEachLane(
+      in.addresses[0].space == Space::Shared ? 0 : naming, [&](unsigned lane) {
+        warp.requireSpace(lane,
+                          isShared(warp.findAddress(lane, in.addresses[0])),
+                          "shared memory");
+      });
   if (!Stores)
     warp.load(in.addresses[0], naming, 16, rows);
   for (unsigned tile = 0; tile < in.count; ++tile) {

@@ -12,7 +12,7 @@
 
 namespace mlir::layout::ptx {
 
-static constexpr unsigned warpsInGroup = 4, rowsOfWarp = 16, bytesAlongK = 32;
+static constexpr unsigned rowsOfWarp = 16, bytesAlongK = 32;
 
 namespace {
 enum Mode : uint32_t {
@@ -47,6 +47,11 @@ struct Descriptor {
 };
 } // namespace
 
+/// The keys of mbarriers, which are their addresses, are higher.
+static uint16_t getActor(Warp &warp) {
+  return warp.block.sanitizer->clocks.getActor(warp.number / warpsInGroup);
+}
+
 static Matrix readShared(Warp &warp, const Instruction &in, Register which,
                          Type type, unsigned firstLine, unsigned lines,
                          bool isTransposed) {
@@ -59,36 +64,44 @@ static Matrix readShared(Warp &warp, const Instruction &in, Register which,
   if (descriptor.baseOffset != 0)
     warp.fail(0, "a matrix descriptor with a base offset is not modelled");
   std::optional<Sanitizer> &sanitizer = warp.block.sanitizer;
-  Sanitizer::Access access{&in,
-                           sanitizer
-                               ? sanitizer->getActor(Queue::Multiplications,
-                                                     warp.number / warpsInGroup)
-                               : 0,
-                           warp.productGroups + 1,
-                           uint16_t(warp.getThread(0)),
-                           Sanitizer::Read,
-                           /*isThroughProxy=*/true};
-  for (unsigned line = 0; line < lines; ++line) {
-    for (unsigned k = 0; k < matrix.columns; ++k) {
+  Access access = sanitizer ? sanitizer->makeAccess(warp, 0, Use::Read,
+                                                    Proxy::Async, Queue::Common,
+                                                    warp.products.committed + 1,
+                                                    getActor(warp))
+                            : Access();
+  uint64_t buffer = sanitizer ? sanitizer->findBuffer(descriptor.start) : 0;
+  // Each 16 bytes hold neighbours along k, or if transposed, along the lines.
+  unsigned inChunk = 16 / bytes;
+  for (unsigned line = 0; line < lines; line += isTransposed ? inChunk : 1) {
+    for (unsigned k = 0; k < matrix.columns; k += isTransposed ? 1 : inChunk) {
       uint64_t address = sharedWindow + descriptor.locate(firstLine + line, k,
-                                                          bytes, isTransposed),
-               element = 0;
-      std::memcpy(&element, warp.resolve(0, address, bytes, bytes), bytes);
-      if (sanitizer)
-        warp.check(0, address, bytes, access);
-      matrix.at(line, k) = toReal(type, element);
+                                                          bytes, isTransposed);
+      const uint8_t *chunk = warp.resolve(0, address, 16, 16);
+      if (sanitizer) {
+        sanitizer->checkBuffers(warp, 0, buffer, address, 16);
+        sanitizer->check(access, address, 16);
+      }
+      for (unsigned j = 0; j < inChunk; ++j) {
+        uint64_t element = 0;
+        std::memcpy(&element, chunk + size_t(j) * bytes, bytes);
+        (isTransposed ? matrix.at(line + j, k) : matrix.at(line, k + j)) =
+            toReal(type, element);
+      }
     }
   }
   return matrix;
 }
 
 /// `count` is n. The operands are the sums, A, B, and whether to keep the sums.
-/// The sums are there at once, as `ptxas` makes sure that they seem to be.
+/// The sums are computed at once, and `claimRegisters` keeps others off them.
 static void multiply(Warp &warp, const Instruction &in, Mask) {
   ArrayRef<Register> rest = in.operands,
                      results = rest.take_front(
                          countRegisters(rowsOfWarp, in.count, in.type));
   rest = rest.drop_front(results.size());
+  claimRegisters(warp, in, results,
+                 in.mode & HasRegistersForA ? rest.drop_back(2)
+                                            : ArrayRef<Register>());
   Type type = in.sources[0];
   Matrix a = in.mode & HasRegistersForA
                  ? readFactor(warp, rest.drop_back(2), type, rowsOfWarp,
@@ -102,11 +115,14 @@ static void multiply(Warp &warp, const Instruction &in, Mask) {
                     ? readSums(warp, results, in.type, rowsOfWarp, in.count)
                     : Matrix(rowsOfWarp, in.count);
   sums.addProduct(a, b, in.mode & NegatesProduct ? -1 : 1);
+  if (type.bits == 8)
+    sums.truncateForFp8();
   writeSums(warp, results, in.type, sums, /*saturates=*/false);
 }
 
 static void decodeMultiply(Decoder &it) {
   meetAll(it, multiply);
+  it.role = Role::Multiplies;
   auto [m, n, k] = takeShape(it);
   Type result = it.result.type = it.takeType(), a = it.takeType(),
        b = it.takeType();
@@ -134,27 +150,32 @@ static void decodeMultiply(Decoder &it) {
 }
 
 static void commit(Warp &warp, const Instruction &, Mask) {
-  ++warp.productGroups;
-  ++warp.block.events;
+  Block &block = warp.block;
+  ++warp.products.committed;
+  ++block.changes;
+  if (block.sanitizer)
+    learn(block.warpgroups[warp.number / warpsInGroup]
+              .commits[warp.products.committed],
+          block.sanitizer->steps[warp.number]);
 }
 
 /// A group is complete when it is in all four warps. The last `count` need not
 /// be.
 static void wait(Warp &warp, const Instruction &in, Mask) {
   Block &block = warp.block;
-  uint32_t last = warp.productGroups - std::min(warp.productGroups, in.count);
+  ProductCounts &counts = warp.products;
+  uint32_t last = counts.committed - std::min(counts.committed, in.count);
   unsigned group = warp.number / warpsInGroup;
-  for (unsigned k = group * warpsInGroup; k < (group + 1) * warpsInGroup; ++k) {
-    if (k < block.warps.size() && block.warps[k].productGroups >= last)
-      continue;
-    for (Lane &lane : warp.lanes)
-      --lane.next;
-    return warp.giveWay(allLanes);
-  }
-  for (unsigned lane = 0; block.sanitizer && lane < warpSize; ++lane)
-    Sanitizer::advance(block.sanitizer->getClock(warp.getThread(lane)),
-                       block.sanitizer->getActor(Queue::Multiplications, group),
-                       last);
+  for (unsigned k = group * warpsInGroup; k < (group + 1) * warpsInGroup; ++k)
+    if (k >= block.warps.size() || block.warps[k].products.committed < last)
+      return warp.retry("not all four warps of its warpgroup come");
+  counts.complete = std::max(counts.complete, last);
+  counts.isFencedSinceWait = false;
+  if (!block.sanitizer)
+    return;
+  learn(block.sanitizer->steps[warp.number],
+        block.warpgroups[group].commits[last]);
+  block.sanitizer->clocks.completeInWarp(warp.number, getActor(warp), last);
 }
 
 ArrayRef<Row> getWarpgroupRows() {
@@ -162,7 +183,10 @@ ArrayRef<Row> getWarpgroupRows() {
       {"wgmma.mma_async", decodeMultiply},
       {"wgmma.fence",
        [](Decoder &it) {
-         meetAll(it, [](Warp &, const Instruction &, Mask) {});
+         meetAll(it, [](Warp &warp, const Instruction &, Mask) {
+           ++warp.products.fences;
+           warp.products.isFencedSinceWait = true;
+         });
        }},
       {"wgmma.commit_group", [](Decoder &it) { meetAll(it, commit); }},
       {"wgmma.wait_group",
