@@ -31,10 +31,11 @@ target_compile_definitions(AlgebraTests PRIVATE
   LAYOUT_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 
 layout_add_test_program(PtxTests
-  SOURCES unit/PtxAsyncTest.cpp unit/PtxTest.cpp
+  SOURCES unit/PtxAsyncTest.cpp unit/PtxOrderingTest.cpp unit/PtxTest.cpp
   LINKS LayoutPtx GTest::gtest_main)
 target_compile_definitions(PtxTests PRIVATE
-  LAYOUT_PTX_VALUES="${CMAKE_CURRENT_SOURCE_DIR}/Ptx/Inputs/values.tsv")
+  LAYOUT_PTX_INPUTS="${CMAKE_CURRENT_SOURCE_DIR}/Ptx/Inputs"
+  LAYOUT_MANUAL="${PROJECT_SOURCE_DIR}/docs")
 
 # Without libFuzzer they are only compiled, so that the linters see them.
 add_library(seeded-fuzzing OBJECT fuzz/seeded.cpp)

@@ -1,15 +1,19 @@
 layout_add_library(Ptx
   SOURCES
+    Code/Analyses.cpp
     Instructions/Arithmetic/Conversions.cpp
     Instructions/Arithmetic/Floats.cpp
     Instructions/Arithmetic/Integers.cpp
     Instructions/Arithmetic/Logic.cpp
     Instructions/Decoder.cpp
+    Instructions/Families.cpp
     Instructions/Memory/Accesses.cpp
     Instructions/Memory/AsyncCopies.cpp
     Instructions/Memory/Atomics.cpp
     Instructions/Memory/BulkCopies.cpp
+    Instructions/Memory/Fences.cpp
     Instructions/Memory/MemoryBarriers.cpp
+    Instructions/Memory/TensorMaps.cpp
     Instructions/Tensors/MatrixRegisters.cpp
     Instructions/Tensors/OpaqueMatrices.cpp
     Instructions/Tensors/WarpMatrices.cpp
@@ -18,16 +22,24 @@ layout_add_library(Ptx
     Instructions/Threads/Control.cpp
     Instructions/Threads/Exchanges.cpp
     Instructions/Threads/NamedBarriers.cpp
+    Instructions/Threads/RegisterLimits.cpp
     Instructions/Threads/Specials.cpp
     Loading/Linker.cpp
     Loading/LoadedModule.cpp
     Machine/Barriers.cpp
     Machine/Block.cpp
+    Machine/Hangs.cpp
     Machine/Memory.cpp
     Machine/Profile.cpp
+    Machine/RegisterChecks.cpp
     Machine/Sanitizer.cpp
+    Machine/Synchronization.cpp
     Machine/TensorMap.cpp
+    Machine/Transfers.cpp
     Machine/Warp.cpp
+    Ordering/Clocks.cpp
+    Ordering/Phases.cpp
+    Ordering/Shadow.cpp
     Syntax/Parser.cpp
     Syntax/Tokens.cpp
     Syntax/Types.cpp

@@ -1,5 +1,6 @@
 //===- PtxTest.cpp - The PTX machine against definitions ------------------===//
 
+#include "Ptx/Instructions/Families.h"
 #include "PtxKernel.h"
 #include "llvm/ADT/APFloat.h"
 #include "llvm/ADT/StringExtras.h"
@@ -9,6 +10,7 @@
 #include <cfenv>
 #include <cmath>
 #include <random>
+#include <set>
 
 using namespace mlir::layout::ptx;
 using llvm::APFloat;
@@ -25,7 +27,7 @@ static uint64_t evaluate(StringRef opcode, StringRef sources) {
 }
 
 TEST(Ptx, InstructionsGiveTheValuesInTheTable) {
-  auto file = llvm::MemoryBuffer::getFile(LAYOUT_PTX_VALUES);
+  auto file = llvm::MemoryBuffer::getFile(LAYOUT_PTX_INPUTS "/values.tsv");
   ASSERT_TRUE(file);
   for (StringRef line :
        llvm::drop_begin(llvm::split((*file)->getBuffer().trim(), '\n'))) {
@@ -204,7 +206,10 @@ TEST(Ptx, MatricesMultiply) {
       {"m16n8k32", "s8", "s32", 16, 32, a8, b8},
       {"m16n8k32", "e4m3", "f32", 16, 32, a8, b8},
       {"m8n8k4", "f64", "f64", 8, 4, POSITION(group, member),
-       POSITION(member, group)}};
+       POSITION(member, group)},
+      {"m16n8k16", "f64", "f64", 16, 16,
+       POSITION(group + i % 2 * 8, member + i / 2 * 4),
+       POSITION(member + 4 * i, group)}};
   Position c = POSITION(group + (i >= 2 ? 8 : 0), member * 2 + (i & 1));
 #undef POSITION
   std::mt19937 random(3);
@@ -217,8 +222,9 @@ TEST(Ptx, MatricesMultiply) {
       for (unsigned j = 0; j < own.k; ++j)
         sum += values[0][k / 8][j] * values[1][j][k % 8];
     }
-    std::vector<uint32_t> memory(size_t(32) * 32);
-    std::string body, operands[3];
+    // A lane has 16 words for each of A, B, C and the wanted result.
+    std::vector<uint32_t> memory(size_t(32) * 64);
+    std::string body = "mad.wide.u32 %own, %thread, 256, %all;", operands[3];
     for (size_t matrix = 0; matrix < 4; ++matrix) {
       Type type = Type::get(matrix < 2 ? own.factor : own.sum);
       unsigned count =
@@ -230,7 +236,7 @@ TEST(Ptx, MatricesMultiply) {
         int value = values[matrix][row][column];
         uint64_t bits = type.isFloat() ? type.encode(value) : value;
         std::memcpy(
-            reinterpret_cast<char *>(&memory[k / count * 32 + matrix * 8]) +
+            reinterpret_cast<char *>(&memory[k / count * 64 + matrix * 16]) +
                 k % count * type.getBytes(),
             &bits, type.getBytes());
       }
@@ -238,7 +244,7 @@ TEST(Ptx, MatricesMultiply) {
            matrix < 3 && k < count * type.bits / width; ++k) {
         std::string name = formatv("%m{0}_{1}", matrix, k);
         body += formatv(".reg .b{0} {1}; ld.b{0} {1}, [%own+{2}];", width, name,
-                        matrix * 32 + k * width / 8);
+                        matrix * 64 + k * width / 8);
         operands[matrix] += (k ? "," : "") + name;
       }
     }
@@ -246,15 +252,29 @@ TEST(Ptx, MatricesMultiply) {
                     "{{{3}}, {{{4}}, {{{5}};",
                     own.shape, own.sum, own.factor, operands[0], operands[1],
                     operands[2]);
-    body += formatv("st.v{0}.b{1} [%own+64], {{{2}};",
+    body += formatv("st.v{0}.b{1} [%own+128], {{{2}};",
                     StringRef(operands[2]).count(',') + 1,
                     own.sum == "f64" ? 64 : 32, operands[2]);
     ASSERT_EQ(execute(body, 32, memory), "");
     for (size_t lane = 0; lane < 32; ++lane)
-      ASSERT_EQ(ArrayRef(memory).slice(lane * 32 + 16, 4),
-                ArrayRef(memory).slice(lane * 32 + 24, 4))
+      ASSERT_EQ(ArrayRef(memory).slice(lane * 64 + 32, 8),
+                ArrayRef(memory).slice(lane * 64 + 48, 8))
           << body;
   }
+}
+
+TEST(Ptx, WgmmaOfFp8KeepsThirteenBitsOfItsSum) {
+  std::vector<uint32_t> memory;
+  // It adds a product of zeros to 1 + 2^-13 + 2^-14.
+  ASSERT_EQ(execute(R"(
+      mad.lo.u32 %r0, %thread, 4, tile; st.shared.u32 [%r0], 0; bar.sync 0;
+      mov.u32 %r1, tile; shr.u32 %r1, %r1, 4; or.b32 %r1, %r1, 0x80000; mov.b64 %d0, {%r1, 0};
+      mov.u32 %r2, 0; mov.u32 %r4, 0x3F800600; wgmma.fence.sync.aligned;
+      wgmma.mma_async.sync.aligned.m64n8k32.f32.e4m3.e4m3 {%r4, %r5, %r6, %r7}, {%r2, %r2, %r2, %r2}, %d0, 1, 1, 1;
+      wgmma.commit_group.sync.aligned; wgmma.wait_group.sync.aligned 0; st.u32 [%own], %r4;)",
+                    128, memory),
+            "");
+  EXPECT_EQ(memory[0], 0x3F800400U);
 }
 
 TEST(Ptx, TilesAreStoredAndLoaded) {
@@ -331,8 +351,8 @@ TEST(Ptx, ACopyLandsWhenItIsWaitedFor) {
   ASSERT_EQ(execute(body, 1, memory), "");
   EXPECT_EQ(ArrayRef(memory).take_front(3).vec(),
             (std::vector<uint32_t>{7, 0, UINT32_MAX}));
-  EXPECT_TRUE(StringRef(execute(body, 1, memory, /*sanitizes=*/true))
-                  .contains("race on byte 8"));
+  std::string error = execute(body, 1, memory, /*sanitizes=*/true);
+  EXPECT_TRUE(StringRef(error).contains("race on byte 8")) << error;
 }
 
 TEST(Ptx, AThreadMayWaitForALaterOneInALoop) {
@@ -381,6 +401,42 @@ TEST(Ptx, LoadsThatCompilersAddAreNoFaults) {
   EXPECT_TRUE(StringRef(execute(start + "st.u32 [%own], %r2;", 1, memory,
                                 /*sanitizes=*/true))
                   .contains("never written"));
+}
+
+TEST(Ptx, WideAndVectorAtomicsUpdateEachPart) {
+  std::vector<uint32_t> memory{0x3F800000, 0x40000000, 0, 0, 1, 2, 3, 4};
+  ASSERT_EQ(execute(R"(.reg .b128 %q<3>;
+      atom.global.add.v2.f32 {%r0, %r1}, [%own], {0f3F800000, 0f40000000};
+      mov.u32 %r2, 0x40003C00; red.global.add.noftz.v2.f16x2 [%own+8], {%r2, 0};
+      ld.global.b128 %q0, [%own+16]; mov.b128 {%d0, %d1}, %q0; mov.b128 %q1, {%d1, %d0};
+      atom.global.cas.b128 %q2, [%own+16], %q1, %q1; st.global.b128 [%own+32], %q2;
+      atom.global.cas.b128 %q2, [%own+16], %q0, %q1; st.v2.u32 [%own+48], {%r0, %r1};)",
+                    1, memory, /*sanitizes=*/true),
+            "");
+  memory.resize(14);
+  EXPECT_EQ(memory,
+            (std::vector<uint32_t>{0x40000000, 0x40800000, 0x40003C00, 0, 3, 4,
+                                   1, 2, 1, 2, 3, 4, 0x3F800000, 0x40000000}));
+}
+
+TEST(Ptx, TheManualListsWhatIsModelled) {
+  auto file = llvm::MemoryBuffer::getFile(LAYOUT_MANUAL "/running.md");
+  ASSERT_TRUE(file);
+  StringRef table = (*file)
+                        ->getBuffer()
+                        .split("| Family | Instructions |")
+                        .second.split("\n\n")
+                        .first;
+  std::set<std::string> listed, modelled;
+  // Words that begin with a dot are modifiers.
+  SmallVector<StringRef> parts;
+  table.split(parts, '`');
+  for (size_t k = 1; k < parts.size(); k += 2)
+    if (!parts[k].starts_with("."))
+      listed.insert(parts[k].str());
+  for (StringRef name : listRowNames())
+    modelled.insert(name.str());
+  EXPECT_EQ(listed, modelled);
 }
 
 TEST(Ptx, WhatIsNotModelledIsNamed) {

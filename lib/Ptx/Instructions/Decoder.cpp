@@ -13,6 +13,7 @@ Decoder::Decoder(const Statement &statement, StringRef spelling, Names &names,
   result.statement = &statement;
   if (statement.guard) {
     result.guard = toResult({Operand::Name, statement.guard->name});
+    result.writes.clear();
     result.isGuardNegated = statement.guard->isNegated;
   }
 }
@@ -28,6 +29,8 @@ void Decoder::require(bool holds) {
 }
 
 Error Decoder::finish() {
+  result.role =
+      role.value_or(result.writes.empty() ? Role::Acts : Role::Computes);
   if (!modifiers.empty())
     fail("is not modelled with '." + modifiers.front() + "'");
   if (hasOperand())
@@ -97,6 +100,25 @@ bool Decoder::takeRounding(StringRef suffix) {
   return result.rounding || take(("rn" + suffix).str());
 }
 
+void Decoder::takeOrdering(StringRef otherwise) {
+  StringRef own = otherwise;
+  for (StringRef name :
+       {"weak", "volatile", "relaxed", "acquire", "release", "acq_rel", "sc"})
+    own = take(name) ? name : own;
+  ignore({"mmio", "gpu", "gl", "sys"});
+  bool isBoth = own == "acq_rel" || own == "sc";
+  result.ordering = {own != "weak", isBoth || own == "acquire",
+                     isBoth || own == "release",
+                     !takeOne({"cta", "cluster"}).has_value()};
+}
+
+void Decoder::idles() {
+  result.run = doNothing;
+  role = Role::Idles;
+  modifiers.clear();
+  position = statement.operands.size();
+}
+
 unsigned Decoder::takeVectorLength() {
   std::optional<unsigned> found = takeOne({"v2", "v4", "v8"});
   return found ? 2 << *found : 1;
@@ -127,13 +149,18 @@ Register Decoder::toResult(const Operand &operand) {
   if (std::optional<Register> found =
           isPlain ? names.findRegister(operand.name, statement.scope)
                   : std::nullopt)
-    return *found;
+    return result.writes.emplace_back(*found);
   fail(isPlain ? "uses '" + operand.name + "', which is no register"
                : Twine("needs a register for a result"));
   return sink;
 }
 
 Register Decoder::toSource(const Operand &operand, Type type) {
+  Register found = findSource(operand, type);
+  return result.reads.emplace_back(found);
+}
+
+Register Decoder::findSource(const Operand &operand, Type type) {
   if (operand.kind == Operand::Integer)
     return names.getConstant(operand.value);
   if (operand.kind == Operand::Single || operand.kind == Operand::Double) {
@@ -156,6 +183,26 @@ Register Decoder::toSource(const Operand &operand, Type type) {
     return symbol->first;
   fail("uses '" + operand.name + "', which is not declared, or not modelled");
   return zero;
+}
+
+unsigned Decoder::countBits(const Operand &operand) const {
+  return operand.kind == Operand::Name
+             ? names.countBits(operand.name, statement.scope)
+             : 0;
+}
+
+void Decoder::addWide(bool isResult) {
+  for (const Operand &operand : nextVector(1)) {
+    Register low = isResult ? toResult(operand) : toSource(operand, Type());
+    if (low == sink) {
+      result.operands.append({sink, sink});
+      continue;
+    }
+    if (countBits(operand) != 128)
+      fail("needs a register of 128 bits");
+    result.operands.append({low, low + 1});
+    (isResult ? result.writes : result.reads).push_back(low + 1);
+  }
 }
 
 void Decoder::addResultPair() {
@@ -208,7 +255,7 @@ Address Decoder::toAddress(const Operand &operand, Space space) {
       !names.findRegister(base.name, statement.scope))
     if (auto symbol = names.findSymbol(base.name, statement.scope))
       space = symbol->second;
-  return {space, toSource(base, Type()), offset};
+  return {space, toSource(base, Type()), offset, countBits(base) == 64};
 }
 
 uint64_t Decoder::expectInteger() {

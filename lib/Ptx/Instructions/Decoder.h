@@ -14,7 +14,8 @@ public:
   virtual ~Names() = default;
   virtual std::optional<Register> findRegister(StringRef name,
                                                unsigned scope) = 0;
-  virtual bool isPredicate(StringRef name, unsigned scope) = 0;
+  /// Of a register, or else 0. One of 128 bits takes two numbers.
+  virtual unsigned countBits(StringRef name, unsigned scope) = 0;
   /// A special register, or the address of a variable or function in its space.
   virtual std::optional<std::pair<Register, Space>>
   findSymbol(StringRef name, unsigned scope) = 0;
@@ -55,6 +56,11 @@ public:
   /// Of `.v2`, `.v4` or `.v8`, or 1.
   unsigned takeVectorLength();
 
+  /// Sets the result's ordering, which is `otherwise` if none is stated.
+  void takeOrdering(StringRef otherwise);
+  /// For a fence or a hint, whatever modifiers and operands are left.
+  void idles();
+
   bool hasOperand() const { return position < statement.operands.size(); }
   const Operand &peek() const;
   const Operand &next();
@@ -65,6 +71,8 @@ public:
   void addSource(Type type) {
     result.operands.push_back(toSource(next(), type));
   }
+  /// The two halves of a register of 128 bits.
+  void addWide(bool isResult);
   /// `a|b`, or `a` and the sink.
   void addResultPair();
   /// `{a, b}`, or for one also `a`.
@@ -77,6 +85,7 @@ public:
   }
   Address toAddress(const Operand &operand, Space space);
   uint64_t expectInteger();
+  unsigned countBits(const Operand &operand) const;
 
   /// For one result that `compute` gives in each lane, from sources of `types`.
   void computes(decltype(Instruction::compute) compute, ArrayRef<Type> types);
@@ -86,9 +95,12 @@ public:
   const Statement &statement;
   Names &names;
   Instruction &result;
+  /// Without one, it computes if it has a result, and acts if not.
+  std::optional<Role> role;
 
 private:
   ArrayRef<Operand> nextVector(unsigned count);
+  Register findSource(const Operand &operand, Type type);
 
   SmallVector<StringRef, 8> modifiers;
   size_t position = 0;

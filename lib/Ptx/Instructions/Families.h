@@ -25,9 +25,11 @@ ArrayRef<Row> getFloatRows();
 ArrayRef<Row> getLogicRows();
 ArrayRef<Row> getConversionRows();
 ArrayRef<Row> getAccessRows();
+ArrayRef<Row> getFenceRows();
 ArrayRef<Row> getAtomicRows();
 ArrayRef<Row> getAsyncCopyRows();
 ArrayRef<Row> getBulkCopyRows();
+ArrayRef<Row> getTensorMapRows();
 ArrayRef<Row> getMemoryBarrierRows();
 ArrayRef<Row> getControlRows();
 ArrayRef<Row> getWarpRows();
@@ -35,12 +37,16 @@ ArrayRef<Row> getBarrierRows();
 ArrayRef<Row> getMatrixRows();
 ArrayRef<Row> getOpaqueMatrixRows();
 ArrayRef<Row> getWarpgroupRows();
+ArrayRef<Row> getRegisterRows();
+
+/// Null if the opcode is not modelled.
+const Row *findRow(StringRef opcode);
+/// Of all rows. A test holds the manual to them.
+std::vector<StringRef> listRowNames();
 
 /// Null, after a failure, if none has been initialized there.
 MemoryBarrier *findMemoryBarrier(Warp &warp, unsigned lane,
                                  const Address &address);
-/// Ends the phase, if nothing is due.
-void settle(Block &block, MemoryBarrier &barrier);
 
 /// `vprintf`, the math library and the like, if `function` is declared as one.
 Builtin findBuiltin(const Function &function);
@@ -48,9 +54,8 @@ Builtin findBuiltin(const Function &function);
 /// How a special register such as `%tid.x` is read, or null.
 using Special = uint64_t (*)(const Warp &, unsigned lane);
 Special findSpecial(StringRef name);
-
-/// For the modifiers that order memory. One thread runs at a time here.
-void ignoreOrdering(Decoder &decoder);
+/// Decodes a `mov` from a clock, if the next source is one.
+bool decodeClock(Decoder &decoder);
 
 } // namespace mlir::layout::ptx
 

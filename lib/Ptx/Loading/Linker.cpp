@@ -1,6 +1,7 @@
 //===- Linker.cpp - From a kernel to a program ----------------------------===//
 
 #include "Ptx/Loading/Linker.h"
+#include "Ptx/Code/Analyses.h"
 #include "Ptx/Instructions/Families.h"
 #include "llvm/ADT/STLExtras.h"
 #include "llvm/ADT/SetVector.h"
@@ -17,9 +18,10 @@ public:
   Error run(const Function &kernel);
 
   std::optional<Register> findRegister(StringRef name, unsigned scope) override;
-  bool isPredicate(StringRef name, unsigned scope) override {
+  unsigned countBits(StringRef name, unsigned scope) override {
     const Variable *variable = findVariable(name, scope);
-    return variable && variable->type.kind == Type::Predicate;
+    return variable && variable->space == Space::Register ? variable->type.bits
+                                                          : 0;
   }
   std::optional<std::pair<Register, Space>> findSymbol(StringRef name,
                                                        unsigned scope) override;
@@ -53,6 +55,7 @@ private:
   /// Gives `variable` a place at `end`, unless it has one.
   uint64_t place(const Variable &variable, uint64_t &end);
   uint64_t placeInFrame(const Variable &variable);
+  Register findStart(const Variable &buffer);
   void addCallee(const Function &function);
   void addCalleesOf(const Variable &variable);
   Error decode(Routine &next);
@@ -61,6 +64,8 @@ private:
   const Globals &globals;
   Program &program;
   std::map<const Variable *, uint64_t> places;
+  /// Their numbers in the program; the dynamic one is null.
+  std::map<const Variable *, unsigned> buffers;
   uint64_t dynamicAlignment = 16;
 
   // Of the routine that is being decoded.
@@ -103,7 +108,7 @@ std::optional<Register> Linker::findRegister(StringRef name, unsigned scope) {
     return std::nullopt;
   auto [found, isNew] =
       registers.try_emplace({variable, name}, routine->registers);
-  routine->registers += isNew;
+  routine->registers += !isNew ? 0 : variable->type.bits > 64 ? 2 : 1;
   return found->second;
 }
 
@@ -127,6 +132,25 @@ uint64_t Linker::placeInFrame(const Variable &variable) {
   routine->frameAlignment =
       std::max(routine->frameAlignment, variable.alignment);
   return place(variable, routine->frameBytes);
+}
+
+Register Linker::findStart(const Variable &buffer) {
+  bool isDynamic = buffer.isExternal;
+  // The dynamic start is known once all static buffers have their places.
+  if (isDynamic)
+    dynamicAlignment = std::max(dynamicAlignment, buffer.alignment);
+  uint64_t start = isDynamic ? 0 : place(buffer, program.staticEnd);
+  auto [number, isNew] =
+      buffers.try_emplace(isDynamic ? nullptr : &buffer, buffers.size());
+  if (isNew)
+    program.buffers.push_back(
+        {isDynamic ? "" : buffer.name, start, buffer.bytes});
+  auto [found, isFirstUse] =
+      routine->bufferStarts.try_emplace(number->second, routine->registers);
+  if (isFirstUse)
+    routine->constants.emplace_back(routine->registers++, start,
+                                    isDynamic ? Space::Shared : Space::Generic);
+  return found->second;
 }
 
 void Linker::addCallee(const Function &function) {
@@ -175,14 +199,8 @@ std::optional<std::pair<Register, Space>> Linker::findSymbol(StringRef name,
   }
   if (!variable || variable->space == Space::Register)
     return std::nullopt;
-  if (variable->space == Space::Shared && variable->isExternal) {
-    // Its start is known once all static buffers have their places.
-    dynamicAlignment = std::max(dynamicAlignment, variable->alignment);
-    return constant(0, Space::Shared, Space::Shared);
-  }
   if (variable->space == Space::Shared)
-    return constant(place(*variable, program.staticEnd), Space::Generic,
-                    Space::Shared);
+    return std::pair(findStart(*variable), Space::Shared);
   if (routine->function->isKernel && variable == parameters.lookup(name))
     return constant(parameterStart + places[variable], Space::Generic,
                     Space::Parameter);
@@ -205,86 +223,6 @@ std::optional<Slot> Linker::findSlot(StringRef name, unsigned scope) {
 //===----------------------------------------------------------------------===//
 // Code
 //===----------------------------------------------------------------------===//
-
-static llvm::StringMap<const Row *> index(ArrayRef<ArrayRef<Row>> families) {
-  llvm::StringMap<const Row *> rows;
-  for (ArrayRef<Row> family : families)
-    for (const Row &row : family)
-      rows[row.name] = &row;
-  return rows;
-}
-
-static const Row *findRow(StringRef opcode) {
-  static const llvm::StringMap<const Row *> floats = index({getFloatRows()});
-  static const llvm::StringMap<const Row *> others = index(
-      {getIntegerRows(), getLogicRows(), getConversionRows(), getAccessRows(),
-       getAtomicRows(), getAsyncCopyRows(), getControlRows(), getWarpRows(),
-       getBarrierRows(), getMatrixRows(), getOpaqueMatrixRows(),
-       getBulkCopyRows(), getMemoryBarrierRows(), getWarpgroupRows()});
-  if (const Row *row = floats.lookup(opcode.split('.').first);
-      row && Type::find(opcode.rsplit('.').second).value_or(word).isFloat())
-    return row;
-  constexpr size_t longestName = 40;
-  for (StringRef name = opcode;;
-       name = name.take_front(longestName).rsplit('.').first)
-    if (const Row *row = others.lookup(name); row || !name.contains('.'))
-      return row ? row : floats.lookup(name);
-}
-
-/// Ranks by reverse postorder, in which a join comes after all ways to it. The
-/// later of two targets is searched first, so that a loop comes before its
-/// exit.
-static void assignRanks(std::vector<Instruction> &code) {
-  std::vector<bool> isSeen(code.size());
-  std::vector<std::pair<uint32_t, SmallVector<uint32_t, 2>>> path;
-  auto enter = [&](uint32_t place) {
-    isSeen[place] = true;
-    auto &successors =
-        path.emplace_back(place, ArrayRef(code[place].targets)).second;
-    if (code[place].fallsThrough)
-      successors.push_back(place + 1);
-    llvm::sort(successors);
-  };
-  enter(0);
-  for (uint32_t rank = code.size(); !path.empty();) {
-    if (path.back().second.empty()) {
-      code[path.back().first].rank = --rank;
-      path.pop_back();
-    } else if (uint32_t next = path.back().second.pop_back_val();
-               !isSeen[next]) {
-      enter(next);
-    }
-  }
-}
-
-/// Compilers widen a load to a whole vector, and begin a loop around `atom.cas`
-/// with a plain load. Neither is a fault of the program.
-static void excuseLoads(Routine &routine) {
-  std::vector<unsigned> mentions(routine.registers);
-  for (const Instruction &in : routine.code) {
-    for (Register which : in.operands)
-      ++mentions[which];
-    for (Register which : {in.guard, in.members, in.meeting})
-      ++mentions[which];
-    for (const Address &address : in.addresses)
-      ++mentions[address.base];
-  }
-  std::map<std::pair<Register, uint64_t>, Instruction *> lastLoads;
-  for (Instruction &in : routine.code) {
-    StringRef opcode = in.statement->opcode;
-    if (in.addresses.empty())
-      continue;
-    Instruction *&last =
-        lastLoads[{in.addresses[0].base, in.addresses[0].offset}];
-    if (last && opcode.starts_with("atom.") && opcode.contains(".cas."))
-      last->peeks = true;
-    last = opcode.starts_with("ld.") ? &in : nullptr;
-    for (unsigned k = 0, bytes = in.type.getBytes();
-         last && in.count > 1 && k < in.count; ++k)
-      if (in.operands[k] != sink && mentions[in.operands[k]] == 1)
-        in.unusedBytes |= llvm::maskTrailingOnes<uint32_t>(bytes) << k * bytes;
-  }
-}
 
 Error Linker::decode(Routine &next) {
   routine = &next;
@@ -322,9 +260,12 @@ Error Linker::decode(Routine &next) {
     row->decode(decoder);
     if (Error error = decoder.finish())
       return refuse(llvm::toString(std::move(error)));
+    program.hasWarpgroupProducts |=
+        routine->code.back().role == Role::Multiplies;
   }
-  assignRanks(routine->code);
+  assignRanks(*routine);
   excuseLoads(*routine);
+  findBuffers(*routine);
   return Error::success();
 }
 
@@ -339,6 +280,9 @@ Error Linker::run(const Function &kernel) {
   for (Routine &own : program.routines)
     for (auto &[which, value, space] : own.constants)
       value += space == Space::Shared ? program.dynamicStart : 0;
+  for (auto [variable, address] : globals)
+    if (variable->space == Space::Constant)
+      program.constants.emplace_back(address, address + variable->bytes);
   constexpr uint64_t mostParameterBytes = 32764;
   if (program.parameterBytes > mostParameterBytes)
     return errorAt(kernel.line, "the parameters of a kernel take at most " +

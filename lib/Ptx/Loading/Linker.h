@@ -3,7 +3,7 @@
 #ifndef LAYOUT_LIB_PTX_LOADING_LINKER_H
 #define LAYOUT_LIB_PTX_LOADING_LINKER_H
 
-#include "Ptx/Machine/Program.h"
+#include "Ptx/Code/Program.h"
 
 namespace mlir::layout::ptx {
 

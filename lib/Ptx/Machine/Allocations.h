@@ -32,6 +32,14 @@ public:
     auto [start, size] = *std::prev(after);
     return bytes <= size && address - start <= size - bytes;
   }
+  /// Hands over the one that has `address`, if any.
+  void moveTo(Allocations &other, uint64_t address) {
+    if (!contains(address, 1))
+      return;
+    auto found = std::prev(sizes.upper_bound(address));
+    other.add(reinterpret_cast<const void *>(found->first), found->second);
+    sizes.erase(found);
+  }
   /// By their addresses.
   const std::map<uint64_t, uint64_t> &getSizes() const { return sizes; }
 

@@ -22,10 +22,11 @@ void Block::arrive(Warp &warp, unsigned name, unsigned expected, bool waits,
   barrier.votes += votes;
   barrier.voters += llvm::popcount(warp.live);
   warp.haveStored &= ~warp.live;
-  if (sanitizer)
-    forEachLane(warp.live, [&](unsigned lane) {
-      sanitizer->release(warp.getThread(lane), barrier.clock);
-    });
+  if (sanitizer) {
+    sanitizer->arrive(warp, first, barrier.phases, name);
+    sanitizer->clocks.release(warp.number, warp.live, barrier.clock);
+  }
+  changes += !waits;
   if (waits) {
     warp.park(warp.live);
     barrier.waiting.push_back(&warp);
@@ -49,25 +50,38 @@ void Block::checkNoneIsMissing(Warp &waiting) {
     waiting.instruction = &barrier;
     return waiting.fail(
         first, "not all threads reach this barrier: " +
-                   warp.describe(lane, *warp.lanes[lane].place) + " has ended");
+                   describe({warp.lanes[lane].place, warp.getThread(lane)}) +
+                   " has ended");
   }
 }
 
 void Block::open(Barrier &barrier) {
   if (barrier.expected == 0 && !barrier.waiting.empty())
     checkNoneIsMissing(*barrier.waiting.front());
+  if (sanitizer)
+    barrier.phases.end();
+  if (sanitizer && barrier.voters == threads &&
+      barrier.waiting.size() == warps.size())
+    sanitizer->clocks.settle();
   for (Warp *warp : barrier.waiting) {
     forEachLane(warp->live, [&](unsigned lane) {
-      if (const Instruction &own = *warp->lanes[lane].place; own.compute)
-        warp->getOperand(lane, 0) =
-            own.compute(own, barrier.votes, barrier.voters, 0, 0);
-      if (sanitizer)
-        sanitizer->acquire(warp->getThread(lane), barrier.clock);
+      const Instruction &own = *warp->lanes[lane].place;
+      if (!own.compute)
+        return;
+      warp->getOperand(lane, 0) =
+          own.compute(own, barrier.votes, barrier.voters, 0, 0);
+      if (watch)
+        watch->leave(*warp, own, Mask(1) << lane);
     });
+    if (sanitizer) {
+      sanitizer->clocks.adopt(warp->number, warp->live, barrier.clock);
+      learn(sanitizer->steps[warp->number], barrier.phases.getCauses());
+    }
     warp->wake(warp->live);
   }
-  barrier = {};
-  ++events;
+  barrier.arrived = barrier.votes = barrier.voters = 0;
+  barrier.waiting.clear();
+  barrier.clock = {};
 }
 
 void Block::openBarriers() {
@@ -80,46 +94,21 @@ void Block::openBarriers() {
       open(barrier);
 }
 
-void Block::reportEndlessWait() {
-  auto [warp, lane, wait] = *lastWait;
-  std::string state = "not all four warps of its warpgroup come";
-  if (!wait->addresses.empty()) {
-    const Address &address = wait->addresses.front();
-    auto found = memoryBarriers.find(
-        uint32_t(warp->read(lane, address.base) + address.offset));
-    if (found != memoryBarriers.end())
-      state =
-          ("phase " + Twine(found->second.phase) +
-           " of its mbarrier still needs " + Twine(found->second.arrivalsDue) +
-           " arrivals and " + Twine(found->second.bytesDue) + " bytes")
-              .str();
-  }
-  warp->instruction = wait;
-  warp->fail(lane, "this wait would hang: " + state);
-}
-
 void Block::reportDeadlock() {
   Warp &stuck =
       *llvm::find_if(warps, [](const Warp &warp) { return warp.live; });
   unsigned first = llvm::countr_zero(stuck.live);
   stuck.instruction = stuck.lanes[first].place;
-  auto nameOf = [](Warp &warp, unsigned lane) {
-    const Instruction &place = *warp.lanes[lane].place;
-    std::string name = "'" + place.statement->opcode.str() + "'";
-    return place.meeting == zero
-               ? name
-               : name + " for barrier " +
-                     std::to_string(uint32_t(warp.read(lane, place.meeting)));
-  };
-  std::string own = nameOf(stuck, first), other;
+  std::string own = stuck.describeMeeting(first), other;
   for (Warp &warp : warps) {
     forEachLane(warp.live | warp.ended, [&](unsigned lane) {
       const Instruction &place = *warp.lanes[lane].place;
       if (other.empty() &&
-          (&place != stuck.instruction || nameOf(warp, lane) != own))
-        other = ": " + warp.describe(lane, place) +
-                (warp.ended >> lane & 1 ? " has ended"
-                                        : " waits at " + nameOf(warp, lane));
+          (&place != stuck.instruction || warp.describeMeeting(lane) != own))
+        other = ": " + describe({&place, warp.getThread(lane)}) +
+                (warp.ended >> lane & 1
+                     ? " has ended"
+                     : " waits at " + warp.describeMeeting(lane));
     });
   }
   stuck.fail(first, "not all threads reach this " + own +

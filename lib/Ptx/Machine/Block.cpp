@@ -4,7 +4,7 @@
 #include "llvm/ADT/STLExtras.h"
 #include "llvm/Support/MathExtras.h"
 #include "llvm/Support/SaveAndRestore.h"
-#include <cstring>
+#include <numeric>
 
 namespace mlir::layout::ptx {
 
@@ -14,6 +14,10 @@ std::string spell(Dim3 dimensions) {
   return ("(" + Twine(dimensions[0]) + ", " + Twine(dimensions[1]) + ", " +
           Twine(dimensions[2]) + ")")
       .str();
+}
+
+static uint64_t countBlocks(const Launch &launch) {
+  return uint64_t(launch.grid[0]) * launch.grid[1] * launch.grid[2];
 }
 
 Block::Block(const Program &program, const Launch &launch)
@@ -30,7 +34,9 @@ Block::Block(const Program &program, const Launch &launch)
   for (unsigned number = 0; number * warpSize < threads; ++number)
     warps.emplace_back(*this, number);
   if (launch.allocations && launch.findsRaces)
-    sanitizer.emplace();
+    sanitizer.emplace(*this);
+  if (launch.seed)
+    random.emplace(*launch.seed);
 }
 
 Dim3 Block::getThreadId(unsigned thread) const {
@@ -39,12 +45,37 @@ Dim3 Block::getThreadId(unsigned thread) const {
                     : Dim3{thread % x, thread / x % y, thread / x / y};
 }
 
-void Block::fail(const Twine &message) {
-  if (!failure)
-    failure = message.str();
+std::string Block::describe(Place place) const {
+  return "thread " + spell(getThreadId(place.thread)) + " at " +
+         program.module->locate(*place.instruction->statement);
+}
+
+std::string Block::locate(Place place, const Twine &message) const {
+  // The message of an assertion may begin with its place.
+  std::string line =
+                  program.module->locate(*place.instruction->statement) + ": ",
+              what = message.str();
+  return (StringRef(what).starts_with(line) ? "" : line) + what + " (in @" +
+         program.routines.front().function->name.str() + ", block " +
+         spell(id) + ", thread " + spell(getThreadId(place.thread)) + ")";
+}
+
+void Block::fail(Place place, const Twine &message) {
+  if (failure)
+    return;
+  warps[place.thread / warpSize].flushOutput();
+  failure = locate(place, message);
+}
+
+void Block::warn(Place place, const Twine &message) {
+  if (!failure && warned.insert(place.instruction).second && launch.warn)
+    launch.warn(*place.instruction->statement, locate(place, message));
 }
 
 void Block::checkInterruption(Warp &warp, unsigned lane) {
+  if (launch.showProgress)
+    launch.showProgress(program.routines.front().function->name, blocksDone,
+                        countBlocks(launch));
   if (StringRef why = launch.findInterruption ? launch.findInterruption() : "";
       !why.empty())
     warp.fail(lane, why);
@@ -56,7 +87,39 @@ std::string Block::describeRunningThread() {
     return "";
   return "@" + runningBlock->program.routines.front().function->name.str() +
          ", block " + spell(runningBlock->id) + ", " +
-         warp->describe(warp->lastLane, *warp->instruction);
+         runningBlock->describe(
+             {warp->instruction, warp->getThread(warp->lastLane)});
+}
+
+/// Without a seed, each warp gets as far as it can before the next starts.
+bool Block::runRound() {
+  bool hasRun = false;
+  if (!random || watch) {
+    for (Warp &warp : warps)
+      hasRun |= (running = &warp)->run();
+    return hasRun;
+  }
+  auto order = llvm::to_vector(llvm::make_pointer_range(warps));
+  llvm::shuffle(order.begin(), order.end(), *random);
+  constexpr unsigned longestTurnBits = 13;
+  for (Warp *warp : order) {
+    uint64_t most = uint64_t(1) << (*random)() % longestTurnBits;
+    hasRun |= (running = warp)->run(1 + (*random)() % most);
+    if ((*random)() % warps.size() == 0)
+      landSome(*this, [&] { return (*random)() % 4 == 0; });
+  }
+  return hasRun;
+}
+
+void Block::checkWarpgroupsAgree() {
+  for (const Warp &warp : warps) {
+    ArrayRef<Place> all =
+        warpgroups[warp.number / warpsInGroup].registerChanges;
+    if (warp.registerChanges < all.size())
+      fail(all[warp.registerChanges],
+           "all warps of a warpgroup have to run this 'setmaxnreg', but warp " +
+               Twine(warp.number) + " ends without it");
+  }
 }
 
 void Block::run() {
@@ -64,77 +127,61 @@ void Block::run() {
   llvm::fill(shared, 0xFF);
   barriers = {};
   memoryBarriers.clear();
-  bulkLoads = 0;
+  warpgroups.assign(llvm::divideCeil(warps.size(), warpsInGroup), {});
+  bulkLoads = freeRegisters = 0;
   if (sanitizer)
-    sanitizer->reset(threads, shared.size());
+    sanitizer->beginBlock();
   for (Warp &warp : warps)
     warp.reset(llvm::maskTrailingOnes<Mask>(
         std::min(warpSize, threads - warp.getThread(0))));
-  // Each warp gets as far as it can before the next starts.
-  constexpr unsigned mostIdleRounds = 1000;
-  unsigned idleRounds = 0;
-  for (bool hasRun = true; hasRun && !failure;) {
-    hasRun = false;
-    lastWait.reset();
-    uint64_t before = events;
+  constexpr uint64_t firstWatch = 32;
+  for (uint64_t idleRounds = 0; !failure;) {
     checkInterruption(warps.front(), 0);
-    for (Warp &warp : warps)
-      hasRun |= (running = &warp)->run();
-    idleRounds = lastWait && events == before ? idleRounds + 1 : 0;
-    if (idleRounds == mostIdleRounds)
-      reportEndlessWait();
+    uint64_t before = changes;
+    bool isSuspect =
+        idleRounds >= firstWatch && llvm::isPowerOf2_64(idleRounds);
+    if (isSuspect)
+      landSome(*this, [] { return true; });
+    if (isSuspect && changes == before)
+      watch.emplace(*this);
+    if (!runRound())
+      break;
+    idleRounds = changes == before ? idleRounds + 1 : 0;
+    // Time flies while all wait, so that a timeout comes soon.
+    nanoseconds += idleRounds;
+    if (watch && (idleRounds == 0 || failure || !watch->endRound()))
+      watch.reset();
   }
+  watch.reset();
   if (!failure &&
       llvm::any_of(warps, [](const Warp &warp) { return warp.live; }))
     reportDeadlock();
-  finishStores();
+  finishTransfers(*this);
   if (sanitizer)
-    checkLoadsHaveLanded();
-}
-
-void Block::store(const BulkCopy &copy) {
-  for (const Chunk &chunk : copy.chunks)
-    std::copy_n(&shared[chunk.address], chunk.inside, chunk.global);
-}
-
-void Block::finishStores() {
-  for (Warp &warp : warps) {
-    for (auto [number, lane] : llvm::enumerate(warp.lanes)) {
-      for (const BulkCopy &copy : lane.stores) {
-        warp.instruction = copy.instruction;
-        if (sanitizer)
-          warp.fail(number, "a race with the end of the block, which does not "
-                            "wait for this copy to read shared memory");
-        if (!failure)
-          store(copy);
-      }
-      lane.stores.clear();
-    }
-  }
-}
-
-void Block::checkLoadsHaveLanded() {
-  for (const auto &[address, barrier] : memoryBarriers) {
-    if (barrier.loads.empty())
-      continue;
-    const BulkCopy &copy = barrier.loads.front();
-    Warp &warp = warps[copy.thread / warpSize];
-    warp.instruction = copy.instruction;
-    warp.fail(copy.thread % warpSize,
-              "a race with the end of the block, which does not "
-              "wait for this copy to write shared memory");
-  }
+    checkWarpgroupsAgree();
 }
 
 Error Block::runAll() {
   llvm::SaveAndRestore current(runningBlock, this);
-  auto &[x, y, z] = id;
-  for (z = 0; z < launch.grid[2] && !failure; ++z)
-    for (y = 0; y < launch.grid[1] && !failure; ++y)
-      for (x = 0; x < launch.grid[0] && !failure; ++x)
-        run();
+  // A step that shares no factor with their number comes to each block once.
+  uint64_t all = countBlocks(launch), next = 0, step = 1;
+  if (random) {
+    next = (*random)() % all;
+    for (step = (*random)() % all; std::gcd(step, all) != 1;)
+      ++step;
+  }
+  auto [x, y, z] = launch.grid;
+  for (; blocksDone < all && !failure; ++blocksDone) {
+    id = {uint32_t(next % x), uint32_t(next / x % y), uint32_t(next / x / y)};
+    run();
+    next = (next + step) % all;
+  }
+  if (launch.showProgress)
+    launch.showProgress("", all, all);
   if (launch.profile)
     launch.profile->add(program, costs);
+  if (sanitizer && launch.footprint)
+    sanitizer->shadow.addTo(*launch.footprint);
   return failure ? llvm::createStringError(*failure) : Error::success();
 }
 

@@ -10,13 +10,34 @@ static std::string spellHex(uint64_t value) {
   return "0x" + llvm::utohexstr(value, /*LowerCase=*/true);
 }
 
+std::string describeByte(uint64_t address) {
+  return isShared(address)
+             ? "byte " + llvm::utostr(address - sharedWindow - sharedStart) +
+                   " of shared memory"
+             : spellHex(address) + " in global memory";
+}
+
+void Warp::requireSpace(unsigned lane, bool holds, StringRef space) {
+  if (!holds)
+    fail(lane, "'" + instruction->statement->opcode +
+                   "' is in the wrong state space: it needs " + space);
+}
+
 uint64_t Warp::findAddress(unsigned lane, const Address &address) {
   uint64_t own = (*this)[address.base][lane] + address.offset;
-  if (address.space == Space::Shared)
-    return sharedWindow + uint32_t(own);
-  if (address.space == Space::Local || address.space == Space::Parameter)
-    return localWindow + uint32_t(own);
-  return own;
+  if (address.space == Space::Generic)
+    return own;
+  if (address.space == Space::Global || address.space == Space::Constant) {
+    if (!isGlobal(own))
+      requireSpace(lane, !isShared(own) && !isLocal(own),
+                   "an address in global memory");
+    return own;
+  }
+  if (address.isWide && block.sanitizer && address.space != Space::Parameter)
+    requireSpace(lane, !isShared(own) && !isLocal(own),
+                 "an address from cvta.to, not a generic one");
+  return (address.space == Space::Shared ? sharedWindow : localWindow) +
+         uint32_t(own);
 }
 
 uint8_t *Warp::resolve(unsigned lane, uint64_t address, uint64_t bytes,
@@ -52,6 +73,12 @@ uint8_t *Warp::resolve(unsigned lane, uint64_t address, uint64_t bytes,
                     Twine(lanes[lane].stackTop));
     return &lanes[lane].stack[offset];
   }
+  if (address >= sharedStart && address < block.shared.size())
+    return refuse("is in the wrong state space: " + spellHex(address) +
+                  " looks like an address in shared memory, without cvta");
+  if (writes && !block.program.constants.empty() &&
+      block.program.isConstant(address))
+    return refuse("writes to constant memory");
   if (block.launch.allocations &&
       !block.launch.allocations->contains(address, bytes))
     return refuse("is outside any allocation of global memory: " +
@@ -68,8 +95,8 @@ void Warp::count(const uint64_t *addresses, Mask which, unsigned bytes) {
     return;
   Mask inShared = 0, inGlobal = 0;
   forEachLane(which, [&](unsigned lane) {
-    inShared |= Mask(addresses[lane] - sharedWindow < windowBytes) << lane;
-    inGlobal |= Mask(addresses[lane] < sharedWindow) << lane;
+    inShared |= Mask(isShared(addresses[lane])) << lane;
+    inGlobal |= Mask(isGlobal(addresses[lane])) << lane;
   });
   if (inShared)
     block.costs[instruction->statement].addShared(addresses, inShared, bytes);
@@ -77,67 +104,36 @@ void Warp::count(const uint64_t *addresses, Mask which, unsigned bytes) {
     block.costs[instruction->statement].addGlobal(addresses, inGlobal);
 }
 
-void Warp::check(unsigned lane, uint64_t address, unsigned bytes,
-                 Sanitizer::Use use, bool keepsValue) {
-  if (block.sanitizer)
-    check(lane, address, bytes,
-          block.sanitizer->now(getThread(lane), *instruction, use), keepsValue);
-}
-
-void Warp::check(unsigned lane, uint64_t address, unsigned bytes,
-                 const Sanitizer::Access &access, bool keepsValue) {
-  if (address - sharedWindow >= windowBytes || block.hasFailed())
-    return;
-  std::optional<Sanitizer::Finding> finding = block.sanitizer->record(
-      access, address - sharedWindow, bytes, keepsValue);
-  if (!finding)
-    return;
-  std::string byte = "byte " + llvm::utostr(finding->address - sharedStart) +
-                     " of shared memory";
-  if (!finding->other)
-    return fail(lane, "this reads " + byte + ", which was never written");
-  auto tell = [&](const Sanitizer::Access &own) {
-    constexpr StringRef verbs[] = {" reads it", " writes it", " updates it",
-                                   " reads it"};
-    return block.warps[own.thread / warpSize].describe(own.thread % warpSize,
-                                                       *own.instruction) +
-           verbs[own.use].str() +
-           (block.sanitizer->isAsynchronous(own) ? " asynchronously" : "");
-  };
-  fail(lane, "a race on " + byte + ": " + tell(*finding->other) + ", and " +
-                 tell(access) + ", with no " +
-                 (finding->lacksFence ? "fence.proxy.async"
-                  : block.sanitizer->isAsynchronous(*finding->other)
-                      ? "wait and barrier"
-                      : "barrier") +
-                 " between");
-}
-
-/// A copy of a constant size is one move.
-static void copy(uint8_t *to, const uint8_t *from, unsigned bytes) {
+/// With a constant size, a copy is one move.
+template <typename Work>
+static void withSize(unsigned bytes, Work work) {
   if (bytes == 4)
-    std::memcpy(to, from, 4);
+    work(std::integral_constant<size_t, 4>());
   else if (bytes == 8)
-    std::memcpy(to, from, 8);
+    work(std::integral_constant<size_t, 8>());
   else
-    std::memcpy(to, from, bytes);
+    work(size_t(bytes));
 }
 
 void Warp::load(const Address &address, Mask which, unsigned bytes,
                 Payloads &data) {
   uint64_t addresses[warpSize];
+  uint32_t used =
+      llvm::maskTrailingOnes<uint32_t>(bytes) & ~instruction->unusedBytes;
   forEachLane(which, [&](unsigned lane) {
-    addresses[lane] = findAddress(lane, address);
-    copy(data[lane].data(), resolve(lane, addresses[lane], bytes, bytes),
-         bytes);
-    uint32_t unused = instruction->unusedBytes;
-    for (unsigned k = 0, step = unused ? 1 : bytes;
-         block.sanitizer && k < bytes; k += step)
-      if (!(unused >> k & 1))
-        check(lane, addresses[lane] + k, step,
-              instruction->peeks ? Sanitizer::Peek : Sanitizer::Read);
+    uint64_t at = addresses[lane] = findAddress(lane, address);
+    const uint8_t *place = resolve(lane, at, bytes, bytes);
+    withSize(bytes,
+             [&](auto size) { std::memcpy(data[lane].data(), place, size); });
+    for (uint64_t left = block.sanitizer ? used : 0; left;) {
+      unsigned first = llvm::countr_zero(left),
+               run = llvm::countr_one(left >> first);
+      block.sanitizer->checkPlace(*this, lane, address, at + first, run);
+      block.sanitizer->checkOrdered(*this, lane, Use::Read, at + first, run);
+      left &= UINT64_MAX << (first + run);
+    }
   });
-  isPolling |= instruction->peeks;
+  isPolling |= instruction->ordering.isStrong;
   count(addresses, which, bytes);
 }
 
@@ -145,14 +141,17 @@ void Warp::store(const Address &address, Mask which, unsigned bytes,
                  const Payloads &data) {
   uint64_t addresses[warpSize];
   forEachLane(which, [&](unsigned lane) {
-    addresses[lane] = findAddress(lane, address);
-    uint8_t *place =
-        resolve(lane, addresses[lane], bytes, bytes, /*writes=*/true);
-    if (block.sanitizer)
-      check(lane, addresses[lane], bytes, Sanitizer::Write,
-            std::memcmp(place, data[lane].data(), bytes) == 0);
-    copy(place, data[lane].data(), bytes);
-    haveStored |= Mask(addresses[lane] < localWindow) << lane;
+    uint64_t at = addresses[lane] = findAddress(lane, address);
+    uint8_t *place = resolve(lane, at, bytes, bytes, /*writes=*/true);
+    if (block.sanitizer) {
+      block.sanitizer->checkPlace(*this, lane, address, at, bytes);
+      block.sanitizer->checkOrdered(
+          *this, lane, Use::Write, at, bytes,
+          std::memcmp(place, data[lane].data(), bytes) == 0);
+    }
+    withSize(bytes,
+             [&](auto size) { block.write(place, data[lane].data(), size); });
+    haveStored |= Mask(at < localWindow) << lane;
   });
   count(addresses, which, bytes);
 }

@@ -3,7 +3,7 @@
 #ifndef LAYOUT_LIB_PTX_MACHINE_PROFILE_H
 #define LAYOUT_LIB_PTX_MACHINE_PROFILE_H
 
-#include "Ptx/Machine/Program.h"
+#include "Ptx/Code/Program.h"
 #include "llvm/ADT/DenseMap.h"
 #include "llvm/Support/raw_ostream.h"
 

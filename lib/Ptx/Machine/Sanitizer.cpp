@@ -1,128 +1,223 @@
-//===- Sanitizer.cpp - Races in shared memory -----------------------------===//
+//===- Sanitizer.cpp - Findings about accesses ----------------------------===//
 
-#include "Ptx/Machine/Sanitizer.h"
-#include "llvm/ADT/STLExtras.h"
+#include "Ptx/Machine/Block.h"
+#include "llvm/ADT/StringExtras.h"
 
 namespace mlir::layout::ptx {
 
-void Sanitizer::reset(unsigned threads, uint64_t sharedBytes) {
-  clocks.resize(threads);
-  for (auto [thread, clock] : llvm::enumerate(clocks)) {
-    clock.assign(threads, 0);
-    clock[thread] = 1;
+Sanitizer::Sanitizer(Block &block)
+    : clocks(block.threads), shadow(clocks, block.shared.size()), steps(),
+      block(block), blockIds(1), stepsInMemory() {}
+
+void Sanitizer::beginBlock() {
+  clocks.beginBlock();
+  shadow.beginBlock();
+  blockIds.push_back(block.id);
+  steps = {};
+  stepsInMemory = {};
+  acquiredMaps.clear();
+}
+
+unsigned Sanitizer::getNumber(const Warp &warp) { return warp.number; }
+
+Access Sanitizer::makeAccess(Warp &warp, unsigned lane, Use use) const {
+  unsigned thread = warp.getThread(lane);
+  return {warp.instruction, clocks.now(thread), uint16_t(thread), use};
+}
+
+Access Sanitizer::makeAccess(Warp &warp, unsigned lane, Use use, Proxy proxy,
+                             Queue queue, uint32_t time, uint16_t actor) const {
+  Access access = makeAccess(warp, lane, use);
+  access.proxy = proxy;
+  access.event.queue = queue;
+  access.event.time = time;
+  if (queue == Queue::Common)
+    access.event.owner = actor;
+  return access;
+}
+
+//===----------------------------------------------------------------------===//
+// Races
+//===----------------------------------------------------------------------===//
+
+std::string Sanitizer::describe(const Access &access) const {
+  constexpr StringRef verbs[] = {" reads it", " writes it", " updates it"};
+  const Event &event = access.event;
+  unsigned thread =
+      event.queue == Queue::Common
+          ? access.thread
+          : event.owner * warpSize + llvm::countr_zero(event.lanes);
+  return (event.block == clocks.getBlock()
+              ? ""
+              : "block " + spell(blockIds[event.block]) + ", ") +
+         block.describe({access.instruction, thread}) +
+         verbs[size_t(access.use)].str() +
+         (event.queue == Queue::Thread ? "" : " asynchronously");
+}
+
+void Sanitizer::report(const Access &access, const Conflict &conflict) {
+  Place place{access.instruction, access.thread};
+  if (conflict.kind == Conflict::Unwritten)
+    return block.fail(place, "this reads " + describeByte(conflict.address) +
+                                 ", which was never written");
+  Access other = *conflict.other;
+  // `cuda::pipeline` has one lane speak for its warp before it ends a barrier.
+  if (Event ofWarp = other.event;
+      access.instruction->statement->opcode.starts_with("mbarrier.inval") &&
+      other.isStrong) {
+    ofWarp.lanes = llvm::maskTrailingOnes<Mask>(
+        std::min(warpSize, block.threads - ofWarp.owner * warpSize));
+    if (clocks.isPast(ofWarp, access.thread, /*inAll=*/false))
+      return;
   }
-  actors.clear();
-  shadow.resize(sharedBytes);
-  for (Byte &byte : shadow) {
-    byte.writes.clear();
-    byte.others.clear();
-    byte.hasAtomics = false;
+  StringRef missing = "barrier";
+  bool isShipped = false;
+  if (conflict.kind == Conflict::Unfenced) {
+    missing = access.proxy == Proxy::TensorMap
+                  ? "release and acquire by fence.proxy.tensormap"
+              : isShared(conflict.address) ? "fence.proxy.async"
+                                           : "fence.proxy.async.global";
+    isShipped = access.use != Use::Read || other.event.queue == Queue::Copies;
+  } else if (other.event.block != clocks.getBlock()) {
+    isShipped = clocks.wasObserved(other.event);
+    missing = isShipped ? "acquire in the scope of the GPU"
+                        : "release and acquire in the scope of the GPU";
+  } else if (other.event.queue != Queue::Thread) {
+    missing = other.event.queue == Queue::StoreWrites
+                  ? "wait without .read, and barrier,"
+                  : "wait and barrier";
   }
-}
-
-uint32_t Sanitizer::getActor(Queue queue, uint32_t owner) {
-  return actors
-      .try_emplace({uint8_t(queue), owner}, 2 * clocks.size() + actors.size())
-      .first->second;
-}
-
-static void join(Clock &into, const Clock &from) {
-  into.resize(std::max(into.size(), from.size()));
-  for (size_t k = 0; k < from.size(); ++k)
-    into[k] = std::max(into[k], from[k]);
-}
-
-void Sanitizer::release(unsigned thread, Clock &clock) {
-  join(clock, clocks[thread]);
-  ++clocks[thread][thread];
-}
-
-void Sanitizer::acquire(unsigned thread, const Clock &clock) {
-  join(clocks[thread], clock);
-}
-
-void Sanitizer::fenceProxy(unsigned thread) {
-  Clock &clock = clocks[thread];
-  clock.resize(std::max(clock.size(), 2 * clocks.size()));
-  std::copy_n(clock.data(), clocks.size(), clock.data() + clocks.size());
-  ++clock[thread];
-}
-
-void Sanitizer::advance(Clock &clock, uint32_t actor, uint32_t time) {
-  clock.resize(std::max<size_t>(clock.size(), actor + 1));
-  clock[actor] = std::max(clock[actor], time);
-}
-
-/// Only the last access of each actor, and of each use, can matter.
-void Sanitizer::append(SmallVector<Access, 1> &accesses, const Access &access) {
-  auto key = [](const Access &own) { return std::pair(own.actor, own.use); };
-  if (!accesses.empty() && key(accesses.back()) == key(access))
-    accesses.pop_back();
-  accesses.push_back(access);
-  if (accesses.size() < 4 * (clocks.size() + actors.size()))
+  if (isShipped && block.hasWarned(place))
     return;
-  llvm::sort(accesses, [&](const Access &a, const Access &b) {
-    return std::pair(key(a), b.time) < std::pair(key(b), a.time);
-  });
-  accesses.erase(
-      llvm::unique(accesses, [&](const Access &a,
-                                 const Access &b) { return key(a) == key(b); }),
-      accesses.end());
+  // Of lanes that acted together, name one that is not ordered.
+  for (Mask &lanes = other.event.lanes; lanes & (lanes - 1);
+       lanes &= lanes - 1) {
+    Event first = other.event;
+    first.lanes &= -lanes;
+    if (conflict.kind != Conflict::Unordered ||
+        !clocks.isPast(first, access.thread))
+      break;
+  }
+  std::string message = "a race on " + describeByte(conflict.address) + ": " +
+                        describe(other) + ", and " + describe(access) +
+                        ", with no " + missing.str() + " between";
+  if (isShipped)
+    block.warn(place, message);
+  else
+    block.fail(place, message);
 }
 
-std::optional<Sanitizer::Finding>
-Sanitizer::record(const Access &access, Byte &byte, bool keepsValue) {
-  auto isOver = [&](const Access &other) {
-    return isPast(other, access.thread);
-  };
-  if (access.use != Write) {
-    if (byte.writes.empty())
-      return Finding{0, std::nullopt};
-    if (llvm::none_of(byte.writes, isOver))
-      return Finding{0, byte.writes.back()};
-    auto isFenced = [&](Access write) {
-      write.actor += isAsynchronous(write) ? 0 : clocks.size();
-      return isOver(write);
-    };
-    if (access.isThroughProxy && llvm::none_of(byte.writes, isFenced))
-      return Finding{0, byte.writes.back(), /*lacksFence=*/true};
-  } else if (keepsValue && !byte.writes.empty() &&
-             byte.writes.back().instruction == access.instruction &&
-             !isOver(byte.writes.back())) {
-    // Threads that hold copies of a value may all store it.
-    append(byte.writes, access);
-    return std::nullopt;
-  } else if (const Access *other = llvm::find_if_not(byte.writes, isOver);
-             other != byte.writes.end()) {
-    return Finding{0, *other};
+void Sanitizer::checkBarriersSurvive(const Access &access, uint64_t address,
+                                     uint64_t bytes) {
+  uint64_t start = address - sharedWindow;
+  auto &barriers = block.memoryBarriers;
+  if (start >= barriers.rbegin()->first + 8 ||
+      start + bytes <= barriers.begin()->first ||
+      access.instruction->statement->opcode.starts_with("mbarrier"))
+    return;
+  for (auto own = barriers.lower_bound(start - 7);
+       own != barriers.end() && own->first < start + bytes; ++own) {
+    own->second.overwriter = access.instruction;
+    block.warn({access.instruction, access.thread},
+               "this overwrites the mbarrier at " +
+                   describeByte(sharedWindow + own->first) +
+                   ", with no mbarrier.inval before");
   }
-
-  if (access.use != Peek && (access.use != Read || byte.hasAtomics))
-    for (const Access &other : byte.others)
-      if ((access.use == Write ||
-           (other.use != access.use && other.use != Peek)) &&
-          !isOver(other))
-        return Finding{0, other};
-  if (access.use == Write) {
-    byte.writes.assign(1, access);
-    byte.others.clear();
-    byte.hasAtomics = false;
-  } else {
-    append(byte.others, access);
-    byte.hasAtomics |= access.use == Atomic;
-  }
-  return std::nullopt;
 }
 
-std::optional<Sanitizer::Finding> Sanitizer::record(const Access &access,
-                                                    uint64_t address,
-                                                    unsigned bytes,
-                                                    bool keepsValue) {
-  for (uint64_t place = address; place < address + bytes; ++place)
-    if (std::optional<Finding> finding =
-            record(access, shadow[place], keepsValue))
-      return Finding{place, finding->other, finding->lacksFence};
-  return std::nullopt;
+void Sanitizer::check(const Access &access, uint64_t address, uint64_t bytes,
+                      bool keepsValue) {
+  if (block.hasFailed() || !(isShared(address) || isGlobal(address)))
+    return;
+  if (access.use != Use::Read && isShared(address) &&
+      !block.memoryBarriers.empty())
+    checkBarriersSurvive(access, address, bytes);
+  shadow.record(access, address, bytes, keepsValue,
+                [&](const Conflict &conflict) {
+                  if (!block.hasFailed())
+                    report(access, conflict);
+                });
+}
+
+void Sanitizer::checkOrdered(Warp &warp, unsigned lane, Use use,
+                             uint64_t address, uint64_t bytes,
+                             bool keepsValue) {
+  Access access = makeAccess(warp, lane, use);
+  Ordering ordering = warp.instruction->ordering;
+  access.isStrong = ordering.isStrong;
+  if (!ordering.isStrong || !(isShared(address) || isGlobal(address)))
+    return check(access, address, bytes, keepsValue);
+  if (use != Use::Write)
+    clocks.observe(access.thread, address, ordering);
+  check(access, address, bytes);
+  if (use != Use::Read)
+    clocks.publish(access.thread, address, ordering, use == Use::Update);
+  if (use != Use::Write)
+    learn(steps[warp.number], stepsInMemory);
+  if (use != Use::Read)
+    learn(stepsInMemory, steps[warp.number]);
+}
+
+void Sanitizer::checkTensorMap(Warp &warp, unsigned lane, uint64_t address) {
+  if (!isGlobal(address) || block.program.isConstant(address))
+    return;
+  Access access = makeAccess(warp, lane, Use::Read);
+  access.proxy = Proxy::TensorMap;
+  check(access, address, 128);
+  if (!acquiredMaps.contains(address))
+    warp.warn(lane, "this uses a tensor map in global memory, which its block "
+                    "has not acquired by fence.proxy.tensormap");
+}
+
+//===----------------------------------------------------------------------===//
+// Places
+//===----------------------------------------------------------------------===//
+
+static std::pair<uint64_t, uint64_t> findRange(const Block &block,
+                                               const Buffer &buffer) {
+  if (buffer.name.empty())
+    return {block.program.dynamicStart, block.launch.dynamicSharedBytes};
+  return {buffer.start, buffer.bytes};
+}
+
+uint64_t Sanitizer::findBuffer(uint64_t offset) const {
+  for (auto [k, buffer] : llvm::enumerate(block.program.buffers))
+    if (auto [start, size] = findRange(block, buffer);
+        k < 64 && offset - start < size)
+      return uint64_t(1) << k;
+  return 0;
+}
+
+void Sanitizer::checkBuffers(Warp &warp, unsigned lane, uint64_t buffers,
+                             uint64_t address, uint64_t bytes) {
+  uint64_t offset = address - sharedWindow;
+  for (; buffers; buffers &= buffers - 1) {
+    const Buffer &buffer = block.program.buffers[llvm::countr_zero(buffers)];
+    auto [start, size] = findRange(block, buffer);
+    if (offset >= start && offset + bytes <= start + size)
+      return;
+    if (llvm::has_single_bit(buffers))
+      warp.fail(lane, "'" + warp.instruction->statement->opcode +
+                          "' is outside its buffer in shared memory: at byte " +
+                          Twine(int64_t(offset - start)) + " of the " +
+                          Twine(size) + " of " +
+                          (buffer.name.empty() ? "dynamic shared memory"
+                                               : buffer.name));
+  }
+}
+
+void Sanitizer::checkPlace(Warp &warp, unsigned lane, const Address &operand,
+                           uint64_t address, uint64_t bytes) {
+  if (operand.space == Space::Constant && !block.program.isConstant(address))
+    warp.fail(lane, "'" + warp.instruction->statement->opcode +
+                        "' is in the wrong state space: its address is not in "
+                        "constant memory");
+  if (isShared(address))
+    checkBuffers(warp, lane, operand.buffers, address, bytes);
+  else if (isGlobal(address) && block.launch.unregistered &&
+           block.launch.unregistered->contains(address, bytes))
+    warp.warn(lane, "this uses a stack buffer or a global of the host, which "
+                    "most GPUs only reach after gpu.host_register");
 }
 
 } // namespace mlir::layout::ptx

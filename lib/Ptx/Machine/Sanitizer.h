@@ -1,108 +1,89 @@
-//===- Sanitizer.h - Races in shared memory ---------------------*- C++ -*-===//
+//===- Sanitizer.h - What a GPU might punish --------------------*- C++ -*-===//
 //
-// Two accesses to a byte race if one of them writes, and neither is in the past
-// of the other. The order in which the machine happened to run them does not
-// count. Each thread has a *clock* of its past, which a barrier passes on.
-//
-// Thread 0 writes at its time 1, and arrives at a barrier: its clock goes into
-// the barrier's, and its time becomes 2. Thread 5 leaves the barrier with that
-// clock, so it knows time 1 of thread 0, and may read. Without the barrier it
-// knows time 0, and the read is a race.
-//
-// An asynchronous copy is done by an *actor* of its own, whose time is the
-// number of the group. Not even the thread that began it has that in its past,
-// until it has waited.
-//
-// Bulk copies and `wgmma` read through the *asynchronous proxy*, which only
-// sees a thread's write after a fence. So a clock has a second time for each
-// thread: the last one that lies before such a fence.
+// `Ordering/` knows what is ordered after what. This puts the instructions of a
+// block to it, and its answers into words. A finding is an error, or a warning
+// where code that NVIDIA or Triton ship does the same.
 //
 //===----------------------------------------------------------------------===//
 
 #ifndef LAYOUT_LIB_PTX_MACHINE_SANITIZER_H
 #define LAYOUT_LIB_PTX_MACHINE_SANITIZER_H
 
-#include "Ptx/Machine/Program.h"
-#include "llvm/ADT/DenseMap.h"
+#include "Ptx/Machine/Transfers.h"
 
 namespace mlir::layout::ptx {
 
-/// For each actor, the last of its times that lies in the past.
-using Clock = std::vector<uint32_t>;
-
-/// What an actor stands for, besides a thread.
-enum class Queue : uint8_t {
-  Copies,
-  BulkCopies,
-  Multiplications,
-  Transactions
-};
-
 class Sanitizer {
 public:
-  /// To peek is to read what atomics may be updating.
-  enum Use : uint8_t { Read, Write, Atomic, Peek };
-  struct Access {
-    const Instruction *instruction;
-    uint32_t actor, time;
-    /// The thread that began it.
-    uint16_t thread;
-    Use use;
-    bool isThroughProxy = false;
-  };
-  /// Without `other`, it is a read of what was never written.
-  struct Finding {
-    uint64_t address;
-    std::optional<Access> other;
-    bool lacksFence = false;
-  };
+  explicit Sanitizer(Block &block);
+  void beginBlock();
 
-  /// Begins a block.
-  void reset(unsigned threads, uint64_t sharedBytes);
-
-  /// An access by the thread itself, now.
-  Access now(unsigned thread, const Instruction &instruction, Use use) const {
-    return {&instruction, thread, clocks[thread][thread], uint16_t(thread),
-            use};
-  }
-  /// The actor for asynchronous work of `owner`, a thread or the like.
-  uint32_t getActor(Queue queue, uint32_t owner);
-  bool isAsynchronous(const Access &access) const {
-    return access.actor >= clocks.size();
-  }
-
+  // In Sanitizer.cpp. The accesses are by the instruction that `warp` is at.
+  /// One by the thread itself, now.
+  Access makeAccess(Warp &warp, unsigned lane, Use use) const;
+  /// An asynchronous one, which has `time` in a queue of the thread, or for
+  /// `Queue::Common` of `actor`.
+  Access makeAccess(Warp &warp, unsigned lane, Use use, Proxy proxy,
+                    Queue queue, uint32_t time, uint16_t actor = 0) const;
   /// `keepsValue` is for a write of what is there already.
-  std::optional<Finding> record(const Access &access, uint64_t address,
-                                unsigned bytes, bool keepsValue = false);
+  void check(const Access &access, uint64_t address, uint64_t bytes,
+             bool keepsValue = false);
+  /// Whether `bytes` at `address` are in the space and the variable that
+  /// `operand` comes from.
+  void checkPlace(Warp &warp, unsigned lane, const Address &operand,
+                  uint64_t address, uint64_t bytes);
+  /// The same, for the variables among `buffers`.
+  void checkBuffers(Warp &warp, unsigned lane, uint64_t buffers,
+                    uint64_t address, uint64_t bytes);
+  /// The bit of the variable at this address in shared memory, or 0.
+  uint64_t findBuffer(uint64_t offset) const;
+  /// A load, a store or an atomic, with what it acquires and releases.
+  void checkOrdered(Warp &warp, unsigned lane, Use use, uint64_t address,
+                    uint64_t bytes, bool keepsValue = false);
+  /// Before a bulk copy reads the map at `address`.
+  void checkTensorMap(Warp &warp, unsigned lane, uint64_t address);
 
-  /// Puts the past of `thread` into `clock`, or takes that of `clock`.
-  void release(unsigned thread, Clock &clock);
-  void acquire(unsigned thread, const Clock &clock);
-  void fenceProxy(unsigned thread);
-  /// The work of `actor` up to `time` is complete, as far as `clock` knows.
-  static void advance(Clock &clock, uint32_t actor, uint32_t time);
-  Clock &getClock(unsigned thread) { return clocks[thread]; }
+  // In Synchronization.cpp.
+  /// Each instruction at a barrier is a step of its warp.
+  void beginStep(Warp &warp) { ++steps[getNumber(warp)][getNumber(warp)]; }
+  /// At a named barrier; and at an mbarrier, where `what` may be a copy.
+  void arrive(Warp &warp, unsigned lane, Phases &phases, unsigned name);
+  void arrive(Warp &warp, unsigned lane, MemoryBarrier &barrier,
+              StringRef what);
+  /// Before any instruction uses an mbarrier.
+  void checkUse(Warp &warp, unsigned lane, MemoryBarrier &barrier);
+  /// Returns the access with which a bulk load writes.
+  Access beginLoad(Warp &warp, unsigned lane, MemoryBarrier &barrier,
+                   uint32_t number);
+  void noteLanding(MemoryBarrier &barrier, BulkCopy load);
+  void endPhase(MemoryBarrier &barrier);
+  /// A wait has succeeded.
+  void pass(Warp &warp, unsigned lane, MemoryBarrier &barrier);
+  /// The lanes order their accesses among themselves.
+  void synchronize(Warp &warp, Mask lanes);
+
+  Clocks clocks;
+  Shadow shadow;
+  /// What each warp knows to have been run.
+  std::array<Steps, warpSize> steps;
+  /// The tensor maps that a thread of the block has acquired.
+  llvm::DenseSet<uint64_t> acquiredMaps;
 
 private:
-  struct Byte {
-    /// Several only if they all wrote one value, in one instruction.
-    SmallVector<Access, 1> writes;
-    /// Reads and atomics since then.
-    SmallVector<Access, 1> others;
-    bool hasAtomics = false;
-  };
+  static unsigned getNumber(const Warp &warp);
+  void report(const Access &access, const Conflict &conflict);
+  void checkBarriersSurvive(const Access &access, uint64_t address,
+                            uint64_t bytes);
+  std::string describe(const Access &access) const;
+  void reportLate(Warp &warp, unsigned lane, const Twine &barrier,
+                  const Step &late, StringRef what);
+  Step makeStep(Warp &warp, unsigned lane) const;
 
-  bool isPast(const Access &access, unsigned thread) const {
-    const Clock &clock = clocks[thread];
-    return access.actor < clock.size() && access.time <= clock[access.actor];
-  }
-  std::optional<Finding> record(const Access &access, Byte &byte,
-                                bool keepsValue);
-  void append(SmallVector<Access, 1> &accesses, const Access &access);
-
-  std::vector<Clock> clocks;
-  llvm::DenseMap<std::pair<uint8_t, uint32_t>, uint32_t> actors;
-  std::vector<Byte> shadow;
+  Block &block;
+  /// The places of the blocks so far, by their numbers in `clocks`.
+  std::vector<Dim3> blockIds;
+  /// What any strong write knew. Which of them a read sees is not followed.
+  Steps stepsInMemory;
 };
 
 } // namespace mlir::layout::ptx

@@ -21,11 +21,28 @@ struct TensorMap {
                                     unsigned interleave, unsigned swizzle,
                                     unsigned fill);
 
+  /// Of one that a kernel may have made, by `tensormap.replace`.
+  Error check() const;
+  unsigned getRank() const { return lastDimension + 1U; }
+  uint32_t getSwizzleBytes() const { return swizzle ? 16U << swizzle : 0; }
+  uint64_t getStrideBytes(unsigned k) const {
+    return k == 0 ? elementBytes : strides[k - 1];
+  }
+
   uint64_t mark, address;
-  std::array<uint64_t, mostDimensions> sizes, strideBytes;
+  std::array<uint64_t, mostDimensions> sizes;
+  std::array<uint64_t, mostDimensions - 1> strides;
   std::array<uint32_t, mostDimensions> box;
-  uint32_t rank, elementBytes, swizzleBytes;
+  /// Values that do not fit are 255. An element that is not modelled has no
+  /// bytes.
+  std::array<uint8_t, mostDimensions> steps;
+  uint8_t lastDimension, elementBytes, interleave, swizzle, fill;
+  std::array<uint8_t, 10> unused;
 };
+
+inline uint8_t toField(uint64_t value) {
+  return std::min<uint64_t>(value, 255);
+}
 static_assert(sizeof(TensorMap) == 128);
 
 /// Where a byte goes when the 16-byte chunks of each 128 bytes trade places

@@ -28,13 +28,19 @@ void Warp::reset(Mask which) {
   fill(*kernelFrame, isFilled);
   instruction = &kernel.code.front();
   live = ready = which;
-  meeting = yielded = ended = haveStored = productGroups = 0;
+  instructionsLeft = 1;
+  meeting = yielded = ended = haveStored = retrying = 0;
+  mostRegisters = registerChanges = 0;
+  products = {};
+  hasUndefinedValues = false;
+  kernelFrame->states.clear();
   forEachLane(which, [&](unsigned k) {
     Lane &lane = lanes[k];
     if (lane.frame != kernelFrame)
       lane.frame = kernelFrame;
-    lane.next = lane.copyGroups = lane.storeGroups = 0;
-    lane.copies.clear();
+    lane.next = 0;
+    lane.transfers.copies.clear();
+    lane.transfers.copyGroups = lane.transfers.storeGroups = {};
     growStack(k, kernel.frameBytes);
   });
 }
@@ -49,29 +55,28 @@ void Warp::growStack(unsigned lane, uint64_t top) {
     lanes[lane].stack.resize(top, 0xFF);
 }
 
-std::string Warp::describe(unsigned lane, const Instruction &where) const {
-  return "thread " + spell(block.getThreadId(getThread(lane))) + " at " +
-         block.program.module->locate(*where.statement);
+std::string Warp::describeMeeting(unsigned lane) {
+  const Instruction &place = *lanes[lane].place;
+  std::string name = "'" + place.statement->opcode.str() + "'";
+  return place.meeting == zero
+             ? name
+             : name + " for barrier " +
+                   std::to_string(uint32_t(read(lane, place.meeting)));
 }
 
 void Warp::fail(unsigned lane, const Twine &message) {
-  if (block.hasFailed())
-    return;
-  flushOutput();
-  // The message of an assertion may begin with its place.
-  std::string place =
-                  block.program.module->locate(*instruction->statement) + ": ",
-              what = message.str();
-  block.fail((StringRef(what).starts_with(place) ? "" : place) + what +
-             " (in @" + block.program.routines.front().function->name +
-             ", block " + spell(block.id) + ", thread " +
-             spell(block.getThreadId(getThread(lane))) + ")");
+  block.fail({instruction, getThread(lane)}, message);
+}
+
+void Warp::warn(unsigned lane, const Twine &message) {
+  block.warn({instruction, getThread(lane)}, message);
 }
 
 void Warp::flushOutput() {
   for (Lane &lane : lanes) {
-    if (!lane.output.empty())
-      std::fwrite(lane.output.data(), 1, lane.output.size(), stdout);
+    if (lane.output.empty())
+      continue;
+    std::fwrite(lane.output.data(), 1, lane.output.size(), stdout);
     lane.output.clear();
   }
 }
@@ -86,15 +91,15 @@ void Warp::jump(Mask which, uint32_t target) {
     block.checkInterruption(*this, llvm::countr_zero(which));
   // A loop may be waiting for what another thread will do.
   if (frame->routine->code[target].rank <= instruction->rank &&
-      (isPolling || jumpsLeft-- == 0)) {
-    block.events += !isPolling;
+      (isPolling || jumpsLeft-- == 0))
     yield(which);
-  }
 }
 
-void Warp::giveWay(Mask which) {
-  block.lastWait = {this, llvm::countr_zero(which), instruction};
-  yield(which);
+void Warp::retry(const Twine &why) {
+  for (Lane &lane : lanes)
+    --lane.next;
+  whyRetrying = why.str();
+  yield(retrying = allLanes);
 }
 
 void Warp::yield(Mask which) {
@@ -157,6 +162,7 @@ void Warp::exit(Mask which) {
   live &= ~which;
   ready &= ~which;
   ended |= which;
+  ++block.changes;
   if (!live)
     block.openBarriers();
 }
@@ -203,7 +209,13 @@ void Warp::settle() {
     flushOutput();
     meeting &= ~come;
     ready |= come;
+    active = come;
+    retrying &= ~come;
     own.complete(*this, own, come);
+    if (block.watch)
+      forEachLane(come, [&](unsigned lane) {
+        block.watch->leave(*this, *lanes[lane].place, Mask(1) << lane);
+      });
   }
 }
 
@@ -248,22 +260,33 @@ void Warp::runLanes() {
     }
     if (block.launch.profile)
       ++block.costs[instruction->statement].instructions;
-    bool isLast = (instruction->steers && active) || code[next].rank >= limit;
+    bool isLast = --instructionsLeft == 0 || (instruction->steers && active) ||
+                  code[next].rank >= limit;
     if (isLast)
       forEachLane(group, [&](unsigned lane) { lanes[lane].next = next; });
+    if (block.watch)
+      block.watch->enter(*this, group);
+    if (active && (block.program.hasWarpgroupProducts || hasUndefinedValues))
+      checkRegisters(*this, *instruction);
     if (active)
       instruction->run(*this, *instruction);
+    if (block.watch)
+      block.watch->leave(*this, *instruction, active);
     if (isLast || block.hasFailed())
       return;
   }
 }
 
-bool Warp::run() {
-  ready |= std::exchange(yielded, 0);
+bool Warp::run(uint64_t instructions) {
+  // A turn that was cut short goes on, so that all its lanes get to run.
+  if (instructionsLeft != 0 || !ready) {
+    ready |= std::exchange(yielded, 0);
+    yield(0);
+  }
   if (!ready)
     return false;
-  yield(0);
-  while (ready && !block.hasFailed()) {
+  for (instructionsLeft = instructions;
+       ready && instructionsLeft && !block.hasFailed();) {
     runLanes();
     settle();
   }

@@ -10,12 +10,11 @@
 #ifndef LAYOUT_LIB_PTX_MACHINE_WARP_H
 #define LAYOUT_LIB_PTX_MACHINE_WARP_H
 
-#include "Ptx/Machine/MemoryBarrier.h"
+#include "Ptx/Machine/RegisterChecks.h"
+#include "Ptx/Machine/Transfers.h"
 #include <memory>
 
 namespace mlir::layout::ptx {
-
-class Block;
 
 /// The registers of one call, for all the lanes that made it together.
 struct Frame {
@@ -28,12 +27,12 @@ struct Frame {
   uint32_t returnTo = 0;
   /// The stack of each lane before the call.
   std::array<uint64_t, warpSize> stackTops = {};
-};
+  std::vector<RegisterState> states = {};
 
-/// Bytes that are on their way to shared memory.
-struct Copy {
-  uint32_t group, address, bytes;
-  std::array<uint8_t, 16> data;
+  std::vector<RegisterState> &getStates() {
+    states.resize(registers.size());
+    return states;
+  }
 };
 
 struct Lane {
@@ -46,12 +45,7 @@ struct Lane {
   bool carry = false;
   /// It is printed in the order of the threads, when they next wait.
   std::string output;
-  /// The copies that have not landed, and the groups that were committed.
-  std::deque<Copy> copies;
-  uint32_t copyGroups = 0;
-  /// The same for bulk copies to global memory.
-  std::vector<BulkCopy> stores;
-  uint32_t storeGroups = 0;
+  Transfers transfers;
 };
 
 /// The most that one lane moves in one access.
@@ -64,8 +58,12 @@ public:
 
   /// Puts `lanes` at the start of the kernel.
   void reset(Mask lanes);
-  /// Runs until all lanes wait or have ended. Returns whether any ran.
-  bool run();
+  /// Runs until all lanes wait or have ended, or for `instructions`. Returns
+  /// whether any ran.
+  bool run(uint64_t instructions = UINT64_MAX);
+  /// The lanes that wait for no other.
+  Mask getRunnable() const { return ready | yielded; }
+  Frame &getFrame() { return *frame; }
 
   unsigned getThread(unsigned lane) const { return number * warpSize + lane; }
   /// A register of the lanes that are running.
@@ -82,8 +80,9 @@ public:
 
   /// Ends the launch, unless it has failed already.
   void fail(unsigned lane, const Twine &message);
-  /// Says which thread is where, in a message.
-  std::string describe(unsigned lane, const Instruction &instruction) const;
+  void warn(unsigned lane, const Twine &message);
+  /// The instruction at which `lane` waits, in a message.
+  std::string describeMeeting(unsigned lane);
   void flushOutput();
 
   // What an instruction that steers does to lanes.
@@ -97,8 +96,8 @@ public:
   void park(Mask which) { ready &= ~which; }
   void wake(Mask which) { ready |= which; }
   void yield(Mask which);
-  /// They have waited in vain, and will look again after the others.
-  void giveWay(Mask which);
+  /// All lanes will run the instruction again, after the other warps.
+  void retry(const Twine &why);
   void growStack(unsigned lane, uint64_t top);
 
   // In Memory.cpp. After a failure, they go on in scratch memory.
@@ -112,11 +111,8 @@ public:
              const Payloads &data);
   /// Tells the profile of an access at these generic addresses.
   void count(const uint64_t *addresses, Mask which, unsigned bytes);
-  /// Tells the sanitizer of one, if it is in shared memory.
-  void check(unsigned lane, uint64_t address, unsigned bytes,
-             Sanitizer::Use use, bool keepsValue = false);
-  void check(unsigned lane, uint64_t address, unsigned bytes,
-             const Sanitizer::Access &access, bool keepsValue = false);
+  /// Fails unless a generic address is in `space`.
+  void requireSpace(unsigned lane, bool holds, StringRef space);
 
   Block &block;
   const unsigned number;
@@ -128,8 +124,12 @@ public:
   /// Whether the loop that it is in looks for what another thread will do.
   bool isPolling = false;
   const Instruction *instruction = nullptr;
-  /// The groups of `wgmma` that it has committed.
-  uint32_t productGroups = 0;
+  Mask retrying = 0;
+  std::string whyRetrying;
+  ProductCounts products;
+  bool hasUndefinedValues = false;
+  /// For each thread, once `setmaxnreg` has changed it, and how often it has.
+  unsigned mostRegisters = 0, registerChanges = 0;
   /// The lane whose address was last resolved, for a fault on the host.
   unsigned lastLane = 0;
 
@@ -142,6 +142,7 @@ private:
   std::shared_ptr<Frame> kernelFrame;
   Mask ready = 0, meeting = 0, yielded = 0;
   unsigned jumpsLeft = 0;
+  uint64_t instructionsLeft = 0;
 };
 
 } // namespace mlir::layout::ptx

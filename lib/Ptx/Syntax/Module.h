@@ -98,6 +98,8 @@ struct Function {
   std::vector<Variable> results, parameters;
   /// From `.maxntid` and `.reqntid`, or zeros.
   Dim3 mostThreads = {}, requiredThreads = {};
+  /// From `.maxnreg` and `.minnctapersm`, or 0.
+  uint32_t mostRegisters = 0, fewestBlocks = 0;
   /// The first one is the body's, and is its own parent.
   std::deque<Scope> scopes;
   std::vector<Statement> statements;

@@ -198,6 +198,9 @@ Variable Parser::parseVariableType() {
       space = space ? space : findSpace(word);
     else if (Type::find(word))
       type = Type::find(word);
+    // Few instructions have it, and they take it apart.
+    else if (word == "b128")
+      type = Type{Type::Bits, 128};
     else if ((word == "v2" || word == "v4") && space != Space::Register)
       lanes = word == "v2" ? 2 : 4;
     else if (!llvm::is_contained({"align", "ptr", "extern", "visible", "weak",
@@ -245,6 +248,8 @@ Variable Parser::parseVariableName(Variable variable) {
   }
   if (take("="))
     flatten(parseOperand(), variable.initializer);
+  if (variable.type.bits > 64 && !variable.initializer.empty())
+    fail("an initializer of .b128 is not modelled");
   uint64_t given = variable.initializer.size() * variable.type.getBytes();
   variable.bytes = variable.bytes ? variable.bytes : given;
   if (variable.bytes > largestVariable || given > variable.bytes)
@@ -352,13 +357,17 @@ void Parser::parseFunction(bool isKernel) {
       function.mostThreads = numbers;
     else if (directive == ".reqntid")
       function.requiredThreads = numbers;
+    else if (directive == ".maxnreg")
+      function.mostRegisters = numbers[0];
+    else if (directive == ".minnctapersm")
+      function.fewestBlocks = numbers[0];
     else if (directive == ".reqnctapercluster")
       function.needsCluster = numbers != Dim3{1, 1, 1};
     else if (directive == ".pragma")
       skipPast(";");
-    else if (!llvm::is_contained({".minnctapersm", ".maxnreg", ".noreturn",
-                                  ".explicitcluster", ".maxclusterrank"},
-                                 directive))
+    else if (!llvm::is_contained(
+                 {".noreturn", ".explicitcluster", ".maxclusterrank"},
+                 directive))
       fail("'" + directive + "' is not modelled");
   }
   source = {};

@@ -10,6 +10,8 @@ from pathlib import Path
 # From the bottom up. Layers on one line do not know of each other.
 LAYERS = """
 Ptx/Syntax
+Ptx/Code
+Ptx/Ordering
 Ptx/Machine
 Ptx/Instructions
 Ptx/Loading

@@ -6,11 +6,6 @@
 
 namespace mlir::layout::ptx {
 
-void ignoreOrdering(Decoder &it) {
-  it.ignore({"weak", "volatile", "relaxed", "acquire", "release", "acq_rel",
-             "sc", "cta", "cluster", "gpu", "sys"});
-}
-
 /// There are `count` elements of `type`.
 static void load(Warp &warp, const Instruction &in) {
   Payloads data;
@@ -41,22 +36,22 @@ static void store(Warp &warp, const Instruction &in) {
 }
 
 static void decodeAccess(Decoder &it, bool stores) {
-  it.result.peeks = it.takeOne({"volatile", "relaxed", "acquire"}).has_value();
-  ignoreOrdering(it);
+  it.takeOrdering("weak");
   bool hasPolicy = it.take("L2::cache_hint");
   it.ignore({"nc", "ca", "cg", "cs", "lu", "cv", "wb", "wt"});
   for (StringRef cache : {"L1::", "L2::", "L2::"})
     it.takeStarting(cache);
   Space space = it.takeSpace();
-  unsigned count = it.result.count = it.takeVectorLength();
-  Type type = it.result.type = it.takeType();
+  bool isWide = it.take("b128");
+  unsigned count = it.result.count = isWide ? 2 : it.takeVectorLength();
+  Type type = it.result.type = isWide ? Type() : it.takeType();
   it.require(size_t(type.getBytes()) * count <= sizeof(Payload));
   it.result.run = stores ? store : load;
   if (!stores)
-    it.addResults(count);
+    isWide ? it.addWide(/*isResult=*/true) : it.addResults(count);
   it.addAddress(space);
   if (stores)
-    it.addSources(count, type);
+    isWide ? it.addWide(/*isResult=*/false) : it.addSources(count, type);
   if (hasPolicy)
     it.next();
 }
@@ -80,14 +75,30 @@ static void decodeAddressCast(Decoder &it) {
       Type());
 }
 
+/// `mode` is the space. The window of parameters lies within the global one.
+static void testSpace(Warp &warp, const Instruction &in) {
+  forEachLane(warp.active, [&](unsigned lane) {
+    uint64_t address = warp[in.operands[1]][lane];
+    Space own = isShared(address)                        ? Space::Shared
+                : isLocal(address)                       ? Space::Local
+                : isParameter(address)                   ? Space::Parameter
+                : warp.block.program.isConstant(address) ? Space::Constant
+                                                         : Space::Global;
+    warp[in.operands[0]][lane] =
+        Space(in.mode) == own ||
+        (Space(in.mode) == Space::Global && own == Space::Parameter);
+  });
+}
+
 static void decodeSpaceTest(Decoder &it) {
+  it.result.run = testSpace;
   it.result.mode = uint32_t(it.takeSpace());
-  it.computes(PTX_VALUE((a < sharedWindow ? 0 : a - a % windowBytes) ==
-                        findWindow(Space(in.mode))),
-              Type());
+  it.addResult();
+  it.addSource(Type());
 }
 
 static void decodeAlloca(Decoder &it) {
+  it.role = Role::Acts;
   it.result.run = [](Warp &warp, const Instruction &in) {
     forEachLane(warp.active, [&](unsigned lane) {
       uint64_t start = llvm::alignTo(warp.lanes[lane].stackTop, in.count);
@@ -116,22 +127,6 @@ static void restoreStack(Warp &warp, const Instruction &in) {
   });
 }
 
-static void fenceProxy(Warp &warp, const Instruction &) {
-  if (std::optional<Sanitizer> &sanitizer = warp.block.sanitizer)
-    forEachLane(warp.active, [&](unsigned lane) {
-      sanitizer->fenceProxy(warp.getThread(lane));
-    });
-}
-
-/// For a fence or a hint, whatever its modifiers and operands.
-static void decodeNothing(Decoder &it) {
-  it.result.run = doNothing;
-  while (!it.takeStarting("").empty())
-    continue;
-  while (it.hasOperand())
-    it.next();
-}
-
 ArrayRef<Row> getAccessRows() {
   static const Row rows[] = {
       {"ld", [](Decoder &it) { decodeAccess(it, /*stores=*/false); }},
@@ -151,20 +146,6 @@ ArrayRef<Row> getAccessRows() {
          it.result.run = restoreStack;
          it.addSource(it.result.type = it.takeType());
        }},
-      {"membar", decodeNothing},
-      {"fence", decodeNothing},
-      {"fence.proxy.async",
-       [](Decoder &it) {
-         bool isGlobal = it.take("global");
-         decodeNothing(it);
-         if (!isGlobal)
-           it.result.run = fenceProxy;
-       }},
-      {"setmaxnreg", decodeNothing},
-      {"prefetch", decodeNothing},
-      {"prefetchu", decodeNothing},
-      {"createpolicy", decodeNothing},
-      {"nanosleep", decodeNothing},
   };
   return rows;
 }

@@ -11,7 +11,7 @@ static void beginCopy(Warp &warp, const Instruction &in) {
   uint64_t targets[warpSize], sources[warpSize];
   Mask reading = 0;
   forEachLane(warp.active, [&](unsigned lane) {
-    Lane &own = warp.lanes[lane];
+    Transfers &own = warp.lanes[lane].transfers;
     uint64_t given = warp[in.operands[0]][lane];
     uint32_t bytes = in.mode ? (given & 1 ? 0 : in.count) : uint32_t(given);
     if (bytes > in.count)
@@ -20,17 +20,25 @@ static void beginCopy(Warp &warp, const Instruction &in) {
     targets[lane] = warp.findAddress(lane, in.addresses[0]);
     sources[lane] = warp.findAddress(lane, in.addresses[1]);
     warp.resolve(lane, targets[lane], in.count, in.count);
+    // The pending ones must not take all memory.
+    constexpr size_t mostPending = 1 << 14;
+    if (own.copies.size() == mostPending)
+      landCopies(warp.block, own, own.copies.front().number);
     Copy &copy = own.copies.emplace_back(
-        Copy{own.copyGroups + 1, uint32_t(targets[lane]), in.count, {}});
+        Copy{own.copyGroups.begin(), uint32_t(targets[lane]), in.count, {}});
     if (bytes > 0)
       std::memcpy(copy.data.data(),
                   warp.resolve(lane, sources[lane], bytes, in.count), bytes);
     reading |= Mask(bytes > 0) << lane;
-    if (std::optional<Sanitizer> &sanitizer = warp.block.sanitizer)
-      warp.check(lane, targets[lane], in.count,
-                 {&in, sanitizer->getActor(Queue::Copies, warp.getThread(lane)),
-                  copy.group, uint16_t(warp.getThread(lane)),
-                  Sanitizer::Write});
+    std::optional<Sanitizer> &sanitizer = warp.block.sanitizer;
+    if (!sanitizer)
+      return;
+    Access access = sanitizer->makeAccess(
+        warp, lane, Use::Write, Proxy::Generic, Queue::Copies, copy.number);
+    sanitizer->checkPlace(warp, lane, in.addresses[0], targets[lane], in.count);
+    sanitizer->check(access, targets[lane], in.count);
+    access.use = Use::Read;
+    sanitizer->check(access, sources[lane], bytes);
   });
   if (warp.block.hasFailed())
     return;
@@ -39,45 +47,45 @@ static void beginCopy(Warp &warp, const Instruction &in) {
 }
 
 static void commit(Warp &warp, const Instruction &) {
-  forEachLane(warp.active,
-              [&](unsigned lane) { ++warp.lanes[lane].copyGroups; });
+  forEachLane(warp.active, [&](unsigned lane) {
+    warp.lanes[lane].transfers.copyGroups.commit();
+  });
 }
 
-static void land(Warp &warp, unsigned lane, uint32_t lastGroup) {
-  std::deque<Copy> &copies = warp.lanes[lane].copies;
-  for (; !copies.empty() && copies.front().group <= lastGroup;
-       copies.pop_front())
-    std::memcpy(&warp.block.shared[copies.front().address],
-                copies.front().data.data(), copies.front().bytes);
-}
-
-/// A copy lands as late as it may: here. The last `count` groups stay pending.
+/// The last `count` groups stay pending.
 static void wait(Warp &warp, const Instruction &in) {
   forEachLane(warp.active, [&](unsigned lane) {
-    Lane &own = warp.lanes[lane];
-    uint32_t last = own.copyGroups - std::min(own.copyGroups, in.count);
-    land(warp, lane, last);
+    Transfers &own = warp.lanes[lane].transfers;
+    uint32_t last = own.copyGroups.findLastBefore(in.count);
+    landCopies(warp.block, own, last);
     if (std::optional<Sanitizer> &sanitizer = warp.block.sanitizer)
-      Sanitizer::advance(
-          sanitizer->getClock(warp.getThread(lane)),
-          sanitizer->getActor(Queue::Copies, warp.getThread(lane)), last);
+      sanitizer->clocks.complete(warp.getThread(lane), Queue::Copies, last);
   });
 }
 
 /// All copies so far land now, but only an mbarrier tells of it. With `mode`,
 /// that counts as an arrival.
 static void reportTo(Warp &warp, const Instruction &in) {
+  std::optional<Sanitizer> &sanitizer = warp.block.sanitizer;
+  if (sanitizer)
+    sanitizer->beginStep(warp);
   forEachLane(warp.active, [&](unsigned lane) {
     MemoryBarrier *barrier = findMemoryBarrier(warp, lane, in.addresses[0]);
     if (!barrier)
       return;
-    uint32_t last = warp.lanes[lane].copyGroups + 1;
-    land(warp, lane, last);
-    if (std::optional<Sanitizer> &sanitizer = warp.block.sanitizer)
-      Sanitizer::advance(
-          barrier->clock,
-          sanitizer->getActor(Queue::Copies, warp.getThread(lane)), last);
+    Transfers &own = warp.lanes[lane].transfers;
+    landCopies(warp.block, own, own.copyGroups.getLast());
+    if (sanitizer) {
+      sanitizer->arrive(warp, lane, *barrier, "copy");
+      barrier->phases.addCopy();
+      sanitizer->clocks.complete(barrier->clock, Queue::Copies,
+                                 warp.getThread(lane),
+                                 own.copyGroups.getLast());
+    }
     barrier->arrivalsDue -= in.mode;
+    if (barrier->arrivalsDue < 0)
+      return warp.fail(
+          lane, "more threads arrive at this mbarrier than its phase counts");
     settle(warp.block, *barrier);
   });
 }
@@ -94,8 +102,7 @@ static void decodeCopy(Decoder &it) {
   uint64_t bytes = it.result.count = it.expectInteger();
   it.require(bytes == 16 || (!skipsFirstCache && (bytes == 4 || bytes == 8)));
   if (it.statement.operands.size() > 3U + hasPolicy) {
-    it.result.mode = it.peek().kind == Operand::Name &&
-                     it.names.isPredicate(it.peek().name, it.statement.scope);
+    it.result.mode = it.countBits(it.peek()) == 1;
     it.addSource(word);
   } else {
     it.result.operands.push_back(it.names.getConstant(bytes));

@@ -2,7 +2,10 @@
 
 #include "Ptx/Instructions/Families.h"
 #include "llvm/ADT/STLExtras.h"
+#include "llvm/ADT/SmallVectorExtras.h"
+#include <cmath>
 #include <cstring>
+#include <mutex>
 
 namespace mlir::layout::ptx {
 
@@ -10,78 +13,128 @@ static bool isLess(Type type, uint64_t a, uint64_t b) {
   return type.isSigned() ? int64_t(a) < int64_t(b) : a < b;
 }
 
-static uint64_t add(const Instruction &in, uint64_t old, uint64_t value,
-                    uint64_t, uint64_t) {
-  if (!in.type.isFloat())
-    return old + value;
+/// For each element of a pair.
+template <double (*Function)(double, double)>
+static uint64_t updateFloats(const Instruction &in, uint64_t old,
+                             uint64_t value, uint64_t, uint64_t) {
   Type element = in.type.getElement();
-  uint64_t sum = 0;
+  uint64_t result = 0;
   for (unsigned shift = 0; shift < in.type.bits; shift += element.bits)
-    sum |= element.encode(element.decode(element.extend(old >> shift)) +
-                          element.decode(element.extend(value >> shift)))
-           << shift;
-  return sum;
+    result |=
+        element.encode(Function(element.decode(element.extend(old >> shift)),
+                                element.decode(element.extend(value >> shift))))
+        << shift;
+  return result;
 }
 
-/// The operands are the old value and two sources. Lanes take turns. In global
-/// memory, an f32 that is subnormal counts as zero.
+static double addReals(double a, double b) { return a + b; }
+
+namespace {
+enum AtomicMode : uint32_t { Compares = 1, IsOneWord = 2 };
+} // namespace
+
+/// Gives the new elements of one lane. In global memory, an f32 that is
+/// subnormal counts as zero.
+static void computeUpdate(Warp &warp, const Instruction &in, unsigned lane,
+                          bool isInGlobal, const Payload &old, Payload &fresh) {
+  size_t bytes = in.type.getBytes();
+  bool flushes = isInGlobal && in.type.mantissa == 23, isEqual = true;
+  auto flush = [&](uint64_t bits) {
+    return in.type.extend(
+        flushes && (bits & 0x7F800000) == 0 ? bits & 0x80000000 : bits);
+  };
+  auto source = [&](unsigned which, unsigned k) {
+    return warp[in.operands[which * in.count + k]][lane];
+  };
+  for (unsigned k = 0; k < in.count; ++k) {
+    uint64_t bits = 0;
+    std::memcpy(&bits, &old[k * bytes], bytes);
+    isEqual &= in.type.extend(bits) == in.type.extend(source(1, k));
+    bits = in.mode & Compares
+               ? source(2, k)
+               : flush(in.compute(in, flush(bits), flush(source(1, k)), 0, 0));
+    std::memcpy(&fresh[k * bytes], &bits, bytes);
+  }
+  if (in.mode & Compares && !isEqual)
+    fresh = old;
+}
+
+/// The operands are `count` old elements, and as many of one or two sources.
+/// Lanes take turns.
 static void update(Warp &warp, const Instruction &in) {
-  unsigned bytes = in.type.getBytes();
+  // Threads of the host may launch on one array at once.
+  static std::array<std::mutex, 64> locks;
+  size_t each = in.type.getBytes(), bytes = each * in.count;
   uint64_t addresses[warpSize];
   forEachLane(warp.active, [&](unsigned lane) {
-    addresses[lane] = warp.findAddress(lane, in.addresses[0]);
-    uint8_t *place =
-        warp.resolve(lane, addresses[lane], bytes, bytes, /*writes=*/true);
-    warp.check(lane, addresses[lane], bytes, Sanitizer::Atomic);
-    uint64_t old = 0;
-    std::memcpy(&old, place, bytes);
-    auto flush = [&](uint64_t bits) {
-      bool isFlushed = in.type == Type::get("f32") &&
-                       addresses[lane] < sharedWindow &&
-                       (bits & 0x7F800000) == 0;
-      return in.type.extend(isFlushed ? bits & 0x80000000 : bits);
-    };
-    uint64_t fresh =
-        flush(in.compute(in, flush(old), flush(warp[in.operands[1]][lane]),
-                         warp[in.operands[2]][lane], 0));
-    warp.isPolling |= fresh == in.type.extend(old);
-    warp.block.events += fresh != in.type.extend(old);
-    std::memcpy(place, &fresh, bytes);
-    warp[in.operands[0]][lane] = old;
+    uint64_t at = addresses[lane] = warp.findAddress(lane, in.addresses[0]);
+    bool isVector = in.count > 1 && !(in.mode & IsOneWord);
+    warp.requireSpace(lane, isGlobal(at) || (isShared(at) && !isVector),
+                      isVector ? "global memory" : "global or shared memory");
+    uint8_t *place = warp.resolve(lane, at, bytes, bytes, /*writes=*/true);
+    Payload old{}, fresh{};
+    {
+      std::lock_guard<std::mutex> lock(
+          locks[reinterpret_cast<uintptr_t>(place) / 16 % locks.size()]);
+      std::memcpy(old.data(), place, bytes);
+      computeUpdate(warp, in, lane, isGlobal(at), old, fresh);
+      warp.block.write(place, fresh.data(), bytes);
+    }
+    warp.isPolling |= fresh == old;
+    if (std::optional<Sanitizer> &sanitizer = warp.block.sanitizer) {
+      sanitizer->checkPlace(warp, lane, in.addresses[0], at, bytes);
+      sanitizer->checkOrdered(warp, lane, Use::Update, at, bytes);
+    }
+    for (unsigned k = 0; k < in.count; ++k)
+      std::memcpy(&(warp[in.operands[k]][lane] = 0), &old[k * each], each);
   });
   warp.haveStored |= warp.active;
   warp.count(addresses, warp.active, bytes);
 }
 
 static void decodeAtomic(Decoder &it, bool givesOld) {
-  static const std::pair<StringRef, decltype(Instruction::compute)>
-      operations[] = {{"add", add},
-                      {"and", PTX_VALUE(a & b)},
-                      {"or", PTX_VALUE(a | b)},
-                      {"xor", PTX_VALUE(a ^ b)},
-                      {"exch", PTX_VALUE(b)},
-                      {"cas", PTX_VALUE(a == b ? c : a)},
-                      {"inc", PTX_VALUE(a >= b ? 0 : a + 1)},
-                      {"dec", PTX_VALUE(a == 0 || a > b ? b : a - 1)},
-                      {"min", PTX_VALUE(isLess(in.type, a, b) ? a : b)},
-                      {"max", PTX_VALUE(isLess(in.type, a, b) ? b : a)}};
-  ignoreOrdering(it);
+  struct Operation {
+    StringRef name;
+    decltype(Instruction::compute) onIntegers, onFloats = nullptr;
+  };
+  static const Operation operations[] = {
+      {"add", PTX_VALUE(a + b), updateFloats<addReals>},
+      {"and", PTX_VALUE(a & b)},
+      {"or", PTX_VALUE(a | b)},
+      {"xor", PTX_VALUE(a ^ b)},
+      {"exch", PTX_VALUE(b)},
+      {"cas", PTX_VALUE(b)},
+      {"inc", PTX_VALUE(a >= b ? 0 : a + 1)},
+      {"dec", PTX_VALUE(a == 0 || a > b ? b : a - 1)},
+      {"min", PTX_VALUE(isLess(in.type, a, b) ? a : b),
+       updateFloats<std::fmin>},
+      {"max", PTX_VALUE(isLess(in.type, a, b) ? b : a),
+       updateFloats<std::fmax>}};
+  it.takeOrdering("relaxed");
   it.ignore({"noftz"});
-  auto [name, compute] = operations[it.expectOne(
-      llvm::to_vector(llvm::make_first_range(operations)))];
+  bool hasPolicy = it.take("L2::cache_hint"), isWide = it.take("b128");
+  const Operation &operation = operations[it.expectOne(llvm::map_to_vector(
+      operations, [](const Operation &own) { return own.name; }))];
+  bool compares = operation.name == "cas";
+  unsigned count = it.result.count = isWide ? 2 : it.takeVectorLength();
+  Type type = it.result.type = isWide ? Type() : it.takeType();
+  it.role = Role::Acts;
   it.result.run = update;
-  it.result.compute = compute;
-  Type type = it.result.type = it.takeType();
-  it.require(!type.isFloat() || name == "add");
-  if (givesOld)
-    it.addResults(1);
+  it.result.mode = (compares ? Compares : 0) | (isWide ? IsOneWord : 0);
+  it.result.compute =
+      type.isFloat() ? operation.onFloats : operation.onIntegers;
+  it.require(it.result.compute && count * type.bits <= 128 &&
+             (isWide ? compares || operation.name == "exch"
+                     : count == 1 || type.isFloat()));
+  if (!givesOld)
+    it.result.operands.append(count, sink);
   else
-    it.result.operands.push_back(sink);
+    isWide ? it.addWide(/*isResult=*/true) : it.addResults(count);
   it.addAddress(it.takeSpace());
-  it.addSources(1, type);
-  if (name == "cas")
-    it.addSource(type);
-  it.result.operands.resize(3, zero);
+  for (int k = 0; k <= int(compares); ++k)
+    isWide ? it.addWide(/*isResult=*/false) : it.addSources(count, type);
+  if (hasPolicy)
+    it.next();
 }
 
 ArrayRef<Row> getAtomicRows() {

@@ -9,7 +9,7 @@ namespace mlir::layout::ptx {
 
 namespace {
 /// The addresses of a copy, in this order.
-enum Place { InShared, InGlobal, OfBarrier };
+enum Side { InShared, InGlobal, OfBarrier };
 } // namespace
 
 /// The operand is the number of bytes.
@@ -38,20 +38,26 @@ static std::vector<Chunk> listRun(Warp &warp, const Instruction &in,
 static std::vector<Chunk> listBox(Warp &warp, const Instruction &in,
                                   unsigned lane) {
   TensorMap map{};
-  std::memcpy(&map,
-              warp.resolve(lane, warp.findAddress(lane, in.addresses[InGlobal]),
-                           sizeof(map), 64),
-              sizeof(map));
+  uint64_t place = warp.findAddress(lane, in.addresses[InGlobal]);
+  warp.requireSpace(
+      lane, !isShared(place) && !isLocal(place),
+      "a tensor map in global or constant memory, or a parameter");
+  std::memcpy(&map, warp.resolve(lane, place, sizeof(map), 64), sizeof(map));
+  if (warp.block.sanitizer)
+    warp.block.sanitizer->checkTensorMap(warp, lane, place);
   auto refuse = [&](const Twine &why) {
     warp.fail(lane, why);
     return std::vector<Chunk>();
   };
-  if (map.mark != TensorMap::expectedMark || map.rank != in.operands.size())
+  if (map.mark != TensorMap::expectedMark ||
+      map.getRank() != in.operands.size())
     return refuse("this needs a tensor map of " + Twine(in.operands.size()) +
                   " dimensions");
+  if (Error error = map.check())
+    return refuse(llvm::toString(std::move(error)));
   std::array<int64_t, TensorMap::mostDimensions> corner{};
   uint64_t bytes = map.elementBytes;
-  for (unsigned k = 0; k < map.rank; ++k) {
+  for (unsigned k = 0; k < map.getRank(); ++k) {
     corner[k] = int32_t(warp[in.operands[k]][lane]);
     bytes *= map.box[k];
     if (in.mode && corner[k] < 0)
@@ -72,12 +78,12 @@ static std::vector<Chunk> listBox(Warp &warp, const Instruction &in,
   std::vector<Chunk> chunks;
   for (uint32_t done = 0; done < bytes && !warp.block.hasFailed(); done += 16) {
     Chunk &chunk = chunks.emplace_back(
-        Chunk{swizzleAddress(shared + done, map.swizzleBytes)});
+        Chunk{swizzleAddress(shared + done, map.getSwizzleBytes())});
     warp.resolve(lane, sharedWindow + chunk.address, 16, 16);
     uint64_t address = map.address, rest = done / map.elementBytes, inside = 16;
-    for (unsigned k = 0; k < map.rank; rest /= map.box[k++]) {
+    for (unsigned k = 0; k < map.getRank(); rest /= map.box[k++]) {
       uint64_t coordinate = corner[k] + rest % map.box[k];
-      address += coordinate * map.strideBytes[k];
+      address += coordinate * map.getStrideBytes(k);
       if (coordinate >= map.sizes[k])
         inside = 0;
       else if (k == 0)
@@ -85,19 +91,49 @@ static std::vector<Chunk> listBox(Warp &warp, const Instruction &in,
             std::min(inside, (map.sizes[0] - coordinate) * map.elementBytes);
     }
     chunk.inside = inside;
-    if (inside)
-      chunk.global =
-          warp.resolve(lane, address, inside, 16, /*writes=*/in.mode);
+    if (inside == 0)
+      continue;
+    if (in.mode && inside < 16 && !warp.block.hasWarned({&in, 0}))
+      warp.warn(lane,
+                "a TMA store writes whole chunks of 16 bytes, so this one "
+                "overwrites " +
+                    Twine(16 - inside) + " bytes behind each row of " +
+                    Twine(map.sizes[0] * map.elementBytes));
+    warp.requireSpace(lane, isGlobal(address), "a tensor in global memory");
+    chunk.global = warp.resolve(lane, address, in.mode ? 16 : inside, 16,
+                                /*writes=*/in.mode);
   }
   return chunks;
+}
+
+static void sanitize(Warp &warp, unsigned lane, const BulkCopy &copy,
+                     MemoryBarrier *barrier) {
+  Sanitizer &sanitizer = *warp.block.sanitizer;
+  Access inShared =
+      barrier ? sanitizer.beginLoad(warp, lane, *barrier, copy.number)
+              : sanitizer.makeAccess(warp, lane, Use::Read, Proxy::Async,
+                                     Queue::StoreReads, copy.number);
+  Access inGlobal = inShared;
+  inGlobal.use = barrier ? Use::Read : Use::Write;
+  inGlobal.event.queue = barrier ? Queue::Common : Queue::StoreWrites;
+  for (const Chunk &chunk : copy.chunks) {
+    uint64_t shared = sharedWindow + chunk.address;
+    if (barrier || chunk.inside)
+      sanitizer.checkPlace(warp, lane, copy.instruction->addresses[InShared],
+                           shared, 16);
+    sanitizer.check(inShared, shared, barrier ? 16 : chunk.inside);
+    if (chunk.inside)
+      sanitizer.check(inGlobal, reinterpret_cast<uintptr_t>(chunk.global),
+                      barrier ? chunk.inside : 16);
+  }
 }
 
 /// `mode` says that it goes to global memory, and `count` that it has a map.
 static void begin(Warp &warp, const Instruction &in) {
   Block &block = warp.block;
   forEachLane(warp.active, [&](unsigned lane) {
-    Lane &own = warp.lanes[lane];
-    BulkCopy copy{in.mode ? own.storeGroups + 1 : ++block.bulkLoads,
+    Transfers &own = warp.lanes[lane].transfers;
+    BulkCopy copy{in.mode ? own.storeGroups.begin() : ++block.bulkLoads,
                   warp.getThread(lane), &in,
                   in.count ? listBox(warp, in, lane) : listRun(warp, in, lane)};
     MemoryBarrier *barrier =
@@ -105,51 +141,50 @@ static void begin(Warp &warp, const Instruction &in) {
                 : findMemoryBarrier(warp, lane, in.addresses[OfBarrier]);
     if (block.hasFailed())
       return;
-    if (block.sanitizer) {
-      uint32_t actor =
-          barrier ? block.sanitizer->getActor(
-                        Queue::Transactions,
-                        warp.findAddress(lane, in.addresses[OfBarrier]))
-                  : block.sanitizer->getActor(Queue::BulkCopies,
-                                              warp.getThread(lane));
-      Sanitizer::Access access{&in,
-                               actor,
-                               copy.number,
-                               uint16_t(warp.getThread(lane)),
-                               barrier ? Sanitizer::Write : Sanitizer::Read,
-                               /*isThroughProxy=*/true};
-      for (const Chunk &chunk : copy.chunks)
-        warp.check(lane, sharedWindow + chunk.address,
-                   barrier ? 16 : chunk.inside, access);
-    }
-    if (!barrier)
+    if (block.sanitizer)
+      sanitize(warp, lane, copy, barrier);
+    ++block.changes;
+    if (!barrier) {
+      // The pending ones must not take all memory.
+      constexpr size_t mostPending = 1024;
+      if (own.stores.size() >= mostPending) {
+        writeTarget(block, own.stores.front());
+        own.stores.pop_front();
+      }
       return own.stores.push_back(std::move(copy));
+    }
     for (Chunk &chunk : copy.chunks)
       std::copy_n(chunk.global, chunk.inside, chunk.data.begin());
     barrier->loads.push_back(std::move(copy));
-    ++block.events;
   });
 }
 
 static void commit(Warp &warp, const Instruction &) {
-  forEachLane(warp.active,
-              [&](unsigned lane) { ++warp.lanes[lane].storeGroups; });
+  forEachLane(warp.active, [&](unsigned lane) {
+    warp.lanes[lane].transfers.storeGroups.commit();
+  });
 }
 
-/// A store reads shared memory as late as it may: here.
+/// With `mode`, it only waits until the source has been read.
 static void wait(Warp &warp, const Instruction &in) {
   forEachLane(warp.active, [&](unsigned lane) {
-    Lane &own = warp.lanes[lane];
-    uint32_t last = own.storeGroups - std::min(own.storeGroups, in.count);
-    llvm::erase_if(own.stores, [&](const BulkCopy &copy) {
-      if (copy.number <= last)
-        warp.block.store(copy);
-      return copy.number <= last;
-    });
-    if (std::optional<Sanitizer> &sanitizer = warp.block.sanitizer)
-      Sanitizer::advance(
-          sanitizer->getClock(warp.getThread(lane)),
-          sanitizer->getActor(Queue::BulkCopies, warp.getThread(lane)), last);
+    Transfers &own = warp.lanes[lane].transfers;
+    uint32_t last = own.storeGroups.findLastBefore(in.count);
+    for (BulkCopy &store : own.stores) {
+      if (store.number > last)
+        break;
+      readSource(warp.block, store);
+      store.isSourceFree = true;
+    }
+    for (; !in.mode && !own.stores.empty() && own.stores.front().number <= last;
+         own.stores.pop_front())
+      writeTarget(warp.block, own.stores.front());
+    if (std::optional<Sanitizer> &sanitizer = warp.block.sanitizer) {
+      sanitizer->clocks.complete(warp.getThread(lane), Queue::StoreReads, last);
+      if (!in.mode)
+        sanitizer->clocks.complete(warp.getThread(lane), Queue::StoreWrites,
+                                   last);
+    }
   });
 }
 
@@ -202,7 +237,7 @@ ArrayRef<Row> getBulkCopyRows() {
        [](Decoder &it) { it.result.run = commit; }},
       {"cp.async.bulk.wait_group",
        [](Decoder &it) {
-         it.ignore({"read"});
+         it.result.mode = it.take("read");
          it.result.run = wait;
          it.result.count = it.expectInteger();
        }},

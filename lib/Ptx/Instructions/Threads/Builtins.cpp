@@ -92,8 +92,13 @@ static uint64_t release(Warp &warp, unsigned lane, Arguments arguments) {
               "this frees what no kernel allocated, or what is free already");
     return 0;
   }
-  if (warp.block.launch.allocations)
-    warp.block.launch.allocations->remove(memory);
+  if (Allocations *allocations =
+          memory ? warp.block.launch.allocations : nullptr) {
+    if (auto found = allocations->getSizes().find(arguments[0]);
+        warp.block.sanitizer && found != allocations->getSizes().end())
+      warp.block.sanitizer->shadow.forget(found->first, found->second);
+    allocations->remove(memory);
+  }
   warp.block.getHeap().erase(memory);
   return 0;
 }
@@ -132,6 +137,9 @@ static uint64_t question(Warp &warp, unsigned, Arguments x) {
 
 static double inverseRoot(double x) { return 1 / std::sqrt(x); }
 static double divide(double x, double y) { return x / y; }
+static double divideFast(double x, double y) {
+  return std::fabs(y) > 0x1p126 ? x * std::copysign(0, y) : x / y;
+}
 
 static uint64_t fuse(Warp &warp, unsigned, Arguments x) {
   Type type = findFloat(warp);
@@ -216,6 +224,7 @@ static const Entry systemCalls[] = {
     {"__assertfail", 5, failAssertion},
     {"malloc", 1, allocate},
     {"free", 1, release},
+    {"__nv_fast_fdividef", 2, binary<divideFast>},
     {"__nv_abs", 1, [](Warp &, unsigned, Arguments x) -> uint64_t {
        return std::abs(int64_t(int32_t(x[0])));
      }}};

@@ -12,6 +12,7 @@ static void steer(Decoder &it, void (*run)(Warp &, const Instruction &),
   it.result.run = run;
   it.result.steers = true;
   it.result.fallsThrough = fallsThrough || it.statement.guard;
+  it.role = Role::Calls;
 }
 
 static void addTarget(Decoder &it, const Operand &label) {
@@ -20,6 +21,7 @@ static void addTarget(Decoder &it, const Operand &label) {
   if (!target)
     return it.fail("goes to '" + label.name + "', which is no label");
   it.result.targets.push_back(*target);
+  it.role = Role::Branches;
 }
 
 static void branchByIndex(Warp &warp, const Instruction &in) {
@@ -52,6 +54,7 @@ static void callBuiltin(Warp &warp, const Instruction &in,
   for (Slot slot : ArrayRef(in.slots).drop_front(in.count))
     std::memcpy(&arguments.emplace_back(0), placeOf(slot), slot.bytes);
   uint64_t result = callee.builtin(warp, lane, arguments);
+  warp.block.changes += !own.output.empty();
   if (in.count > 0)
     std::memcpy(placeOf(in.slots[0]), &result, in.slots[0].bytes);
 }

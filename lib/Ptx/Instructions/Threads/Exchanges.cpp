@@ -26,6 +26,12 @@ static void meetByMask(Decoder &it, decltype(Instruction::complete) complete) {
 static void shuffle(Warp &warp, const Instruction &in, Mask lanes) {
   enum { Up, Down, Butterfly, Index };
   Values values = gather(warp, lanes, 2, word);
+  // For each lane, the shuffle that has left its value undefined.
+  std::array<const Instruction *, warpSize> causes;
+  causes.fill(&in);
+  forEachLane(lanes, [&](unsigned lane) {
+    causes[lane] = findUndefining(warp, lane, 2);
+  });
   forEachLane(lanes, [&](unsigned own) {
     int lane = int(own), step = int(warp.getOperand(own, 3) % warpSize),
         bounds = int(warp.getOperand(own, 4) & 0x1F1F);
@@ -38,6 +44,8 @@ static void shuffle(Warp &warp, const Instruction &in, Mask lanes) {
     bool isValid = in.mode == Up ? source >= limit : source <= limit;
     warp.getOperand(own, 0) = values[isValid ? source : lane];
     warp.getOperand(own, 1) = isValid;
+    setUndefining(warp, own, 0, causes[isValid ? source : lane]);
+    setUndefining(warp, own, 1, nullptr);
   });
 }
 
@@ -48,6 +56,7 @@ static void decodeShuffle(Decoder &it) {
   for (int k = 0; k < 3; ++k)
     it.addSource(word);
   meetByMask(it, shuffle);
+  it.role = Role::Shuffles;
 }
 
 static void vote(Warp &warp, const Instruction &in, Mask lanes) {
@@ -125,15 +134,8 @@ static void elect(Warp &warp, const Instruction &, Mask lanes) {
 
 /// Of all these, only this one orders memory.
 static void synchronize(Warp &warp, const Instruction &, Mask lanes) {
-  if (std::optional<Sanitizer> &sanitizer = warp.block.sanitizer) {
-    Clock clock;
-    forEachLane(lanes, [&](unsigned lane) {
-      sanitizer->release(warp.getThread(lane), clock);
-    });
-    forEachLane(lanes, [&](unsigned lane) {
-      sanitizer->acquire(warp.getThread(lane), clock);
-    });
-  }
+  if (warp.block.sanitizer)
+    warp.block.sanitizer->synchronize(warp, lanes);
 }
 
 static void readActiveLanes(Warp &warp, const Instruction &in) {

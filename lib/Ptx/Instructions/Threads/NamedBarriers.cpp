@@ -18,7 +18,8 @@ static void arrive(Warp &warp, const Instruction &in, Mask lanes) {
       warp.fail(
           first,
           "all lanes of a warp have to come to the same aligned barrier, but " +
-              warp.describe(lane, own) + " is at another");
+              warp.block.describe({&own, warp.getThread(lane)}) +
+              " is at another");
     votes += (warp.getOperand(lane, 2) ^ warp.getOperand(lane, 3)) & 1;
   });
   warp.block.arrive(warp, uint32_t(warp.read(first, in.meeting)),
@@ -37,6 +38,7 @@ static void decodeBarrier(Decoder &it) {
     return it.fail("needs clusters, which are not modelled");
   uint32_t kind = it.result.mode = it.expectOne({"sync", "arrive", "red"});
   it.meets(arrive);
+  it.role = Role::Acts;
   if (kind == Reduces) {
     it.result.compute = reductions[it.expectOne({"popc", "and", "or"})];
     it.takeType();

@@ -23,6 +23,28 @@ static Special findAlong(StringRef name) {
       .Default(nullptr);
 }
 
+/// `mode` is the shift to the word that is wanted. A cycle is a nanosecond.
+static void readClock(Warp &warp, const Instruction &in) {
+  constexpr uint64_t eachReading = 32;
+  uint64_t now = warp.block.nanoseconds += eachReading;
+  forEachLane(warp.active, [&](unsigned lane) {
+    warp[in.operands[0]][lane] = now >> in.mode;
+  });
+}
+
+bool decodeClock(Decoder &it) {
+  StringRef name = it.peek().name;
+  if (!llvm::is_contained({"%clock", "%clock_hi", "%clock64", "%globaltimer",
+                           "%globaltimer_lo", "%globaltimer_hi"},
+                          name))
+    return false;
+  it.next();
+  it.role = Role::Samples;
+  it.result.run = readClock;
+  it.result.mode = name.ends_with("_hi") ? 32 : 0;
+  return true;
+}
+
 Special findSpecial(StringRef name) {
   if (auto [vector, axis] = name.split('.'); axis.size() == 1)
     return axis == "x"   ? findAlong<0>(vector)

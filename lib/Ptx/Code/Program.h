@@ -1,9 +1,10 @@
 //===- Program.h - PTX as it is executed ------------------------*- C++ -*-===//
 
-#ifndef LAYOUT_LIB_PTX_MACHINE_PROGRAM_H
-#define LAYOUT_LIB_PTX_MACHINE_PROGRAM_H
+#ifndef LAYOUT_LIB_PTX_CODE_PROGRAM_H
+#define LAYOUT_LIB_PTX_CODE_PROGRAM_H
 
 #include "Ptx/Syntax/Module.h"
+#include "llvm/ADT/STLExtras.h"
 #include "llvm/ADT/bit.h"
 
 namespace mlir::layout::ptx {
@@ -33,6 +34,39 @@ struct Address {
   Space space = Space::Generic;
   Register base = zero;
   uint64_t offset = 0;
+  /// Whether the base has 64 bits, and so can hold a generic address.
+  bool isWide = false;
+  /// One bit for each of the program's `buffers` that it may point into, or 0
+  /// if that is not known.
+  uint64_t buffers = 0;
+};
+
+/// The qualifiers of the memory model.
+struct Ordering {
+  /// Strong accesses, such as atomics, do not race with one another.
+  bool isStrong = false;
+  bool acquires = false, releases = false;
+  /// Whether its scope has other blocks.
+  bool isWide = true;
+};
+
+/// What the checks that follow values need to know of an instruction.
+enum class Role : uint8_t {
+  /// It changes more than registers, or waits for other threads.
+  Acts,
+  /// Its results follow from its operands, and from memory.
+  Computes,
+  /// They also follow from a clock or the carry.
+  Samples,
+  Moves,
+  Selects,
+  Shuffles,
+  Multiplies,
+  Branches,
+  /// It enters or leaves a routine.
+  Calls,
+  /// A fence or a hint.
+  Idles
 };
 
 /// A variable that passes an argument or a result, in the frame of a routine.
@@ -60,6 +94,11 @@ struct Instruction {
   /// As in <cfenv>, unless it is to the nearest.
   std::optional<int> rounding;
 
+  Ordering ordering;
+  Role role = Role::Acts;
+  /// All its registers but the guard, whichever field has them.
+  SmallVector<Register, 4> reads, writes;
+
   Register guard = ones;
   bool isGuardNegated = false;
   /// Whether it may make lanes jump or wait.
@@ -68,9 +107,7 @@ struct Instruction {
   Register members = ones, meeting = zero;
   /// Whether all 32 lanes must meet, at this very instruction.
   bool needsWholeWarp = false;
-  /// Of a load: whether atomics may go on meanwhile, and the bytes whose
-  /// registers nothing reads.
-  bool peeks = false;
+  /// Of a load or an atomic: the bytes whose registers nothing reads.
   uint32_t unusedBytes = 0;
 
   SmallVector<uint32_t, 1> targets;
@@ -80,6 +117,12 @@ struct Instruction {
   /// Of a call: the results, then the arguments.
   std::vector<Slot> slots;
   const Statement *statement = nullptr;
+};
+
+/// A thread of a block, at an instruction.
+struct Place {
+  const Instruction *instruction;
+  unsigned thread;
 };
 
 /// A function of the machine's own. It takes the bits of its arguments.
@@ -94,9 +137,17 @@ struct Routine {
   std::vector<std::tuple<Register, uint64_t, Space>> constants;
   std::vector<std::pair<Register, uint64_t (*)(const Warp &, unsigned lane)>>
       specials;
+  /// The registers that hold the start of one of the program's `buffers`.
+  std::map<unsigned, Register> bufferStarts;
   /// The results, then the parameters.
   std::vector<Slot> slots;
   uint64_t frameBytes = 0, frameAlignment = 16;
+};
+
+/// A variable in shared memory. All that are `.extern` are one, with no name.
+struct Buffer {
+  StringRef name;
+  uint64_t start, bytes;
 };
 
 /// A kernel with all that it calls.
@@ -109,6 +160,16 @@ struct Program {
   /// Where static shared memory ends, and where dynamic shared memory begins.
   uint64_t staticEnd = 0, dynamicStart = 0;
   uint64_t parameterBytes = 0;
+  std::vector<Buffer> buffers;
+  /// The start and the end of each variable in constant memory.
+  std::vector<std::pair<uint64_t, uint64_t>> constants;
+  bool hasWarpgroupProducts = false;
+
+  bool isConstant(uint64_t address) const {
+    return llvm::any_of(constants, [&](auto range) {
+      return range.first <= address && address < range.second;
+    });
+  }
 };
 
 /// Where each space lies among generic addresses. Global and constant memory is
@@ -122,6 +183,17 @@ constexpr uint64_t sharedStart = 1024;
 constexpr uint64_t stackLimit = uint64_t(512) * 1024,
                    parameterStart = uint64_t(1) << 30;
 
+inline bool isShared(uint64_t address) {
+  return address - sharedWindow < windowBytes;
+}
+inline bool isGlobal(uint64_t address) { return address < sharedWindow; }
+inline bool isLocal(uint64_t address) {
+  return address - localWindow < parameterStart;
+}
+inline bool isParameter(uint64_t address) {
+  return address - localWindow < windowBytes && !isLocal(address);
+}
+
 } // namespace mlir::layout::ptx
 
-#endif // LAYOUT_LIB_PTX_MACHINE_PROGRAM_H
+#endif // LAYOUT_LIB_PTX_CODE_PROGRAM_H
