@@ -2,6 +2,7 @@ layout_add_library(Launch
   SOURCES
     Arguments.cpp
     Gpu.cpp
+    HostAccesses.cpp
     HostMemory.cpp
     HostProgram.cpp
     KernelModule.cpp

@@ -2,6 +2,7 @@
 
 #include "Launch/Gpu.h"
 #include "Runtime/Driver.h"
+#include "Runtime/HostPages.h"
 #include "llvm/ADT/STLExtras.h"
 #include <cstdio>
 #include <cstdlib>
@@ -35,8 +36,23 @@ void Gpu::releaseOnHost(void *memory) {
 }
 
 /// Managed memory needs no registering, and the driver refuses it.
-bool Gpu::needsRegistering(const LayoutMemRef &memref) {
-  return !allocations.contains(reinterpret_cast<uintptr_t>(memref.aligned), 0);
+void Gpu::registerMemory(int64_t rank, const LayoutMemRef *memref,
+                         int64_t elementBytes) {
+  if (allocations.contains(reinterpret_cast<uintptr_t>(memref->aligned), 0))
+    return;
+  mgpuMemHostRegisterMemRef(rank, memref, elementBytes);
+  if (auto [start, bytes] = findByteSpan(rank, *memref, elementBytes);
+      bytes > 0 && !isOnReadOnlyPage(start) &&
+      !registered.contains(reinterpret_cast<uintptr_t>(start), bytes))
+    registered.add(start, bytes);
+}
+
+void Gpu::unregisterMemory(int64_t rank, const LayoutMemRef *memref,
+                           int64_t elementBytes) {
+  if (allocations.contains(reinterpret_cast<uintptr_t>(memref->aligned), 0))
+    return;
+  mgpuMemHostUnregisterMemRef(rank, memref, elementBytes);
+  registered.remove(findByteSpan(rank, *memref, elementBytes).first);
 }
 
 void *Gpu::createStream() {
@@ -57,7 +73,15 @@ void Gpu::destroyStream(void *stream) {
 void Gpu::timeRuns(const LaunchCall &call, llvm::function_ref<void()> start) {
   void *stream = call.stream;
   std::vector<std::tuple<void *, void *, uint64_t>> copies;
-  for (auto [address, bytes] : allocations.getSizes()) {
+  // A stack buffer may still be registered when its function has returned.
+  constexpr uint64_t deepestStack = 64 << 20;
+  auto top = reinterpret_cast<uintptr_t>(&call);
+  auto all =
+      llvm::to_vector_of<std::pair<uint64_t, uint64_t>>(allocations.getSizes());
+  for (auto own : registered.getSizes())
+    if (top - own.first > deepestStack)
+      all.push_back(own);
+  for (auto [address, bytes] : all) {
     auto *memory = reinterpret_cast<void *>(address);
     copies.emplace_back(
         memory, mgpuMemAlloc(bytes, stream, /*isHostShared=*/false), bytes);
@@ -74,7 +98,7 @@ void Gpu::timeRuns(const LaunchCall &call, llvm::function_ref<void()> start) {
     start();
     mgpuEventRecord(after, stream);
     mgpuEventSynchronize(after);
-    useDriver().measureEvents(&milliseconds, before, after);
+    InContext()->measureEvents(&milliseconds, before, after);
   }
   for (void *event : {before, after})
     mgpuEventDestroy(event);
@@ -91,14 +115,9 @@ void Gpu::timeRuns(const LaunchCall &call, llvm::function_ref<void()> start) {
 static void *loadOnGpu(const ImageKernel &kernel) {
   DeviceImage &binary = *kernel.binary;
   std::lock_guard<std::mutex> lock(binary.mutex);
-  if (!binary.onGpus.count(getChosenDevice())) {
-    void *module = mgpuModuleLoad(binary.image.c_str(), binary.image.size());
-    if (hasRuntimeFailed())
-      return nullptr;
-    binary.onGpus[getChosenDevice()] = module;
-  }
-  return mgpuModuleGetFunction(binary.onGpus[getChosenDevice()],
-                               kernel.name.c_str());
+  if (!binary.onGpu)
+    binary.onGpu = mgpuModuleLoad(binary.image.c_str(), binary.image.size());
+  return mgpuModuleGetFunction(binary.onGpu, kernel.name.c_str());
 }
 
 void Gpu::launch(const LaunchCall &call) {

@@ -17,9 +17,13 @@ public:
   void releaseOnHost(void *memory) override;
   void *allocate(uint64_t bytes, void *stream, bool isHostShared) override;
   void release(void *memory, void *stream) override;
-  bool needsRegistering(const LayoutMemRef &memref) override;
+  void registerMemory(int64_t rank, const LayoutMemRef *memref,
+                      int64_t elementBytes) override;
+  void unregisterMemory(int64_t rank, const LayoutMemRef *memref,
+                        int64_t elementBytes) override;
   void *createStream() override;
   void waitForStream(void *stream) override;
+  void waitForEvent(void *event) override { mgpuEventSynchronize(event); }
   void destroyStream(void *stream) override;
   void *encodeTensorMap(int64_t rank, const LayoutMemRef *memref, int64_t type,
                         int64_t interleave, int64_t swizzle, int64_t promotion,
@@ -36,8 +40,8 @@ public:
 private:
   void timeRuns(const LaunchCall &call, llvm::function_ref<void()> start);
 
-  /// All that kernels may change, in managed memory or on the device.
-  ptx::Allocations allocations;
+  /// All that kernels may change: managed or on the device, and on the host.
+  ptx::Allocations allocations, registered;
 };
 
 } // namespace mlir::layout::detail

@@ -52,6 +52,8 @@ HostProgram::compile(ModuleOp module, const HostOptions &options) {
   readKnownSizes(module, program->knownSizes);
   if (options.isForExecutor)
     module.walk(keepSourceLines);
+  if (!options.sanitizedEntry.empty())
+    program->hostPlaces = watchHostAccesses(module);
   PassManager pm(module.getContext());
   pm.addPass(createSerializeKernelsPass(
       {"ptx", /*needsMath=*/!options.isForExecutor, options.toolkit}));

@@ -42,6 +42,7 @@ public:
   llvm::Error run(StringRef function, void **arguments, Device &device) const;
 
   KnownSizes knownSizes;
+  std::vector<std::string> hostPlaces;
 
 private:
   HostProgram();

@@ -7,6 +7,7 @@
 #include "Launch/Sources.h"
 #include "Runtime/Driver.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
+#include "llvm/ADT/ScopeExit.h"
 #include <cstdio>
 
 using namespace mlir;
@@ -123,14 +124,14 @@ static void chooseDeviceOf(ArrayRef<KernelArgument> arguments) {
 static llvm::Error launchOnGpu(function_ref<llvm::Error(Device &)> start,
                                ArrayRef<KernelArgument> arguments,
                                const LaunchOptions &options) {
-  if (options.sanitize || options.profile)
-    return llvm::createStringError("sanitize and profile watch the PTX run on "
-                                   "the host, so they need host arrays");
+  if (options.sanitize || options.profile || options.seed)
+    return llvm::createStringError("sanitize, profile and seed are for the "
+                                   "executor, so they need host arrays");
   Gpu gpu;
   void *stream = options.stream.value_or(nullptr);
   gpu.givenStream = stream;
+  llvm::scope_exit restore([own = getChosenDevice()] { chooseDevice(own); });
   return Run::guard(gpu, [&] {
-    KeptContext context;
     chooseDeviceOf(arguments);
     for (void *other : options.waitsFor)
       mgpuStreamSynchronize(other);
@@ -177,6 +178,8 @@ KernelModule::launch(size_t kernel, ArrayRef<KernelArgument> arguments,
     host.settings.findObjectionToWrite = findObjection;
   host.settings.findsRaces = options.sanitize;
   host.settings.profile = options.profile ? &profile : nullptr;
+  host.settings.seed = options.seed;
+  host.warn = options.warn;
   host.settings.findInterruption = options.findInterruption;
   llvm::Error error = start(host);
   std::fflush(stdout);

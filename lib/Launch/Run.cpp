@@ -3,6 +3,7 @@
 #include "Launch/Run.h"
 #include "Launch/HostMemory.h"
 #include "Runtime/Driver.h"
+#include "llvm/Support/MathExtras.h"
 #include "llvm/Support/SaveAndRestore.h"
 #include <cstring>
 
@@ -108,11 +109,8 @@ static void *loadAssembly(const char *text) {
 }
 
 static void unloadBinary(DeviceImage *binary) {
-  for (auto [device, module] : binary->onGpus) {
-    KeptContext context;
-    chooseDevice(device);
-    mgpuModuleUnload(module);
-  }
+  if (binary->onGpu)
+    mgpuModuleUnload(binary->onGpu);
   delete binary;
 }
 
@@ -146,6 +144,13 @@ static void *allocateOnHost(uint64_t bytes) {
   return getDevice().allocateOnHost(16, bytes);
 }
 
+/// LLVM makes this of a `malloc` that is filled with zeros.
+static void *allocateZeros(uint64_t count, uint64_t each) {
+  uint64_t bytes = llvm::SaturatingMultiply(count, each);
+  void *memory = allocateOnHost(bytes);
+  return memory ? std::memset(memory, 0, bytes) : nullptr;
+}
+
 static void copyBytes(void *to, const void *from, size_t bytes, void *stream) {
   if (getDevice().isGpu())
     mgpuMemcpy(to, from, bytes, stream);
@@ -161,13 +166,6 @@ static void fillWords(T *to, T value, size_t count, void *stream) {
     std::fill_n(to, count, value);
 }
 
-template <decltype(mgpuMemHostRegisterMemRef) *Call>
-static void ifUnregistered(int64_t rank, const LayoutMemRef *memref,
-                           int64_t elementBytes) {
-  if (getDevice().needsRegistering(*memref))
-    Call(rank, memref, elementBytes);
-}
-
 static void keepWords(const char *message) { Run::get().lastWords = message; }
 
 static void abortRun() {
@@ -179,9 +177,11 @@ Symbols mlir::layout::detail::getRuntimeSymbols(bool keepsMessages) {
   Symbols symbols = {
       {"abort", guarded<abortRun>()},
       {"malloc", guarded<allocateOnHost>()},
+      {"calloc", guarded<allocateZeros>()},
       {"aligned_alloc", ofDevice<&Device::allocateOnHost>()},
       {"free", ofDevice<&Device::releaseOnHost>()},
       {noteMemoryName, ofDevice<&Device::noteMemory>()},
+      {noteAccessName, ofDevice<&Device::noteAccess>()},
       {"mgpuModuleLoad", toAddress(loadBinary)},
       {"mgpuModuleLoadJIT", toAddress(loadAssembly)},
       {"mgpuModuleUnload", toAddress(unloadBinary)},
@@ -200,13 +200,11 @@ Symbols mlir::layout::detail::getRuntimeSymbols(bool keepsMessages) {
       {"mgpuStreamWaitEvent", onGpuOnly<mgpuStreamWaitEvent>()},
       {"mgpuEventCreate", onGpuOnly<mgpuEventCreate>()},
       {"mgpuEventDestroy", onGpuOnly<mgpuEventDestroy>()},
-      {"mgpuEventSynchronize", onGpuOnly<mgpuEventSynchronize>()},
+      {"mgpuEventSynchronize", ofDevice<&Device::waitForEvent>()},
       {"mgpuEventRecord", onGpuOnly<mgpuEventRecord>()},
       {"mgpuSetDefaultDevice", onGpuOnly<mgpuSetDefaultDevice>()},
-      {"mgpuMemHostRegisterMemRef",
-       guarded<ifUnregistered<mgpuMemHostRegisterMemRef>>()},
-      {"mgpuMemHostUnregisterMemRef",
-       guarded<ifUnregistered<mgpuMemHostUnregisterMemRef>>()}};
+      {"mgpuMemHostRegisterMemRef", ofDevice<&Device::registerMemory>()},
+      {"mgpuMemHostUnregisterMemRef", ofDevice<&Device::unregisterMemory>()}};
   if (keepsMessages)
     symbols.emplace_back("puts", toAddress(keepWords));
   return symbols;

@@ -24,8 +24,7 @@ struct DeviceImage {
   std::mutex mutex;
   llvm::StringMap<ImageKernel> kernels;
   std::unique_ptr<ptx::LoadedModule> onHost;
-  /// By device.
-  std::map<int, void *> onGpus;
+  void *onGpu = nullptr;
 };
 
 struct LaunchCall {
@@ -50,9 +49,15 @@ public:
   virtual void release(void *memory, void *stream) = 0;
   /// Takes note of a global or a stack buffer of the host.
   virtual void noteMemory(void *memory, uint64_t bytes) {}
-  virtual bool needsRegistering(const LayoutMemRef &memref) { return false; }
+  /// Before host code touches memory, at the place with this number.
+  virtual void noteAccess(void *memory, int32_t writes, int32_t place) {}
+  virtual void registerMemory(int64_t rank, const LayoutMemRef *memref,
+                              int64_t elementBytes) = 0;
+  virtual void unregisterMemory(int64_t rank, const LayoutMemRef *memref,
+                                int64_t elementBytes) = 0;
   virtual void *createStream() { return nullptr; }
-  virtual void waitForStream(void *stream) {}
+  virtual void waitForStream(void *stream) = 0;
+  virtual void waitForEvent(void *event) = 0;
   virtual void destroyStream(void *stream) {}
   virtual void *encodeTensorMap(int64_t rank, const LayoutMemRef *memref,
                                 int64_t type, int64_t interleave,

@@ -59,6 +59,14 @@ void Simulation::launch(const LaunchCall &call) {
   own.dynamicSharedBytes = uint32_t(call.sharedBytes);
   own.arguments = call.arguments;
   own.heap = &heap;
+  own.unregistered = unregistered.getSizes().empty() ? nullptr : &unregistered;
+  own.footprint = hostPlaces.empty() ? nullptr : &unfinished;
+  auto warnOnce = [&](const ptx::Statement &statement,
+                      llvm::StringRef message) {
+    if (warn && warned.insert((*kernel)->module->locate(statement)).second)
+      warn(message);
+  };
+  own.warn = warnOnce;
   if (hasRuntimeFailed())
     return;
   if (llvm::Error error = ptx::run(**kernel, own, chip))
@@ -66,8 +74,21 @@ void Simulation::launch(const LaunchCall &call) {
 }
 
 void Simulation::noteMemory(void *memory, uint64_t bytes) {
-  if (memory && settings.allocations)
-    settings.allocations->add(memory, bytes);
+  settings.allocations->add(memory, bytes);
+  unregistered.add(memory, bytes);
+}
+
+void Simulation::noteAccess(void *memory, int32_t writes, int32_t place) {
+  auto address = reinterpret_cast<uintptr_t>(memory);
+  auto refuse = [&](const char *what) {
+    failRuntime(hostPlaces[place] + ": the host " +
+                (writes ? "writes " : "reads ") + what);
+  };
+  if (onDevice.contains(address, 1))
+    refuse("device memory; use gpu.memcpy, or gpu.alloc host_shared");
+  else if (unfinished.conflicts(address, writes))
+    refuse("memory that a kernel may still be using: a race, with no gpu.wait "
+           "between");
 }
 
 void *Simulation::allocateOnHost(uint64_t alignment, uint64_t bytes) {
@@ -75,7 +96,8 @@ void *Simulation::allocateOnHost(uint64_t alignment, uint64_t bytes) {
       bytes > INT64_MAX || alignment == 0
           ? nullptr
           : std::aligned_alloc(alignment, llvm::alignTo(bytes + 1, alignment));
-  noteMemory(memory, bytes);
+  if (memory && settings.allocations)
+    settings.allocations->add(memory, bytes);
   return memory;
 }
 
@@ -85,12 +107,20 @@ void Simulation::releaseOnHost(void *memory) {
   std::free(memory);
 }
 
-void *Simulation::allocate(uint64_t bytes, void *, bool) {
+void Simulation::release(void *memory, void *stream) {
+  waitForStream(stream);
+  onDevice.remove(memory);
+  releaseOnHost(memory);
+}
+
+void *Simulation::allocate(uint64_t bytes, void *, bool isHostShared) {
   // As aligned as the driver's.
   void *memory = allocateOnHost(256, bytes);
   if (!memory)
     failRuntime("cannot allocate " + std::to_string(bytes) +
                 " bytes of device memory");
+  else if (!isHostShared && !hostPlaces.empty())
+    onDevice.add(memory, bytes);
   return memory;
 }
 

@@ -51,8 +51,12 @@ struct LaunchOptions {
   std::array<int64_t, 3> grid{1, 1, 1}, block{1, 1, 1};
   int64_t dynamicSharedBytes = 0;
 
-  /// For host arrays: find races on shared memory, and count costs.
+  /// For host arrays: find races, and count costs.
   bool sanitize = false, profile = false;
+  /// It varies the order of blocks and warps, and when copies land.
+  std::optional<uint64_t> seed;
+  /// It gets each finding that does not end the launch.
+  llvm::function_ref<void(llvm::StringRef)> warn = nullptr;
   /// It is asked often, and ends the launch by giving a reason.
   llvm::function_ref<llvm::StringRef()> findInterruption = nullptr;
 
