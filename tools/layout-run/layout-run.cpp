@@ -3,6 +3,7 @@
 #include "../support/InputFile.h"
 #include "Launch/Gpu.h"
 #include "Launch/HostProgram.h"
+#include "Progress.h"
 #include "RunnerSupport.h"
 #include "Runtime/Driver.h"
 #include "layout/Pipelines/Pipelines.h"
@@ -100,8 +101,12 @@ int main(int argc, char **argv) {
       cl::cat(category));
   static cl::opt<bool> sanitize(
       "sanitize",
-      cl::desc("Report races and reads of unwritten shared memory, and "
-               "accesses outside allocations"),
+      cl::desc("Report races, missing fences, reads of unwritten shared memory "
+               "and accesses outside buffers"),
+      cl::cat(category));
+  static cl::opt<uint64_t> seed(
+      "seed",
+      cl::desc("Vary the order of blocks and warps, and when copies land"),
       cl::cat(category));
   static cl::opt<bool> profile("profile",
                                cl::desc("Print instructions, bank conflicts "
@@ -126,9 +131,9 @@ int main(int argc, char **argv) {
   if (level > 3)
     stop("the optimization level is 0 to 3");
   bool isSimulated = device == Place::Host;
-  if (!isSimulated && (sanitize || profile))
-    stop("--sanitize and --profile watch the PTX run on the host, so they do "
-         "not go with --device=gpu");
+  if (!isSimulated && (sanitize || profile || seed.getNumOccurrences()))
+    stop("--sanitize, --profile and --seed are for PTX that runs on the host, "
+         "so they do not go with --device=gpu");
   if (repeats.getNumOccurrences() &&
       (isSimulated || repeats < 1 || repeats > 1000000))
     stop("--repeat times kernels on a GPU, so it needs --device=gpu, and a "
@@ -177,10 +182,25 @@ int main(int argc, char **argv) {
   simulation.settings.allocations = sanitize ? &allocations : nullptr;
   simulation.settings.profile = profile ? &costs : nullptr;
   simulation.knownSizes = &program->knownSizes;
+  simulation.hostPlaces = program->hostPlaces;
+  if (seed.getNumOccurrences())
+    simulation.settings.seed = seed;
+  ProgressLine progress;
+  auto showProgress = [&](StringRef kernel, uint64_t done, uint64_t all) {
+    done == all ? progress.clear() : progress.show(kernel, done, all);
+  };
+  if (llvm::errs().is_displayed())
+    simulation.settings.showProgress = showProgress;
+  auto warn = [&](StringRef message) {
+    std::fflush(stdout);
+    progress.clear();
+    llvm::WithColor::warning() << message << '\n';
+  };
+  simulation.warn = warn;
   Gpu gpu;
   gpu.repeats = repeats;
   if (!isSimulated)
-    stopIfFailed(Run::guard(gpu, [] { useDriver(); }));
+    stopIfFailed(Run::guard(gpu, [] { InContext(); }));
   Device &chosen = isSimulated ? static_cast<Device &>(simulation) : gpu;
 
   reportFaults();
