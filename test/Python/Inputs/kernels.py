@@ -215,6 +215,36 @@ class Faults(unittest.TestCase):
         race(np.zeros(64, np.int64))
         self.assertRaisesRegex(ml.KernelError, "race", race, np.zeros(64, np.int64), sanitize=True)
 
+    def test_a_seed_varies_the_order(self):
+        last = compile_kernel("%a: memref<1xindex>", "memref.store %t, %a[%c0] : memref<1xindex>")
+        out, found = np.zeros(1, np.int64), set()
+        for seed in range(20):
+            last[1, 64](out, seed=seed)
+            found.add(out[0] // 32)
+        self.assertEqual(found, {0, 1})
+
+    def test_a_warning(self):
+        text = (EXAMPLES / "tma-copy.mlir").read_text().replace("nvvm.fence.mbarrier.init", "")
+        copy = ml.compile(text, chip="sm_90a").tma_copy[1, 1]
+        source, target = aligned(np.ones((2, 16), np.int16)), aligned(np.zeros((2, 16), np.int16))
+        with self.assertWarnsRegex(ml.KernelWarning, "fence.mbarrier_init") as caught:
+            copy(source, target, 2, 16, sanitize=True)
+        self.assertEqual(caught.warning.finding.thread, (0, 0, 0))
+        self.assertTrue(target.all())
+        # The store would go on to the end of its chunk.
+        with self.assertRaisesRegex(ml.KernelError, "between the elements"):
+            copy(source[:, :12], target[:, :12], 2, 12)
+
+    def test_atomics_of_launches_in_several_threads(self):
+        add = compile_kernel(
+            "%a: memref<i32>, %x: i32",
+            "%old = memref.atomic_rmw addi %x, %a[] : (i32, memref<i32>) -> i32",
+        )[500, 256]
+        total = np.zeros((), np.int32)
+        with ThreadPoolExecutor(4) as pool:
+            list(pool.map(lambda _: add(total, 1), range(8)))
+        self.assertEqual(total, 8 * 500 * 256)
+
     def test_hangs(self):
         stuck = compile_kernel(
             "",

@@ -13,6 +13,7 @@ Every function of the calculator is here under its name. `compile` loads the com
 from ._errors import CompileError as CompileError
 from ._errors import Finding as Finding
 from ._errors import KernelError as KernelError
+from ._errors import KernelWarning as KernelWarning
 from ._errors import LayoutError as LayoutError
 from ._functions import *  # noqa: F403
 from ._kernels import Kernel as Kernel

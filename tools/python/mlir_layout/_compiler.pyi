@@ -18,6 +18,8 @@ def launch(
     timeout: float,
     stream: int | None,
     waits_for: Iterable[int],
+    seed: int | None,
+    warnings: list[str],
     /,
 ) -> list[tuple[str, int, int, int, int, int]]: ...
 def address(view: memoryview, /) -> int: ...

@@ -39,3 +39,11 @@ class KernelError(RuntimeError):
     def __init__(self, message: str, finding: Finding | None = None) -> None:
         super().__init__(message)
         self.finding = finding
+
+
+class KernelWarning(UserWarning):
+    """A finding of the executor that does not end the launch."""
+
+    def __init__(self, message: str, finding: Finding | None = None) -> None:
+        super().__init__(message)
+        self.finding = finding

@@ -7,15 +7,16 @@ import math
 import operator
 import os
 import re
+import warnings
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple, NoReturn
 
-from ._errors import CompileError, Finding, KernelError
+from ._errors import CompileError, Finding, KernelError, KernelWarning
 from ._forks import delay_forks
 
 Size = int | Sequence[int]
-OPTIONS = ("sanitize", "profile", "timeout", "stream")
+OPTIONS = ("sanitize", "profile", "seed", "timeout", "stream")
 
 
 class LineProfile(NamedTuple):
@@ -139,6 +140,7 @@ class Launch(NamedTuple):
         *arguments: object,
         sanitize: bool = False,
         profile: bool = False,
+        seed: int | None = None,
         timeout: float | None = None,
         stream: object = None,
         **named: object,
@@ -146,8 +148,9 @@ class Launch(NamedTuple):
         """Runs the kernel where its arrays are.
 
         Host arrays run in the executor. `sanitize` finds races there, `profile` returns the costs,
-        and `timeout` ends the kernel after so many seconds. GPU arrays go through the driver: to
-        `stream` without waiting, or else to the default stream, which is waited for.
+        `seed` varies the order of blocks and warps, and `timeout` ends the kernel after so many
+        seconds. GPU arrays go through the driver: to `stream` without waiting, or else to the
+        default stream, which is waited for.
         """
         from . import _compiler
         from ._arrays import Array, describe
@@ -171,6 +174,7 @@ class Launch(NamedTuple):
         if timeout is not None and any(isinstance(own, Array) and own.is_on_gpu for own in values):
             raise KernelError("a kernel on a GPU cannot be stopped, so timeout needs host arrays")
         streams = {own.stream for own in values if isinstance(own, Array)} - {handle or 1}
+        messages: list[str] = []
         try:
             lines = _compiler.launch(
                 kernel._handle,
@@ -184,9 +188,14 @@ class Launch(NamedTuple):
                 math.inf if timeout is None else timeout,
                 handle,
                 [own for own in streams if own is not None],
+                None if seed is None else operator.index(seed),
+                messages,
             )
         except _compiler.Failure as error:
             raise KernelError(str(error), read_finding(str(error))) from None
+        finally:
+            for message in messages:
+                warnings.warn(KernelWarning(message, read_finding(message)), stacklevel=2)
         return Profile([LineProfile(*line) for line in lines]) if profile else None
 
 

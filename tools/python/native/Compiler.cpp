@@ -140,15 +140,15 @@ static bool readArgument(PyObject *given, KernelArgument &argument) {
 
 static PyObject *launchKernel(PyObject *, PyObject *given) {
   PyObject *capsule = nullptr, *values = nullptr, *stream = nullptr,
-           *others = nullptr;
+           *others = nullptr, *seed = nullptr, *warnings = nullptr;
   unsigned kernel = 0;
   long long sizes[7] = {};
   int sanitizes = 0, profiles = 0;
   double seconds = 0;
-  if (!PyArg_ParseTuple(given, "OIO(LLL)(LLL)LppdOO", &capsule, &kernel,
+  if (!PyArg_ParseTuple(given, "OIO(LLL)(LLL)LppdOOOO", &capsule, &kernel,
                         &values, &sizes[0], &sizes[1], &sizes[2], &sizes[3],
                         &sizes[4], &sizes[5], &sizes[6], &sanitizes, &profiles,
-                        &seconds, &stream, &others))
+                        &seconds, &stream, &others, &seed, &warnings))
     return nullptr;
   LaunchOptions options;
   options.grid = {sizes[0], sizes[1], sizes[2]};
@@ -156,6 +156,11 @@ static PyObject *launchKernel(PyObject *, PyObject *given) {
   options.dynamicSharedBytes = sizes[6];
   options.sanitize = sanitizes;
   options.profile = profiles;
+  if (seed != Py_None)
+    options.seed = PyLong_AsUnsignedLongLongMask(seed);
+  std::vector<std::string> messages;
+  auto warn = [&](StringRef message) { messages.push_back(message.str()); };
+  options.warn = warn;
   if (stream != Py_None)
     options.stream = PyLong_AsVoidPtr(stream);
   std::vector<KernelArgument> arguments;
@@ -187,6 +192,9 @@ static PyObject *launchKernel(PyObject *, PyObject *given) {
     options.findInterruption = findInterruption;
     return module->launch(kernel, arguments, options);
   });
+  for (const std::string &message : messages)
+    if (Owned text{PyErr_Occurred() ? nullptr : makeString(message)})
+      PyList_Append(warnings, text.get());
   if (!lines)
     return raiseFailure(lines.takeError());
   return makeList(*lines, [](const LineProfile &own) {
