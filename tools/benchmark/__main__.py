@@ -4,6 +4,7 @@ from benchmark import (
     agreement,
     compile_time,
     evaluation,
+    executor,
     hopper,
     kernels,
     peers,
@@ -23,6 +24,7 @@ SECTIONS = [
     "upstream",
     "swizzles",
     "peers",
+    "executor",
     "compile-time",
     "python",
     "agreement",
@@ -62,6 +64,8 @@ def main() -> None:
         swizzles.report()
     if "peers" in sections:
         peers.report()
+    if "executor" in sections:
+        executor.report()
     if "compile-time" in sections:
         compile_time.report()
     if "python" in sections:

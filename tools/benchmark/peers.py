@@ -92,6 +92,7 @@ def execute(source: str, *flags: str) -> tuple[bool, str]:
     """Whether the program finds its results right, and what it prints."""
     command = [str(LAYOUT_OPT.with_name("layout-run")), "--sanitize", *flags]
     done = subprocess.run(command, input=source, capture_output=True, text=True)
+    sys.stderr.write("".join(re.findall(r"(?m)^warning: .*\n", done.stderr)))
     return done.returncode == 0, done.stdout + done.stderr
 
 
