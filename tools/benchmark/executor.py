@@ -32,7 +32,7 @@ def report() -> None:
         tool = [str(LAYOUT_OPT.with_name("layout-run")), f"--chip={chip}"]
         small, large = (tool + [write_program(example, size)] for size in (8, 512))
         (start, _), (plain, plain_mb), (sanitized, sanitized_mb) = measure(
-            [small, large, [*large, "--sanitize"]], 3
+            [small, large, [*large, "--sanitize"]], 9
         )
         ratio = (sanitized - start) / (plain - start)
         megabytes = f"{plain_mb:.0f} / {sanitized_mb:.0f}"

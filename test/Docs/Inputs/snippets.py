@@ -79,7 +79,7 @@ for page in [project / "README.md", *sorted((project / "docs").rglob("*.md"))]:
             check(code)
             count += 1
     for target in re.findall(
-        r"\]\(([^)#:]+)[^)]*\)", re.sub(r"```.*?```|`.*?`", "", text, flags=re.S)
+        r"\]\((?!https:)([^)#:]+)[^)]*\)", re.sub(r"```.*?```|`.*?`", "", text, flags=re.S)
     ):
         assert (page.parent / target).exists(), f"{page} links to {target}"
 assert count > 80

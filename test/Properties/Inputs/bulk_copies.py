@@ -49,10 +49,14 @@ def make_case(rng):
     start = unit * rng.randint(0, 2)
     corner = [rng.randint(-loads, 1) * (unit if k == order[0] else 1) for k in range(len(sizes))]
 
+    # A store writes whole chunks of 16 bytes.
+    ends = [
+        -(-x // unit) * unit if k == order[0] and not loads else x for k, x in enumerate(extents)
+    ]
     places = []
     for point in itertools.product(*map(range, reversed(sizes))):
         point = [x + y for x, y in zip(reversed(point), corner, strict=True)]
-        exists = all(0 <= x < extent for x, extent in zip(point, extents, strict=True))
+        exists = all(0 <= x < extent for x, extent in zip(point, ends, strict=True))
         places.append(
             start + sum(map(math.prod, zip(point, strides, strict=True))) if exists else None
         )
