@@ -36,6 +36,8 @@ class Event:
     # That the value is no poison, that an index is in its memref, and that no division before
     # it has trapped.
     is_defined: z3.BoolRef
+    # The last of these alone. After a trap, it means nothing whether the event happens.
+    has_not_trapped: z3.BoolRef
 
 
 def width_of(kind):
@@ -73,7 +75,8 @@ class Function:
         self.has_not_trapped = z3.And(self.has_not_trapped, z3.Not(z3.And(path, condition)))
 
     def record(self, path, value, is_undefined):
-        self.events.append(Event(path, value, z3.And(self.has_not_trapped, z3.Not(is_undefined))))
+        is_defined = z3.And(self.has_not_trapped, z3.Not(is_undefined))
+        self.events.append(Event(path, value, is_defined, self.has_not_trapped))
 
     def run(self, path):
         """Runs the rest of a block. Returns what it yields, and whether an else follows."""

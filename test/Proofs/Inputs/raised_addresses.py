@@ -38,7 +38,10 @@ def state(original, raised, looks_ahead, theory):
     arguments += [Integer(anything(width_of(kind))) for kind in ARGUMENTS]
     load = functools.cache(lambda number: anything(32))
     before, after = (Function(theory, text, arguments, load).events for text in (original, raised))
-    claims, defined = [], [z3.Implies(old.happens, old.is_defined) for old in before]
+    claims = []
+    defined = [
+        z3.And(old.has_not_trapped, z3.Implies(old.happens, old.is_defined)) for old in before
+    ]
     for k, (old, new) in enumerate(zip(before, after, strict=True)):
         premises = defined if looks_ahead else defined[: k + 1]
         is_same = z3.And(new.is_defined, theory.equal(old.value, new.value))
