@@ -15,7 +15,7 @@ constexpr llvm::StringLiteral noteMemoryName = "layoutRunNoteMemory";
 /// for no more heap than each memref has.
 void exposeHostMemory(llvm::Module &module, llvm::StringRef entry);
 
-/// `void (void *address, int32_t writes, int32_t place)`.
+/// `void (void *address, uint64_t bytes, int32_t writes, int32_t place)`.
 constexpr llvm::StringLiteral noteAccessName = "layoutRunNoteAccess";
 
 /// If `module` has device memory or asynchronous launches, makes its host code

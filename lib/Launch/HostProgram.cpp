@@ -88,13 +88,13 @@ HostProgram::compile(ModuleOp module, const HostOptions &options) {
 
 HostProgram::~HostProgram() {
   Simulation host;
-  llvm::consumeError(Run::guard(host, [&] { engine.reset(); }));
+  llvm::consumeError(HostRun::guard(host, [&] { engine.reset(); }));
 }
 
 llvm::Error HostProgram::start(StringRef function, Device &device) {
   if (llvm::Error error = engine->lookupPacked(function).takeError())
     return error;
-  return Run::guard(device, [&] { engine->initialize(); });
+  return HostRun::guard(device, [&] { engine->initialize(); });
 }
 
 llvm::Error HostProgram::run(StringRef function, void **arguments,
@@ -102,5 +102,5 @@ llvm::Error HostProgram::run(StringRef function, void **arguments,
   llvm::Expected<void (*)(void **)> code = engine->lookupPacked(function);
   if (!code)
     return code.takeError();
-  return Run::guard(device, [&] { (*code)(arguments); });
+  return HostRun::guard(device, [&] { (*code)(arguments); });
 }

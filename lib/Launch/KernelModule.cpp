@@ -131,7 +131,7 @@ static llvm::Error launchOnGpu(function_ref<llvm::Error(Device &)> start,
   void *stream = options.stream.value_or(nullptr);
   gpu.givenStream = stream;
   llvm::scope_exit restore([own = getChosenDevice()] { chooseDevice(own); });
-  return Run::guard(gpu, [&] {
+  return HostRun::guard(gpu, [&] {
     chooseDeviceOf(arguments);
     for (void *other : options.waitsFor)
       mgpuStreamSynchronize(other);

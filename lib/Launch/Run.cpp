@@ -9,9 +9,9 @@
 
 using namespace mlir::layout::detail;
 
-static thread_local Run *currentRun = nullptr;
+static thread_local HostRun *currentRun = nullptr;
 
-Run &Run::get() {
+HostRun &HostRun::get() {
   if (!currentRun)
     llvm::reportFatalUsageError(
         "the GPU runtime is called from a thread that Layout::Launch did not "
@@ -19,9 +19,9 @@ Run &Run::get() {
   return *currentRun;
 }
 
-llvm::Error Run::guard(Device &device, llvm::function_ref<void()> work) {
+llvm::Error HostRun::guard(Device &device, llvm::function_ref<void()> work) {
   // A local variable that changes after setjmp would have no certain value.
-  const auto run = std::make_unique<Run>();
+  const auto run = std::make_unique<HostRun>();
   run->device = &device;
   llvm::SaveAndRestore current(currentRun, run.get());
   if (setjmp(run->exit) == 0)
@@ -30,25 +30,25 @@ llvm::Error Run::guard(Device &device, llvm::function_ref<void()> work) {
                       : llvm::Error::success();
 }
 
-void Run::leaveIfFailed() {
+void HostRun::leaveIfFailed() {
   if (failure)
     std::longjmp(exit, 1);
 }
 
 void mlir::layout::detail::failRuntime(const std::string &message) {
   if (!hasRuntimeFailed())
-    Run::get().failure = message;
+    HostRun::get().failure = message;
 }
 
 bool mlir::layout::detail::hasRuntimeFailed() {
-  return Run::get().failure.has_value();
+  return HostRun::get().failure.has_value();
 }
 
 //===----------------------------------------------------------------------===//
 // What host code calls
 //===----------------------------------------------------------------------===//
 
-static Device &getDevice() { return *Run::get().device; }
+static Device &getDevice() { return *HostRun::get().device; }
 
 namespace {
 /// Calls `Function`, and then does not return if that has failed.
@@ -64,7 +64,7 @@ struct Guarded<Function> {
       Function(arguments...);
     else
       result = Function(arguments...);
-    Run::get().leaveIfFailed();
+    HostRun::get().leaveIfFailed();
     return result;
   }
   /// On the host all work is done when it is asked for.
@@ -166,10 +166,12 @@ static void fillWords(T *to, T value, size_t count, void *stream) {
     std::fill_n(to, count, value);
 }
 
-static void keepWords(const char *message) { Run::get().lastWords = message; }
+static void keepWords(const char *message) {
+  HostRun::get().lastWords = message;
+}
 
 static void abortRun() {
-  llvm::StringRef words = llvm::StringRef(Run::get().lastWords).trim();
+  llvm::StringRef words = llvm::StringRef(HostRun::get().lastWords).trim();
   failRuntime(words.empty() ? "a run-time check failed" : words.str());
 }
 

@@ -50,7 +50,8 @@ public:
   /// Takes note of a global or a stack buffer of the host.
   virtual void noteMemory(void *memory, uint64_t bytes) {}
   /// Before host code touches memory, at the place with this number.
-  virtual void noteAccess(void *memory, int32_t writes, int32_t place) {}
+  virtual void noteAccess(void *memory, uint64_t bytes, int32_t writes,
+                          int32_t place) {}
   virtual void registerMemory(int64_t rank, const LayoutMemRef *memref,
                               int64_t elementBytes) = 0;
   virtual void unregisterMemory(int64_t rank, const LayoutMemRef *memref,
@@ -67,11 +68,11 @@ public:
 
 /// Lowered code passes no context to the runtime, so each thread knows the run
 /// that it is in.
-class Run {
+class HostRun {
 public:
   /// Calls `work`, which compiled code may leave early by a failure.
   static llvm::Error guard(Device &device, llvm::function_ref<void()> work);
-  static Run &get();
+  static HostRun &get();
   /// After a failure, returns from `guard`. The frames between must have
   /// nothing to destroy.
   void leaveIfFailed();

@@ -78,15 +78,16 @@ void Simulation::noteMemory(void *memory, uint64_t bytes) {
   unregistered.add(memory, bytes);
 }
 
-void Simulation::noteAccess(void *memory, int32_t writes, int32_t place) {
+void Simulation::noteAccess(void *memory, uint64_t bytes, int32_t writes,
+                            int32_t place) {
   auto address = reinterpret_cast<uintptr_t>(memory);
   auto refuse = [&](const char *what) {
     failRuntime(hostPlaces[place] + ": the host " +
                 (writes ? "writes " : "reads ") + what);
   };
-  if (onDevice.contains(address, 1))
+  if (bytes > 0 && onDevice.contains(address, 1))
     refuse("device memory; use gpu.memcpy, or gpu.alloc host_shared");
-  else if (unfinished.conflicts(address, writes))
+  else if (unfinished.conflicts(address, bytes, writes))
     refuse("memory that a kernel may still be using: a race, with no gpu.wait "
            "between");
 }
@@ -102,6 +103,12 @@ void *Simulation::allocateOnHost(uint64_t alignment, uint64_t bytes) {
 }
 
 void Simulation::releaseOnHost(void *memory) {
+  if (auto address = reinterpret_cast<uintptr_t>(memory);
+      settings.allocations &&
+      unfinished.conflicts(address, settings.allocations->findSize(address),
+                           /*writes=*/true))
+    failRuntime("the host frees memory that a kernel may still be using: a "
+                "race, with no gpu.wait between");
   if (settings.allocations)
     settings.allocations->remove(memory);
   std::free(memory);

@@ -22,7 +22,8 @@ public:
   void *allocate(uint64_t bytes, void *stream, bool isHostShared) override;
   void release(void *memory, void *stream) override;
   void noteMemory(void *memory, uint64_t bytes) override;
-  void noteAccess(void *memory, int32_t writes, int32_t place) override;
+  void noteAccess(void *memory, uint64_t bytes, int32_t writes,
+                  int32_t place) override;
   void registerMemory(int64_t, const LayoutMemRef *memref, int64_t) override {
     unregistered.moveTo(registered,
                         reinterpret_cast<uintptr_t>(memref->aligned));

@@ -200,7 +200,7 @@ int main(int argc, char **argv) {
   Gpu gpu;
   gpu.repeats = repeats;
   if (!isSimulated)
-    stopIfFailed(Run::guard(gpu, [] { InContext(); }));
+    stopIfFailed(HostRun::guard(gpu, [] { InContext(); }));
   Device &chosen = isSimulated ? static_cast<Device &>(simulation) : gpu;
 
   reportFaults();

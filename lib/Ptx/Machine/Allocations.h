@@ -32,6 +32,11 @@ public:
     auto [start, size] = *std::prev(after);
     return bytes <= size && address - start <= size - bytes;
   }
+  /// Of the one that begins there, or 0.
+  uint64_t findSize(uint64_t start) const {
+    auto found = sizes.find(start);
+    return found == sizes.end() ? 0 : found->second;
+  }
   /// Hands over the one that has `address`, if any.
   void moveTo(Allocations &other, uint64_t address) {
     if (!contains(address, 1))

@@ -95,7 +95,7 @@ def find_namesakes(project):
     for file in [*(project / "lib").rglob("*.h"), *(project / "include").rglob("*.h")]:
         text = file.read_text()
         for type_name in re.finditer(r"^(?:struct|class|enum class) (\w+) [{:]", text, re.M):
-            spaces = re.findall(r"^namespace (\S+) {", text[: type_name.start()], re.M)
+            spaces = re.findall(r"^namespace (?:\S+::)?(\w+) {", text[: type_name.start()], re.M)
             name = "::".join([*spaces[-1:], type_name[1]])
             if seen.setdefault(name, file) != file:
                 yield f"{file} and {seen[name]} both define {name}"
