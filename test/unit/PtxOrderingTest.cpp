@@ -128,14 +128,16 @@ TEST(Sanitizer, ItFindsExactlyTheRacesInGlobalMemory) {
                   : formatv("setp.eq.u32 %p0, %r8, {0};",
                             own.block * 64 + own.thread)
                         .str();
+      const char *const wait =
+          "{{ again: @%p0 ld.acquire.gpu.global.u32 %r0, [%all+{1}]; // {0}\n"
+          "setp.eq.and.u32 %p1, %r0, 0, %p0; @%p1 bra again; }";
       const char *const forms[] = {
           "@%p0 ld.global.u32 %r0, [%all+{0}]; @%p0 st.shared.u32 [tile+{1}], "
           "%r0;",
           "@%p0 st.global.u32 [%all+{0}], {1};",
           "@%p0 red.global.add.u32 [%all+{0}], {1};",
           "@%p0 st.release.gpu.global.u32 [%all+{1}], 1; // {0}\n",
-          ("{{ again: @%p0 ld.acquire.gpu.global.u32 %r0, [%all+{1}]; // {0}\n"
-           "setp.eq.and.u32 %p1, %r0, 0, %p0; @%p1 bra again; }"),
+          wait,
           "@%p0 bar.sync 0; // {0} {1}\n"};
       body += formatv(forms[own.kind], 4 * own.word, 64 + 4 * (step - follows));
     }

@@ -29,9 +29,34 @@ void assignRanks(Routine &routine) {
       enter(next);
     }
   }
+  for (size_t k = 0; k + 1 < code.size(); ++k)
+    routine.fallsIntoLoop |=
+        code[k].fallsThrough && code[k + 1].rank < code[k].rank;
+}
+
+/// The load of what a loop around `atom.cas` expects at first.
+static void excuseFirstGuesses(Routine &routine) {
+  std::vector<SmallVector<Instruction *, 1>> writers(routine.registers);
+  std::vector<Register> open;
+  for (Instruction &in : routine.code) {
+    for (Register which : in.writes)
+      writers[which].push_back(&in);
+    if (in.statement->opcode.contains(".cas."))
+      open.push_back(in.operands[in.count]);
+  }
+  while (!open.empty()) {
+    Register expected = open.back();
+    open.pop_back();
+    for (Instruction *in : std::exchange(writers[expected], {}))
+      if (in->statement->opcode.starts_with("mov."))
+        llvm::append_range(open, in->reads);
+      else if (in->statement->opcode.starts_with("ld."))
+        in->ordering.isStrong = true;
+  }
 }
 
 void excuseLoads(Routine &routine) {
+  excuseFirstGuesses(routine);
   std::vector<bool> isRead(routine.registers);
   for (const Instruction &in : routine.code) {
     for (Register which : in.reads)
@@ -111,6 +136,20 @@ static Origin findOrigin(const Instruction &in, ArrayRef<Origin> origins) {
   for (size_t k = 0; in.addresses.empty() && k < count; ++k)
     result.add(blur(source(k)));
   return result;
+}
+
+bool mayPollGlobalMemory(const Routine &routine) {
+  std::optional<uint32_t> lastRead;
+  for (auto [place, in] : llvm::enumerate(routine.code)) {
+    if (in.ordering.isStrong && !in.writes.empty() &&
+        in.unusedBytes != UINT32_MAX &&
+        !in.statement->opcode.starts_with("mbarrier") &&
+        !in.addresses.empty() && in.addresses[0].space != Space::Shared)
+      lastRead = place;
+    if (lastRead && !in.targets.empty() && in.targets.front() <= *lastRead)
+      return true;
+  }
+  return false;
 }
 
 void findBuffers(Routine &routine) {

@@ -18,6 +18,9 @@ void excuseLoads(Routine &routine);
 /// that an access which strays into the next variable can be told.
 void findBuffers(Routine &routine);
 
+/// Whether it has a loop that might wait for another block.
+bool mayPollGlobalMemory(const Routine &routine);
+
 } // namespace mlir::layout::ptx
 
 #endif // LAYOUT_LIB_PTX_CODE_ANALYSES_H

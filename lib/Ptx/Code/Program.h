@@ -56,7 +56,7 @@ enum class Role : uint8_t {
   Acts,
   /// Its results follow from its operands, and from memory.
   Computes,
-  /// They also follow from a clock or the carry.
+  /// They also follow from a clock, the carry or the lanes that are active.
   Samples,
   Moves,
   Selects,
@@ -95,6 +95,8 @@ struct Instruction {
   std::optional<int> rounding;
 
   Ordering ordering;
+  /// Of `ld.global.nc`.
+  bool isNonCoherent = false;
   Role role = Role::Acts;
   /// All its registers but the guard, whichever field has them.
   SmallVector<Register, 4> reads, writes;
@@ -133,6 +135,8 @@ struct Routine {
   Builtin builtin = nullptr;
   std::vector<Instruction> code;
   Register registers = 3;
+  /// Whether some loop falls through to its header, and jumps elsewhere.
+  bool fallsIntoLoop = false;
   /// A constant in the space `Local` counts from the frame.
   std::vector<std::tuple<Register, uint64_t, Space>> constants;
   std::vector<std::pair<Register, uint64_t (*)(const Warp &, unsigned lane)>>

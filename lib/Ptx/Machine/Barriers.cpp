@@ -49,9 +49,12 @@ void Block::checkNoneIsMissing(Warp &waiting) {
     unsigned lane = llvm::countr_zero(missing);
     waiting.instruction = &barrier;
     return waiting.fail(
-        first, "not all threads reach this barrier: " +
-                   describe({warp.lanes[lane].place, warp.getThread(lane)}) +
-                   " has ended");
+        first,
+        "not all threads reach this barrier: " +
+            describe({warp.lanes[lane].place, warp.getThread(lane)}) +
+            " has ended" +
+            (warp.haveStored >> lane & 1 ? ", and stored since its last barrier"
+                                         : ""));
   }
 }
 

@@ -1,6 +1,7 @@
 //===- Block.cpp - One block of a launch ----------------------------------===//
 
 #include "Ptx/Machine/Block.h"
+#include "Ptx/Code/Analyses.h"
 #include "llvm/ADT/STLExtras.h"
 #include "llvm/Support/MathExtras.h"
 #include "llvm/Support/SaveAndRestore.h"
@@ -165,7 +166,8 @@ Error Block::runAll() {
   llvm::SaveAndRestore current(runningBlock, this);
   // A step that shares no factor with their number comes to each block once.
   uint64_t all = countBlocks(launch), next = 0, step = 1;
-  if (random) {
+  // Blocks that wait for others count on a GPU's starting them in order.
+  if (random && llvm::none_of(program.routines, mayPollGlobalMemory)) {
     next = (*random)() % all;
     for (step = (*random)() % all; std::gcd(step, all) != 1;)
       ++step;

@@ -162,7 +162,10 @@ std::string HangWatch::describeWait(Warp &warp, unsigned lane,
     return ("waits for phase " + Twine(found->second.phase) +
             " of the mbarrier at " + describeByte(address) +
             ", which still needs " + Twine(found->second.arrivalsDue) +
-            " arrivals and " + Twine(found->second.bytesDue) + " bytes")
+            " arrivals and " + (found->second.bytesDue < 0 ? "has had " : "") +
+            Twine(std::abs(found->second.bytesDue)) +
+            (found->second.bytesDue < 0 ? " bytes more than it expects"
+                                        : " bytes"))
         .str();
   return "waits for " + describeByte(address) + " to change" +
          (isGlobal(address) ? " (blocks and launches run in turn here, so it "

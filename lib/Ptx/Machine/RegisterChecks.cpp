@@ -45,7 +45,7 @@ static void followProducts(Warp &warp, const Instruction &in,
     if (isPending(warp, own) && !moves)
       reportPending(warp, own, "overwrites");
     result.undefined = own.undefined;
-    result.shuffle = own.shuffle;
+    result.cause = own.cause;
     own = result;
     if (!own.isAccumulator)
       own.product = nullptr;
@@ -73,26 +73,33 @@ static Mask findIndifferent(Warp &warp, const Instruction &in, size_t k,
 static void followUndefined(Warp &warp, const Instruction &in,
                             std::vector<RegisterState> &states) {
   Mask lanes = states[in.guard].undefined & warp.active;
-  const Instruction *shuffle = states[in.guard].shuffle;
+  const Instruction *cause = states[in.guard].cause;
   bool isUsed = false;
   for (auto [k, which] : llvm::enumerate(in.reads)) {
     Mask own = states[which].undefined & warp.active;
-    if (!own || !(own &= ~findIndifferent(warp, in, k, states)))
+    own &= own ? ~findIndifferent(warp, in, k, states) : 0;
+    if (!own)
       continue;
     lanes |= own;
-    shuffle = states[which].shuffle;
+    cause = states[which].cause;
     isUsed |= !in.addresses.empty() && in.role != Role::Moves &&
               in.addresses[0].space != Space::Local &&
               in.addresses[0].space != Space::Parameter;
   }
   for (Register which : in.writes) {
     states[which].undefined = (states[which].undefined & ~warp.active) | lanes;
-    states[which].shuffle = lanes ? shuffle : states[which].shuffle;
+    states[which].cause = lanes ? cause : states[which].cause;
   }
   if (!lanes || (!isUsed && !in.writes.empty()))
     return;
+  auto &reads = warp.block.sanitizer->unwrittenReads;
+  if (auto found = reads.find(cause); found != reads.end()) {
+    const auto &[place, message] = found->second;
+    return in.addresses.empty() ? warp.block.warn(place, message)
+                                : warp.block.fail(place, message);
+  }
   std::string message =
-      "this uses what the shuffle at " + locate(warp, shuffle) +
+      "this uses what the shuffle at " + locate(warp, cause) +
       " took from a lane that is not in its mask, or has ended";
   if (isUsed)
     warp.fail(llvm::countr_zero(lanes), message);
@@ -109,27 +116,32 @@ const Instruction *findUndefining(Warp &warp, unsigned lane, unsigned k) {
   if (!warp.hasUndefinedValues)
     return nullptr;
   const RegisterState &state = findState(warp, lane, k);
-  return state.undefined >> lane & 1 ? state.shuffle : nullptr;
+  return state.undefined >> lane & 1 ? state.cause : nullptr;
 }
 
 void setUndefining(Warp &warp, unsigned lane, unsigned k,
-                   const Instruction *shuffle) {
-  warp.hasUndefinedValues |= shuffle && warp.block.sanitizer;
+                   const Instruction *cause) {
+  warp.hasUndefinedValues |= cause && warp.block.sanitizer;
   if (!warp.hasUndefinedValues)
     return;
   RegisterState &state = findState(warp, lane, k);
   state.undefined &= ~(Mask(1) << lane);
-  state.undefined |= Mask(shuffle != nullptr) << lane;
-  state.shuffle = shuffle ? shuffle : state.shuffle;
+  state.undefined |= Mask(cause != nullptr) << lane;
+  state.cause = cause ? cause : state.cause;
+}
+
+void markUndefined(Warp &warp, unsigned lane, Register which) {
+  RegisterState &state = warp.getFrame().getStates()[which];
+  state.undefined |= Mask(1) << lane;
+  state.cause = warp.instruction;
+  warp.hasUndefinedValues = true;
 }
 
 void checkRegisters(Warp &warp, const Instruction &in) {
-  if (in.role == Role::Multiplies)
-    return;
   std::vector<RegisterState> &states = warp.getFrame().getStates();
   if (warp.hasUndefinedValues && in.role != Role::Shuffles)
     followUndefined(warp, in, states);
-  if (warp.block.program.hasWarpgroupProducts)
+  if (warp.block.program.hasWarpgroupProducts && in.role != Role::Multiplies)
     followProducts(warp, in, states);
 }
 
@@ -158,7 +170,8 @@ void claimRegisters(Warp &warp, const Instruction &in,
       else
         warp.fail(0, message);
     }
-    own = {&in, counts.committed + 1, isAccumulator};
+    own = {&in, counts.committed + 1, isAccumulator, nullptr,
+           0,   own.undefined,        own.cause};
   };
   for (Register which : operand)
     claim(which, /*isAccumulator=*/false);

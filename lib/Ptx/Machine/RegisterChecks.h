@@ -1,7 +1,8 @@
 //===- RegisterChecks.h - Registers that hold no value yet ------*- C++ -*-===//
 //
 // The accumulator of a `wgmma` is not there before its wait, and a shuffle from
-// an absent lane gives nothing. Neither is a fault until the value is used.
+// an absent lane or a load of unwritten memory gives nothing. None is a fault
+// until the value is used.
 // Compilers copy such registers freely, so a move passes the state on.
 //
 //===----------------------------------------------------------------------===//
@@ -21,9 +22,9 @@ struct RegisterState {
   /// What last computed it, and after how many `wgmma.fence`.
   const Instruction *writer = nullptr;
   uint32_t fences = 0;
-  /// The lanes whose value a shuffle has taken from an absent lane.
+  /// The lanes in which a shuffle or a load has given nothing.
   Mask undefined = 0;
-  const Instruction *shuffle = nullptr;
+  const Instruction *cause = nullptr;
 };
 
 /// Of one warp.
@@ -36,10 +37,13 @@ struct ProductCounts {
 
 /// Before each instruction.
 void checkRegisters(Warp &warp, const Instruction &in);
-/// The shuffle that has left operand `k` of a waiting lane undefined, or null.
+/// The instruction that has left operand `k` of a waiting lane undefined, or
+/// null.
 const Instruction *findUndefining(Warp &warp, unsigned lane, unsigned k);
 void setUndefining(Warp &warp, unsigned lane, unsigned k,
-                   const Instruction *shuffle);
+                   const Instruction *cause);
+/// For a result of the running instruction.
+void markUndefined(Warp &warp, unsigned lane, Register which);
 /// Before a `wgmma`, with the registers of its accumulator and of A.
 void claimRegisters(Warp &warp, const Instruction &in,
                     ArrayRef<Register> accumulator, ArrayRef<Register> operand);

@@ -16,6 +16,7 @@ void Sanitizer::beginBlock() {
   steps = {};
   stepsInMemory = {};
   acquiredMaps.clear();
+  unwrittenReads.clear();
 }
 
 unsigned Sanitizer::getNumber(const Warp &warp) { return warp.number; }
@@ -55,11 +56,37 @@ std::string Sanitizer::describe(const Access &access) const {
          (event.queue == Queue::Thread ? "" : " asynchronously");
 }
 
+/// Compilers load the padding of structures, and values that they then drop.
+void Sanitizer::reportUnwritten(Place place, const Conflict &conflict) {
+  const Instruction &in = *place.instruction;
+  std::string message = "this reads " + describeByte(conflict.address) +
+                        ", which was never written";
+  if (!in.statement->opcode.starts_with("ld."))
+    return block.fail(place, message);
+  unsigned each = in.type.getBytes(),
+           all = llvm::maskTrailingOnes<unsigned>(each);
+  uint64_t blank = uint64_t(conflict.bytes)
+                   << conflict.address % (uint64_t(each) * in.count);
+  for (unsigned k = 0; k < in.count; ++k, blank >>= each) {
+    if ((blank & all) == all) {
+      unwrittenReads.try_emplace(&in, place, message);
+      markUndefined(block.warps[place.thread / warpSize],
+                    place.thread % warpSize, in.operands[k]);
+    } else if (blank & all) {
+      block.warn(place, message);
+    }
+  }
+}
+
 void Sanitizer::report(const Access &access, const Conflict &conflict) {
   Place place{access.instruction, access.thread};
   if (conflict.kind == Conflict::Unwritten)
-    return block.fail(place, "this reads " + describeByte(conflict.address) +
-                                 ", which was never written");
+    return reportUnwritten(place, conflict);
+  if (conflict.kind == Conflict::Stale)
+    return block.warn(
+        place,
+        "this reads " + describeByte(conflict.address) +
+            " past the coherent caches, but the same launch has written it");
   Access other = *conflict.other;
   // `cuda::pipeline` has one lane speak for its warp before it ends a barrier.
   if (Event ofWarp = other.event;
@@ -147,7 +174,8 @@ void Sanitizer::checkOrdered(Warp &warp, unsigned lane, Use use,
   access.isStrong = ordering.isStrong;
   if (!ordering.isStrong || !(isShared(address) || isGlobal(address)))
     return check(access, address, bytes, keepsValue);
-  if (use != Use::Write)
+  // What `red` reads, no thread learns.
+  if (use != Use::Write && warp.instruction->unusedBytes != UINT32_MAX)
     clocks.observe(access.thread, address, ordering);
   check(access, address, bytes);
   if (use != Use::Read)

@@ -68,10 +68,14 @@ public:
   std::array<Steps, warpSize> steps;
   /// The tensor maps that a thread of the block has acquired.
   llvm::DenseSet<uint64_t> acquiredMaps;
+  /// What to say if the value of such a load is used.
+  llvm::DenseMap<const Instruction *, std::pair<Place, std::string>>
+      unwrittenReads;
 
 private:
   static unsigned getNumber(const Warp &warp);
   void report(const Access &access, const Conflict &conflict);
+  void reportUnwritten(Place place, const Conflict &conflict);
   void checkBarriersSurvive(const Access &access, uint64_t address,
                             uint64_t bytes);
   std::string describe(const Access &access) const;

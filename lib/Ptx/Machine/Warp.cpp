@@ -90,7 +90,9 @@ void Warp::jump(Mask which, uint32_t target) {
   if (jumpsLeft % 64 == 63)
     block.checkInterruption(*this, llvm::countr_zero(which));
   // A loop may be waiting for what another thread will do.
-  if (frame->routine->code[target].rank <= instruction->rank &&
+  const Instruction &next = frame->routine->code[target];
+  if ((next.rank <= instruction->rank ||
+       (frame->routine->fallsIntoLoop && &next <= instruction)) &&
       (isPolling || jumpsLeft-- == 0))
     yield(which);
 }

@@ -65,7 +65,14 @@ bool Clocks::isReleased(const Event &event, const Release *root, bool inAll) {
       search.open.emplace(next->block, next);
   };
   enter(root);
+  // A long chain of blocks is not walked again by each of them.
+  const Release *&witness = witnesses[{event.block, event.time, event.lanes,
+                                       event.owner, event.queue}];
   while (!search.open.empty() && search.open.top().first >= event.block) {
+    if (search.seen.contains(witness)) {
+      witness = root;
+      return true;
+    }
     const Release *next = search.open.top().second;
     search.open.pop();
     search.found[next->block].push_back(&next->clock);
@@ -73,10 +80,13 @@ bool Clocks::isReleased(const Event &event, const Release *root, bool inAll) {
     enter(next->other);
   }
   ArrayRef<const Clock *> found = search.found[event.block];
-  return holdsInLanes(event.lanes, inAll, [&](unsigned lane) {
+  auto isKnown = [&](unsigned lane) {
     return llvm::any_of(
         found, [&](const Clock *clock) { return knows(*clock, event, lane); });
-  });
+  };
+  if (holdsInLanes(event.lanes, /*inAll=*/true, isKnown))
+    witness = root;
+  return holdsInLanes(event.lanes, inAll, isKnown);
 }
 
 bool Clocks::wasObserved(const Event &event) {
@@ -256,13 +266,13 @@ void Clocks::fenceProxy(unsigned warp, Mask lanes, Queue from, Queue to) {
 //===----------------------------------------------------------------------===//
 
 /// Of an earlier block, only what it released widely is left.
-void Clocks::renew(Flag &flag, uint64_t address) {
+void Clocks::renew(Flag &flag) {
   if (flag.block == block)
     return;
-  if (flag.widely && isGlobal(address))
+  for (const Clock &clock : flag.widely)
     flag.earlier =
-        &releases.emplace_back(Release{flag.block, *flag.widely, flag.earlier});
-  flag = {block, UINT16_MAX, std::nullopt, std::nullopt, flag.earlier};
+        &releases.emplace_back(Release{flag.block, clock, flag.earlier});
+  flag = {block, UINT16_MAX, {}, {}, flag.earlier};
 }
 
 void Clocks::observe(unsigned thread, uint64_t address, Ordering ordering) {
@@ -270,12 +280,9 @@ void Clocks::observe(unsigned thread, uint64_t address, Ordering ordering) {
   if (found == flags.end())
     return;
   Flag &flag = found->second;
-  renew(flag, address);
-  if (flag.inBlock) {
-    if (flag.inBlock->thread != thread)
-      flatten(*flag.inBlock);
-    acquire(thread, *flag.inBlock, ordering.acquires);
-  }
+  renew(flag);
+  for (const Clock &clock : flag.inBlock)
+    acquire(thread, clock, ordering.acquires);
   observedInBlock = link(observedInBlock, flag.earlier);
   Thread &own = threads[thread];
   const Release *&known =
@@ -309,19 +316,22 @@ void Clocks::publish(unsigned thread, uint64_t address, Ordering ordering,
       (continues || !flags.count(address)))
     return;
   Flag &flag = flags[address];
-  renew(flag, address);
+  renew(flag);
   if (!continues && flag.writer != thread)
-    flag = {block, 0, std::nullopt, std::nullopt, nullptr};
+    flag = {block};
   flag.writer = thread;
-  auto add = [&](std::optional<Clock> &into,
+  auto add = [&](SmallVector<Clock, 0> &into,
                  const std::optional<Clock> &fenced) {
     if (!ordering.releases && !fenced)
       return false;
     const Clock &clock = ordering.releases ? stamp(thread) : *fenced;
-    if (into)
-      join(*into, clock);
-    else
-      into = clock;
+    constexpr size_t mostApart = 8;
+    if (into.size() == mostApart) {
+      while (into.size() > 1)
+        join(into.front(), into.pop_back_val());
+      flatten(into.front());
+    }
+    into.push_back(clock);
     return true;
   };
   add(flag.inBlock, own.fenced);

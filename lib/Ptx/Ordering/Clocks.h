@@ -20,6 +20,7 @@
 #include "Ptx/Code/Program.h"
 #include "llvm/ADT/DenseMap.h"
 #include "llvm/ADT/DenseSet.h"
+#include <map>
 #include <memory>
 #include <queue>
 
@@ -102,10 +103,12 @@ public:
 
   /// Whether `thread` knows of `event` in all its lanes, or in any.
   bool isPast(const Event &event, unsigned thread, bool inAll = true) {
-    if (event.block == block && event.queue == Queue::Thread &&
-        event.time <= settled[event.owner])
-      return true;
-    return isInClock(event, thread, inAll);
+    return isSettled(event) || isInClock(event, thread, inAll);
+  }
+  /// Whether all threads have met since.
+  bool isSettled(const Event &event) const {
+    return event.block == block && event.queue == Queue::Thread &&
+           event.time <= settled[event.owner];
   }
   /// Whether it would know of one in an earlier block, had the relaxed reads of
   /// this block acquired.
@@ -153,7 +156,8 @@ private:
   struct Flag {
     uint32_t block = 0;
     uint16_t writer = 0;
-    std::optional<Clock> inBlock, widely;
+    /// A few are kept apart, since a joined clock has times of its own.
+    SmallVector<Clock, 0> inBlock = {}, widely = {};
     const Release *earlier = nullptr;
   };
   /// A walk through releases, from the latest block down, as far as is needed.
@@ -174,7 +178,7 @@ private:
   Times merge(const Times &a, const Times &b);
   const Release *link(const Release *a, const Release *b);
   void join(Clock &into, const Clock &from);
-  void renew(Flag &flag, uint64_t address);
+  void renew(Flag &flag);
   std::optional<Clock> findFencedWidely(const Thread &thread);
 
   uint32_t block = 0;
@@ -189,6 +193,10 @@ private:
   llvm::DenseSet<uint32_t> speakers;
   const Release *observedInBlock = nullptr;
   llvm::DenseMap<const Release *, Search> searches;
+  /// For an event, the last release that was found to know of all its lanes.
+  std::map<std::tuple<uint32_t, uint32_t, Mask, uint16_t, Queue>,
+           const Release *>
+      witnesses;
   /// The lanes of a warp mostly ask the same.
   std::array<Times, 3> lastMerge;
   std::array<Times, 2> lastFenced;

@@ -10,9 +10,15 @@ void Footprint::add(uint64_t cell, uint16_t read, uint16_t written) {
   cells[cell].second |= written;
 }
 
-bool Footprint::conflicts(uint64_t address, bool writes) const {
-  auto [read, written] = cells.lookup(address / Shadow::cellBytes);
-  return ((writes ? read : 0) | written) >> address % Shadow::cellBytes & 1;
+bool Footprint::conflicts(uint64_t address, uint64_t bytes, bool writes) const {
+  for (uint64_t at = address; !cells.empty() && at - address < bytes; ++at) {
+    auto [read, written] = cells.lookup(at / Shadow::cellBytes);
+    uint16_t touched = (writes ? read : 0) | written;
+    if (touched >> at % Shadow::cellBytes & 1)
+      return true;
+    at |= touched ? 0 : Shadow::cellBytes - 1;
+  }
+  return false;
 }
 
 //===----------------------------------------------------------------------===//
@@ -24,6 +30,7 @@ void Shadow::beginBlock() {
     cell.writes.clear();
     cell.reads.clear();
     cell.strong.clear();
+    cell.displaced.clear();
     cell.written = 0;
   }
 }
@@ -76,7 +83,12 @@ void Shadow::compact(Accesses &list) {
       Mask &lanes = covered[uint64_t(own.event.owner) << 32 |
                             uint64_t(own.event.queue) << 24 |
                             uint64_t(own.use) << 16 | own.bytes];
-      own.event.lanes &= ~std::exchange(lanes, lanes | own.event.lanes);
+      // Common work has no lanes, and its warps may be out of step.
+      if (own.event.queue != Queue::Common)
+        own.event.lanes &= ~std::exchange(lanes, lanes | own.event.lanes);
+      else if (own.event.time <=
+               std::exchange(lanes, std::max(lanes, own.event.time)))
+        own.bytes = 0;
     } else if (clocks.isSilent(own.event.block)) {
       uint16_t &bytes = silent[size_t(own.use)];
       own.bytes &= ~std::exchange(bytes, bytes | own.bytes);
@@ -125,14 +137,18 @@ public:
     if (uint16_t blank = access.bytes & ~cell.written;
         blank && access.use != Use::Write && isShared(address))
       tell(Conflict::Unwritten, blank, nullptr);
+    if (uint16_t both = access.bytes & cell.written;
+        both && access.instruction->isNonCoherent)
+      tell(Conflict::Stale, both, nullptr);
     bool isCopy = false;
     if (access.use == Use::Read)
       checkSomeWriteIsPast();
     else
       isCopy = checkAllWritesArePast(keepsValue);
-    if (access.use != Use::Read && !isCopy)
-      for (const Access &read : cell.reads)
-        checkIsPast(read);
+    if (access.use != Use::Read)
+      for (const Access &other :
+           isCopy ? ArrayRef(cell.displaced) : ArrayRef(cell.reads))
+        checkIsPast(other);
     if (!cell.strong.empty())
       checkStrongAccesses(isCopy);
     add(isCopy);
@@ -140,7 +156,8 @@ public:
 
 private:
   void tell(Conflict::Kind kind, uint16_t bytes, const Access *other) {
-    report({kind, address + llvm::countr_zero(bytes), other});
+    unsigned first = llvm::countr_zero(bytes);
+    report({kind, address + first, other, uint16_t(bytes >> first)});
   }
 
   bool isFenced(const Access &other, bool inAll) {
@@ -246,9 +263,13 @@ private:
       for (unsigned byte = 0; !cell.strong.empty() && byte < cellBytes; ++byte)
         if (access.bytes >> byte & 1)
           clocks.forget(address + byte);
-      for (Accesses *list :
-           std::array<Accesses *, 3>{&cell.writes, &cell.reads, &cell.strong})
+      for (Accesses *list : std::array<Accesses *, 4>{
+               &cell.displaced, &cell.writes, &cell.reads, &cell.strong})
         llvm::erase_if(*list, [&](Access &own) {
+          if (list != &cell.displaced && own.bytes & access.bytes &&
+              !clocks.isSettled(own.event) &&
+              own.instruction != access.instruction)
+            cell.displaced.emplace_back(own).bytes &= access.bytes;
           own.bytes &= ~access.bytes;
           return own.bytes == 0;
         });

@@ -32,18 +32,19 @@ struct Access {
 };
 
 struct Conflict {
-  enum Kind : uint8_t { Unwritten, Unordered, Unfenced } kind;
+  enum Kind : uint8_t { Unwritten, Unordered, Unfenced, Stale } kind;
   uint64_t address;
   /// The earlier access, unless there is none.
   const Access *other;
+  /// One bit for each byte from `address` on that it is about.
+  uint16_t bytes;
 };
 
 /// The bytes of global memory that launches have read and written.
 class Footprint {
 public:
   void add(uint64_t cell, uint16_t read, uint16_t written);
-  /// Whether an access to one byte would conflict with those.
-  bool conflicts(uint64_t address, bool writes) const;
+  bool conflicts(uint64_t address, uint64_t bytes, bool writes) const;
   void clear() { cells.clear(); }
 
 private:
@@ -76,6 +77,8 @@ private:
     /// The weak reads since then, and the strong accesses in their order.
     SmallVector<Access, 1> reads;
     SmallVector<Access, 0> strong;
+    /// What the first of the writes came after, and the others have to.
+    SmallVector<Access, 0> displaced;
     uint16_t written = 0;
     /// Read by a silent block. Any write races with that, so later reads do not
     /// matter.

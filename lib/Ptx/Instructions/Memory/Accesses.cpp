@@ -38,7 +38,8 @@ static void store(Warp &warp, const Instruction &in) {
 static void decodeAccess(Decoder &it, bool stores) {
   it.takeOrdering("weak");
   bool hasPolicy = it.take("L2::cache_hint");
-  it.ignore({"nc", "ca", "cg", "cs", "lu", "cv", "wb", "wt"});
+  it.result.isNonCoherent = it.take("nc");
+  it.ignore({"ca", "cg", "cs", "lu", "cv", "wb", "wt"});
   for (StringRef cache : {"L1::", "L2::", "L2::"})
     it.takeStarting(cache);
   Space space = it.takeSpace();

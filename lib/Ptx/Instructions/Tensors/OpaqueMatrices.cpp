@@ -76,6 +76,13 @@ static void moveFragment(Warp &warp, const Instruction &in, Mask) {
     starts[lane] = warp.findAddress(lane, in.addresses[0]);
     strides[lane] = word.extend(warp[in.operands.back()][lane]);
   }
+  // The ISA asks for more, but CUDA's samples pad rows by 16 bytes.
+  if (uint64_t rows = starts[0] | strides[0] * bytes;
+      rows % 4 != 0 || (rows % 16 != 0 && warp.block.sanitizer))
+    (warp.*(rows % 4 ? &Warp::fail : &Warp::warn))(
+        0, "'" + in.statement->opcode +
+               "' is misaligned: its address and its stride need multiples of "
+               "16 bytes");
   fragment.forEachElement(
       warp, in.operands,
       [&](unsigned lane, uint64_t &bits, unsigned shift, unsigned row,

@@ -158,6 +158,7 @@ ArrayRef<Row> getWarpRows() {
       {"activemask",
        [](Decoder &it) {
          it.result.run = readActiveLanes;
+         it.role = Role::Samples;
          it.takeType();
          it.addResult();
        }},

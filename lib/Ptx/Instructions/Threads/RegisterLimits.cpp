@@ -20,7 +20,14 @@ static unsigned countFirstRegisters(const Block &block) {
   uint64_t sharers = llvm::alignTo(threads ? threads : block.threads,
                                    warpsInGroup * warpSize) *
                      std::max(kernel.fewestBlocks, 1U);
-  return std::min({llvm::alignDown(inMultiprocessor / sharers, 8), mostInThread,
+  // `ptxas` hands out no more than any warp will ask for.
+  uint64_t asked = 0;
+  for (const Routine &routine : block.program.routines)
+    for (const Instruction &in : routine.code)
+      if (in.statement->opcode.starts_with("setmaxnreg.inc"))
+        asked = std::max<uint64_t>(asked, in.count);
+  return std::min({llvm::alignDown(inMultiprocessor / sharers, 8),
+                   asked ? asked : mostInThread,
                    kernel.mostRegisters
                        ? llvm::alignTo(uint64_t(kernel.mostRegisters), 8)
                        : mostInThread});
