@@ -45,7 +45,11 @@ def main() -> None:
             # The driver example needs CUDA's header, so it is only there with the toolkit.
             print(f"not built here, so not checked: {source}", file=sys.stderr)
             continue
-        is_shared = source.is_relative_to(ROOT / "lib")
+        # LLVM's IR and MLIR's have types of the same names.
+        is_shared = (
+            source.is_relative_to(ROOT / "lib")
+            and "using namespace llvm;" not in source.read_text()
+        )
         units.setdefault(source.parent if is_shared else source, []).append(source)
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         sys.exit(not all(list(pool.map(check, units.values()))))

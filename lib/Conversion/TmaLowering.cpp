@@ -89,7 +89,7 @@ Value mlir::layout::detail::lowerTensorMap(TensorMapOp op, const MapPlan &plan,
                      "length is a multiple of ",
                      chunkBytes / plan.box.format.bytes,
                      " elements; if it is, say so with layout.assume"))
-            .attachNote(*plan.overwritingStore)
+            .attachNote(plan.overwritingStore)
         << "the store is here";
   if (checks && !plan.isAligned)
     checkMultiple(

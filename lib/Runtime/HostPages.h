@@ -4,8 +4,8 @@
 #define LAYOUT_LIB_RUNTIME_HOSTPAGES_H
 
 #include "Runtime/GpuCalls.h"
-#include <cinttypes>
-#include <cstdio>
+#include <fstream>
+#include <string>
 #include <utility>
 
 namespace mlir::layout::detail {
@@ -26,17 +26,14 @@ findByteSpan(int64_t rank, const LayoutMemRef &memref, int64_t elementBytes) {
 
 /// As the page of a constant is.
 inline bool isOnReadOnlyPage(const void *memory) {
-  std::FILE *maps = std::fopen("/proc/self/maps", "re");
-  if (!maps)
-    return false;
+  std::ifstream maps("/proc/self/maps");
   uintptr_t address = reinterpret_cast<uintptr_t>(memory), start = 0, end = 0;
-  char mode = 0;
-  bool isReadOnly = false;
-  while (std::fscanf(maps, "%" SCNxPTR "-%" SCNxPTR " %*c%c%*[^\n]", &start,
-                     &end, &mode) == 3)
-    isReadOnly |= start <= address && address < end && mode != 'w';
-  std::fclose(maps);
-  return isReadOnly;
+  char dash = 0;
+  for (std::string mode, rest;
+       std::getline(maps >> std::hex >> start >> dash >> end >> mode, rest);)
+    if (start <= address && address < end)
+      return mode.find('w') == std::string::npos;
+  return false;
 }
 
 } // namespace mlir::layout::detail

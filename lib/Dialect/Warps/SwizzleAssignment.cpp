@@ -94,7 +94,7 @@ struct Decision {
 };
 } // namespace
 
-static Decision decide(const SampledBuffer &buffer) {
+static Decision decideSwizzle(const SampledBuffer &buffer) {
   Decision decision;
   decision.obstacle = buffer.isSwizzled ? "it has a swizzle" : buffer.obstacle;
   if (!decision.obstacle.empty())
@@ -131,7 +131,7 @@ weighPadding(Operation *scope, const Survey &survey,
   if (failed(unpadded))
     return failure();
   for (auto [k, padded] : types) {
-    Decision other = decide(unpadded->shared[k]);
+    Decision other = decideSwizzle(unpadded->shared[k]);
     other.padded = padded;
     if (other.cost < decisions[k].cost)
       decisions[k] = other;
@@ -172,7 +172,7 @@ LogicalResult mlir::layout::detail::assignSwizzles(Operation *target,
   llvm::MapVector<size_t, Decision> decisions;
   for (auto [k, buffer] : llvm::enumerate(survey->shared))
     if (!buffer.roots.empty() && llvm::all_of(buffer.roots, isInTarget))
-      decisions[k] = decide(buffer);
+      decisions[k] = decideSwizzle(buffer);
   if (failed(weighPadding(scope, *survey, decisions)))
     return failure();
   for (const auto &[k, decision] : decisions) {

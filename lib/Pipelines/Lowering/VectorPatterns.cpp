@@ -200,12 +200,12 @@ static LogicalResult deinterleaveByRows(vector::DeinterleaveOp op,
 
 void mlir::layout::detail::addVectorPatterns(RewritePatternSet &patterns) {
   using namespace vector;
-  patterns.add(accessByRows<LoadOp>);
-  patterns.add(accessByRows<StoreOp>);
+  patterns.add(accessByRows<vector::LoadOp>);
+  patterns.add(accessByRows<vector::StoreOp>);
   patterns.add(accessByRows<MaskedLoadOp>);
   patterns.add(accessByRows<MaskedStoreOp>);
-  patterns.add(accessUnpacked<LoadOp>);
-  patterns.add(accessUnpacked<StoreOp>);
+  patterns.add(accessUnpacked<vector::LoadOp>);
+  patterns.add(accessUnpacked<vector::StoreOp>);
   patterns.add(accessUnpacked<MaskedLoadOp>);
   patterns.add(accessUnpacked<MaskedStoreOp>);
   patterns.add(widenFactors, /*benefit=*/2);

@@ -36,6 +36,9 @@ extern "C" __global__ __launch_bounds__(288) void twin_hopper_gemm(
 
   if (thread == 256) {
     constexpr auto hint = uint64_t(TMA::CacheHintSm90::EVICT_NORMAL);
+    // The maps are in global memory, as ours are.
+    for (const void *map : {a, b})
+      tma_descriptor_fence_acquire(static_cast<const TmaDescriptor *>(map));
     CUTE_NO_UNROLL
     for (Index step = 0; step < steps; ++step) {
       Index stage = step % 4;

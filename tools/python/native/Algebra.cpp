@@ -142,7 +142,7 @@ static PyObject *listOffsets(PyObject *, PyObject *given) {
   return bytes;
 }
 
-// NOLINTNEXTLINE(readability-identifier-naming)
+// NOLINTNEXTLINE(readability-identifier-naming,*-reserved-identifier)
 PyMODINIT_FUNC PyInit__algebra() {
   static PyMethodDef methods[] = {
       {"register", registerClasses, METH_VARARGS, nullptr},

@@ -240,7 +240,7 @@ static PyObject *runProgram(PyObject *, PyObject *given) {
   return PyLong_FromLong(program(int(words.size()), pointers.data()));
 }
 
-// NOLINTNEXTLINE(readability-identifier-naming)
+// NOLINTNEXTLINE(readability-identifier-naming,*-reserved-identifier)
 PyMODINIT_FUNC PyInit__compiler() {
   static PyMethodDef methods[] = {
       {"compile", compileModule, METH_VARARGS, nullptr},
