@@ -60,7 +60,7 @@ void Simulation::launch(const LaunchCall &call) {
   own.arguments = call.arguments;
   own.heap = &heap;
   own.unregistered = unregistered.getSizes().empty() ? nullptr : &unregistered;
-  own.footprint = hostPlaces.empty() ? nullptr : &unfinished;
+  own.footprint = settings.findsRaces ? &unfinished : nullptr;
   auto warnOnce = [&](const ptx::Statement &statement,
                       llvm::StringRef message) {
     if (warn && warned.insert((*kernel)->module->locate(statement)).second)
