@@ -41,15 +41,24 @@ static void decodeMultiply(Decoder &it) {
   it.result.count = m;
   it.result.mode = 2 * k + it.take("satfinite");
   it.takeRounding();
-  Type result = it.result.type = it.takeType(), a = it.takeType(),
-       b = it.takeType(), c = it.takeType();
+  // No other instruction has elements of four bits.
+  auto takeFactor = [&] {
+    return it.take("s4")   ? Type{Type::Signed, 4}
+           : it.take("u4") ? Type{Type::Unsigned, 4}
+                           : it.takeType();
+  };
+  bool isUnsignedFirst = it.statement.opcode.contains(".u4.s4");
+  Type result = it.result.type = it.takeType(), a = takeFactor(),
+       b = takeFactor(), c = it.takeType();
+  if (isUnsignedFirst)
+    std::swap(a, b);
   it.result.sources = {a, b, c};
   unsigned words = a.bits == 64 ? k : k * a.bits / 32;
   bool isKnown = (m == 8 || m == 16) && n == 8 &&
                  (words == 4 || words == 8 || (words == 16 && a.bits == 64)) &&
                  (!it.result.rounding || a.bits == 64) &&
                  words * std::max(32U / a.bits, 1U) == k && a.bits == b.bits &&
-                 a.bits >= 8 && std::min(result.bits, c.bits) >= 16 &&
+                 a.bits >= 4 && std::min(result.bits, c.bits) >= 16 &&
                  a.count + b.count + c.count + result.count == 4 &&
                  a.isFloat() == result.isFloat() &&
                  b.isFloat() == result.isFloat() &&

@@ -19,7 +19,8 @@ enum Mode : uint32_t {
   TransposesA = 1,
   TransposesB = 2,
   NegatesProduct = 4,
-  HasRegistersForA = 8
+  HasRegistersForA = 8,
+  Saturates = 16
 };
 
 struct Descriptor {
@@ -115,9 +116,9 @@ static void multiply(Warp &warp, const Instruction &in, Mask) {
                     ? readSums(warp, results, in.type, rowsOfWarp, in.count)
                     : Matrix(rowsOfWarp, in.count);
   sums.addProduct(a, b, in.mode & NegatesProduct ? -1 : 1);
-  if (type.bits == 8)
+  if (type.bits == 8 && type.isFloat())
     sums.truncateForFp8();
-  writeSums(warp, results, in.type, sums, /*saturates=*/false);
+  writeSums(warp, results, in.type, sums, in.mode & Saturates);
 }
 
 static void decodeMultiply(Decoder &it) {
@@ -131,14 +132,20 @@ static void decodeMultiply(Decoder &it) {
   if (m != warpsInGroup * rowsOfWarp || n == 0 || n % 8 != 0 ||
       k * a.bits != 8 * bytesAlongK || a.bits != b.bits || a.bits > 32 ||
       a.bits < 8 || result.bits < 16 || result.bits > 32 ||
-      a.count + b.count + result.count != 3 || !a.isFloat() || !b.isFloat() ||
-      !result.isFloat())
+      a.count + b.count + result.count != 3 ||
+      a.isFloat() != result.isFloat() || b.isFloat() != result.isFloat() ||
+      (!result.isFloat() && (a.bits != 8 || result.bits != 32)))
     return it.require(false);
   it.addResults(countRegisters(rowsOfWarp, n, result));
   bool hasRegisters = it.peek().kind == Operand::Vector;
   it.addSources(hasRegisters ? countRegisters(rowsOfWarp, k, a) : 1, Type());
   it.addSource(Type());
   it.addSource(predicate);
+  if (!result.isFloat()) {
+    it.result.mode = (hasRegisters ? HasRegistersForA : 0) |
+                     (it.take("satfinite") ? Saturates : 0);
+    return;
+  }
   uint64_t scaleOfA = it.expectInteger(), scaleOfB = it.expectInteger();
   it.require(scaleOfA * scaleOfA == 1 && scaleOfB * scaleOfB == 1);
   it.result.mode = (hasRegisters ? HasRegistersForA : 0) |
