@@ -1,6 +1,14 @@
 layout_add_library(Algebra
   SOURCES
+    Exchange/Conversions.cpp
+    Exchange/Exchange.cpp
+    Exchange/Holdings.cpp
+    Exchange/Reductions.cpp
+    Exchange/SharedDigits.cpp
+    Exchange/SharedPlaces.cpp
+    Exchange/Shuffles.cpp
     Gpu/Atoms.cpp
+    Gpu/Coordinates.cpp
     Gpu/IndexPlan.cpp
     Gpu/MatrixDescriptors.cpp
     Gpu/MatrixRows.cpp

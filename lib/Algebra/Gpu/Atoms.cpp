@@ -16,7 +16,9 @@ static constexpr Atom atoms[] = {
     {16, 8, 8, "bf16", 16}, {16, 8, 8, "tf32", 32}, {16, 8, 32, "s8", 8},
     {16, 8, 32, "u8", 8},   {16, 8, 32, "e4m3", 8}, {16, 8, 32, "e5m2", 8},
     {8, 8, 4, "f64", 64},   {64, 0, 16, "f16", 16}, {64, 0, 16, "bf16", 16},
-    {64, 0, 8, "tf32", 32}, {64, 0, 32, "e4m3", 8}, {64, 0, 32, "e5m2", 8}};
+    {64, 0, 8, "tf32", 32}, {64, 0, 32, "e4m3", 8}, {64, 0, 32, "e5m2", 8},
+    {16, 8, 64, "s4", 4},   {16, 8, 64, "u4", 4},   {64, 0, 32, "s8", 8},
+    {64, 0, 32, "u8", 8}};
 
 llvm::raw_ostream &detail::operator<<(llvm::raw_ostream &os, const Atom &atom) {
   return os << 'm' << atom.m << 'n' << (atom.n ? text(atom.n) : "N") << 'k'
@@ -33,7 +35,8 @@ Expected<Atom> Atom::get(StringRef name) {
   uint64_t n = 0;
   name.split('n').second.consumeInteger(10, n);
   for (Atom atom : atoms) {
-    if (atom.n == 0 && n % 8 == 0 && n <= 256)
+    bool isInteger = atom.element == "s8" || atom.element == "u8";
+    if (atom.n == 0 && n % (isInteger && n > 32 ? 16 : 8) == 0 && n <= 256)
       atom.n = n;
     if (atom.n != 0 && name == text(atom))
       return atom;
@@ -41,7 +44,8 @@ Expected<Atom> Atom::get(StringRef name) {
   return withNote(malformed("unknown atom '", name.take_front(80), '\''),
                   text("the atoms are ",
                        llvm::join(llvm::map_range(atoms, text<Atom>), ", "),
-                       ", where N is a multiple of 8 up to 256"));
+                       ", where N is a multiple of 8 up to 256, and for "
+                       "integers past 32 of 16"));
 }
 
 /// The modes for the thread and the value, where a column is `height` places

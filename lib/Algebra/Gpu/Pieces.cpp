@@ -97,15 +97,29 @@ std::string Side::findObstacle(SignedLeaf start, uint64_t count,
 // Joining
 //===----------------------------------------------------------------------===//
 
+using Keys = SmallVector<Fragment::Key, 3>;
+
+/// Those of what lies `distance` behind an element, on all sides.
+static Keys findKeys(ArrayRef<Side> sides, unsigned element,
+                     uint64_t distance) {
+  Keys keys;
+  for (const Side &side : sides) {
+    auto [kind, offset] = side.fragment.getKey(element);
+    keys.emplace_back(kind, uint64_t(offset) + distance);
+    if (side.gathered)
+      keys.push_back(side.gathered->getKey(
+          element, side.gathered->getLayout().givesCoordinates()
+                       ? std::optional(0U)
+                       : std::nullopt));
+  }
+  return keys;
+}
+
 /// Joins pairs of the pieces of `width` elements. Returns why one is left over.
 static std::string joinPairs(std::vector<Piece> &pieces, ArrayRef<Side> sides,
                              uint64_t width, uint64_t bytes) {
-  using Keys = SmallVector<Fragment::Key, 2>;
   auto keysOf = [&](const Piece &piece, uint64_t distance) {
-    return llvm::map_to_vector<2>(sides, [&](const Side &side) {
-      auto [kind, offset] = side.fragment.getKey(piece.elements.front());
-      return Fragment::Key(kind, uint64_t(offset) + distance);
-    });
+    return findKeys(sides, piece.elements.front(), distance);
   };
   std::multimap<Keys, Piece *> unjoined;
   for (Piece &piece : pieces)
@@ -163,17 +177,14 @@ bool detail::implies(const Truth &strong, const Truth &weak) {
   return !strong.holds || (weak.holds && llvm::all_of(weak.provided, follows));
 }
 
-/// Whether no edge can pass between the elements. It cannot if they lie in one
-/// aligned window whose length divides the bound.
-static bool shareTheirFate(ArrayRef<unsigned> elements, const Bounds &bounds) {
-  const Layout &layout = bounds.places.getLayout();
-  for (auto [k, mode] : llvm::enumerate(bounds.shape.modes())) {
+/// None can if they lie in one aligned window whose length divides the bound.
+bool Bounds::decidesAlike(ArrayRef<unsigned> elements) const {
+  const Layout &layout = places.getLayout();
+  for (auto [k, mode] : llvm::enumerate(shape.modes())) {
     std::optional<unsigned> axis;
     if (layout.givesCoordinates())
       axis = k;
-    auto keyOf = [&](unsigned element) {
-      return bounds.places.getKey(element, axis);
-    };
+    auto keyOf = [&](unsigned element) { return places.getKey(element, axis); };
     auto [least, greatest] = std::minmax_element(
         elements.begin(), elements.end(),
         [&](unsigned a, unsigned b) { return keyOf(a) < keyOf(b); });
@@ -182,7 +193,7 @@ static bool shareTheirFate(ArrayRef<unsigned> elements, const Bounds &bounds) {
     if (keyOf(*least).first != keyOf(*greatest).first)
       return false;
     uint64_t span = keyOf(*greatest).second - keyOf(*least).second;
-    SignedLeaf start = bounds.places.locate(*least).getParts()[k];
+    SignedLeaf start = places.locate(*least).getParts()[k];
     auto isMultiple = [&](Leaf leaf) {
       return proved(divides(llvm::NextPowerOf2(span), leaf));
     };
@@ -206,7 +217,7 @@ static void setOffsets(Piece &piece, ArrayRef<Side> sides) {
 static Error splitAtEdges(ArrayRef<unsigned> elements, ArrayRef<Side> sides,
                           const Bounds &bounds, std::vector<Piece> &parts) {
   LAYOUT_TRY(guard, bounds.test(elements.front()));
-  if (size_t half = elements.size() / 2; !shareTheirFate(elements, bounds)) {
+  if (size_t half = elements.size() / 2; !bounds.decidesAlike(elements)) {
     LAYOUT_CHECK(splitAtEdges(elements.take_front(half), sides, bounds, parts));
     return splitAtEdges(elements.drop_front(half), sides, bounds, parts);
   }
@@ -247,13 +258,41 @@ static Error addGuarded(Piece piece, ArrayRef<Side> sides, const Bounds &bounds,
   return Error::success();
 }
 
+/// Nothing if `element` has to be moved by itself.
+static Expected<std::optional<Repeat>>
+findRepeat(unsigned element, unsigned original,
+           const std::optional<Bounds> &bounds, Repeats repeats) {
+  if (!bounds)
+    return Repeat{element, original};
+  LAYOUT_TRY(own, bounds->test(element));
+  LAYOUT_TRY(first, bounds->test(original));
+  if (implies(own, first) && implies(first, own))
+    return Repeat{element, original};
+  if (implies(own, first) && repeats == Repeats::AreLoadedOnce)
+    return Repeat{element, original, own};
+  return std::nullopt;
+}
+
 Expected<Transfer> detail::findPieces(ArrayRef<Side> sides, uint64_t bytes,
                                       const std::optional<Bounds> &bounds,
-                                      uint64_t most) {
+                                      uint64_t most, Repeats repeats) {
   Transfer transfer;
   std::vector<Piece> joined;
-  for (unsigned element = 0; element < sides.front().fragment.size(); ++element)
-    joined.push_back({{element}});
+  std::map<Keys, unsigned> originals;
+  for (unsigned element = 0; element < sides.front().fragment.size();
+       ++element) {
+    std::optional<Repeat> repeat;
+    unsigned &original =
+        originals.try_emplace(findKeys(sides, element, 0), element)
+            .first->second;
+    if (original != element && repeats != Repeats::AreMoved)
+      LAYOUT_CHECK(
+          findRepeat(element, original, bounds, repeats).moveInto(repeat));
+    if (repeat)
+      transfer.repeats.push_back(*repeat);
+    else
+      joined.push_back({{original = element}});
+  }
   for (uint64_t width = 1; 2 * width * bytes <= most; width *= 2)
     if (std::string obstacle = joinPairs(joined, sides, width, bytes);
         transfer.obstacle.empty())

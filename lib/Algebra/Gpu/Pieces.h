@@ -45,6 +45,8 @@ struct Side {
   std::function<uint64_t(SignedLeaf)> findAlignment;
   /// For messages: "the source".
   StringRef name;
+  /// If rows lie anywhere, the coordinates. No access then spans two rows.
+  std::optional<Fragment> gathered = std::nullopt;
 
   /// Why the `count` elements of `bytes` bytes each, from the unswizzled offset
   /// `start` on, are not one aligned access. It is empty if they are.
@@ -63,6 +65,17 @@ struct Piece {
   std::vector<Piece> parts = {};
 };
 
+/// An element at the address of another, which is moved for both.
+struct Repeat {
+  unsigned element, original;
+  /// Where it is inside, of the threads in which the original is.
+  Truth guard = {true};
+};
+
+/// A load serves any repeat whose guard implies its own. A store only stands
+/// for those with the same guard.
+enum class Repeats { AreMoved, AreLoadedOnce, AreStoredOnce };
+
 struct Transfer {
   enum Kind { Vectors, Matrices, TransposedMatrices };
   Kind kind = Vectors;
@@ -71,6 +84,7 @@ struct Transfer {
   std::string obstacle = {};
   /// Its bytes, before any edge cuts it.
   uint64_t narrowest = 0;
+  std::vector<Repeat> repeats = {};
 };
 
 /// Where the elements of a fragment are, and the shape that they have to lie
@@ -80,6 +94,8 @@ struct Bounds {
   Tuple shape;
 
   Expected<Truth> test(unsigned element) const;
+  /// Whether no edge can pass between the elements.
+  bool decidesAlike(ArrayRef<unsigned> elements) const;
 };
 
 /// Whether the guard `strong` is `weak`, but for going further.
@@ -95,7 +111,7 @@ constexpr size_t mostTests = 1024;
 Expected<Transfer>
 findPieces(ArrayRef<Side> sides, uint64_t bytes,
            const std::optional<Bounds> &bounds = std::nullopt,
-           uint64_t most = widestAccess);
+           uint64_t most = widestAccess, Repeats repeats = Repeats::AreMoved);
 
 /// Pieces for `ldmatrix` or `stmatrix`, each at the row that `thread` names.
 /// `side` is the fragment of thread 0, and `threads` leads to the others.

@@ -21,6 +21,7 @@ Algebra/Operations/Layouts
 Algebra/Operations/Morphisms
 Algebra/Operations/Tiling
 Algebra/Gpu
+Algebra/Exchange
 Algebra/Language Render
 Dialect/IR
 Dialect/Analysis/Integers

@@ -9,19 +9,9 @@ using namespace mlir::layout;
 using namespace mlir::layout::detail;
 
 namespace {
-/// The bits of an element, which a name such as `f16` stands for.
-enum class Element : uint64_t {};
 /// A matrix descriptor, or its 64 bits in hexadecimal.
 enum class Bits : uint64_t {};
 } // namespace
-
-template <>
-struct detail::Reader<Element> : Reader<Integer> {
-  static constexpr StringRef name = "element";
-  static Element read(const Datum &datum) {
-    return Element(Reader<Integer>::read(datum));
-  }
-};
 
 template <>
 struct detail::Reader<Major> {

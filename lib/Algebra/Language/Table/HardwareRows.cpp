@@ -1,5 +1,6 @@
 //===- HardwareRows.cpp - Layouts that instructions call for --------------===//
 
+#include "Algebra/Exchange/Exchange.h"
 #include "Algebra/Language/Table/Rows.h"
 
 using namespace mlir::layout;
@@ -8,6 +9,36 @@ using namespace mlir::layout::detail;
 template <Atom::Operand Operand, typename... Tiling>
 static Result ownersOf(const Atom &atom, const Tiling &...tiling) {
   return findOwners(atom, Operand, tiling...);
+}
+
+static Result describeConversion(const Layout &from, const Layout &to,
+                                 Element element, Integer chip, Trace *trace) {
+  LAYOUT_TRY(exchange,
+             planConversion(from, to, uint64_t(element),
+                            {unsigned(std::min<Integer>(chip, 1000))}));
+  if (trace) {
+    trace->steps.push_back({"moves", exchange.listInstructions()});
+    trace->steps.push_back({"since", exchange.reason});
+    if (exchange.sharedBytes > 0)
+      trace->steps.push_back(
+          {"banks",
+           exchange.countBankConflicts() == 1
+               ? "no conflicts"
+               : text("a ", exchange.countBankConflicts(), "-way conflict")});
+  }
+  return Fields{
+      {{"shuffles",
+        text(exchange.count(Move::Shuffle) + exchange.count(Move::Transpose))},
+       {"stores", text(exchange.count(Move::Store))},
+       {"loads", text(exchange.count(Move::Load))},
+       {"barriers", text(exchange.count(Move::Barrier))},
+       {"bytes", text(exchange.sharedBytes *
+                      (exchange.isWithinWarps ? exchange.threads / 32 : 1))}}};
+}
+
+static Result describeForAmpere(const Layout &from, const Layout &to,
+                                Element element, Trace *trace) {
+  return describeConversion(from, to, element, 80, trace);
 }
 
 #define ON_ATOM(operand)                                                       \
@@ -22,6 +53,9 @@ Rows detail::getHardwareRows() {
     {"mma_c", "the same for the accumulator, whose tile is (M,N)", "mma_c(m16n8k16_f16)", {ON_ATOM(Atom::C)}},
     {"copy_layout", "who copies what, from threads, the values of each, and a tile",
      "copy_layout((16,8):(8,1), (1,8):(0,1), (64,64))", {ON(findCopyOwners, Layout, Layout, Tuple)}},
+    {"convert", "what layout.convert takes between two thread-value layouts, on sm_80 or the chip of this number",
+     "convert(mma_c(m16n8k16_f16), (32,4):(4,1), f16)",
+     {ON(describeForAmpere, Layout, Layout, Element, Trace *), ON(describeConversion, Layout, Layout, Element, Integer, Trace *)}},
   };
   // clang-format on
 }

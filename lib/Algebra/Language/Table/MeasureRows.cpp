@@ -99,6 +99,35 @@ static Result makeTile(const Arguments &given) {
   return Tiler(std::move(parts));
 }
 
+/// An open extent is one that no id of a block can pass.
+static Result
+closeGridModes(const Coordinate &shape,
+               llvm::function_ref<Expected<Layout>(const Tuple &)> make) {
+  auto close = [&](uint64_t open) {
+    return make(shape.map(
+        [&](std::optional<Leaf> extent) { return extent.value_or(open); }));
+  };
+  if (llvm::is_contained(shape.getEntries(), std::nullopt)) {
+    LAYOUT_TRY(small, close(2));
+    LAYOUT_TRY(large, close(4));
+    for (auto [one, other] : llvm::zip(small.getEntries(), large.getEntries()))
+      if (!(one.getStep() == other.getStep()))
+        return undefined("only the slowest mode can have the extent `_`, since "
+                         "the strides of slower ones depend on it");
+  }
+  return close(uint64_t(1) << 31);
+}
+
+template <Expected<Layout> (*Make)(const Tuple &)>
+static Result withGridModes(const Coordinate &shape) {
+  return closeGridModes(shape, Make);
+}
+
+static Result orderWithGridModes(const Coordinate &shape, const Tuple &order) {
+  return closeGridModes(
+      shape, [&](const Tuple &closed) { return ordered(closed, order); });
+}
+
 Rows detail::getMeasureRows() {
   // clang-format off
   return {
@@ -142,18 +171,18 @@ Rows detail::getMeasureRows() {
     {"make_tile", "a tiler for each mode", "make_tile(16, 8:2, _)",
      {{{{Reader<Tiler>::name, Reader<Tiler>::accepts}}, /*repeatsLast=*/true, /*allowsExtend=*/false, makeTile}}},
     {"column_major", "the compact layout whose first entry is fastest", "column_major((4,8))",
-     {ON(columnMajor, Tuple)}},
+     {ON(withGridModes<columnMajor>, Coordinate)}},
     {"row_major", "the compact layout whose last entry is fastest", "row_major((4,8))",
-     {ON(rowMajor, Tuple)}},
+     {ON(withGridModes<rowMajor>, Coordinate)}},
     {"ordered", "the compact layout whose modes of lower order are faster",
      "ordered((4,8,2), (1,2,0))",
-     {ON(ordered, Tuple, Tuple)}},
+     {ON(orderWithGridModes, Coordinate, Tuple)}},
     {"swizzle", "a layout followed by a swizzle", "swizzle((8,8):(8,1), S<3,0,3>)",
      {ON(applySwizzle, Layout, Swizzle)}},
     {"make_swizzle", "a swizzle from its bits, base and shift", "make_swizzle(3, 3, 3)",
      {ON(makeSwizzle, Offset, Offset, Offset)}},
     {"identity_layout", "the layout that gives each coordinate back", "identity_layout((4,8))",
-     {ON(identityLayout, Tuple)}},
+     {ON(withGridModes<identityLayout>, Coordinate)}},
     {"make_layout_like", "the compact layout with the same shape and order of strides",
      "make_layout_like((4,(2,3)):(100,(1,10)))", {ON(makeLayoutLike, Layout)}},
 

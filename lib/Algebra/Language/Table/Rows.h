@@ -81,6 +81,17 @@ struct Reader<Integer> {
   static Integer read(const Datum &datum) { return datum.asLeaf()->getValue(); }
 };
 
+/// The bits of an element, which a name such as `f16` stands for.
+enum class Element : uint64_t {};
+
+template <>
+struct Reader<Element> : Reader<Integer> {
+  static constexpr StringRef name = "element";
+  static Element read(const Datum &datum) {
+    return Element(Reader<Integer>::read(datum));
+  }
+};
+
 template <>
 struct Reader<Integers> {
   static constexpr StringRef name = "flat tuple";
