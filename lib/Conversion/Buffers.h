@@ -30,9 +30,9 @@ public:
     start = {offset, pointTo(offset)};
     this->isNeeded = isNeeded;
   }
+  Value advance(Value pointer, Value count, uint64_t bytes);
 
 private:
-  Value advance(Value pointer, Value count, uint64_t bytes);
   Value stepFromStart(SignedLeaf offset);
 
   OpOperand &memref;

@@ -3,9 +3,11 @@ layout_add_library(Conversion
     Buffers.cpp
     ElementLowering.cpp
     Escapes.cpp
+    ExchangeLowering.cpp
     FragmentLowering.cpp
     KernelNarrowing.cpp
     LayoutToArith.cpp
+    PendingProducts.cpp
     Remarks.cpp
     TmaLowering.cpp
     WarpInstructions.cpp

@@ -27,10 +27,18 @@ class FragmentEmitter {
 public:
   using Scalars = SmallVector<Value>;
 
-  FragmentEmitter(Operation *op, IndexEmitter &indices)
-      : indices(indices), builder(op->getContext()), loc(op->getLoc()) {
+  FragmentEmitter(Operation *op, const FragmentPlan &plan,
+                  IndexEmitter &indices)
+      : indices(indices), builder(op->getContext()), loc(op->getLoc()), op(op),
+        plan(plan) {
     builder.setInsertionPointAfter(op);
   }
+
+  /// Reads the table of a copy, once for each row that the thread has.
+  void lookUpRows(CopyOp copy);
+  /// Between the elements of the fragment and those of the memref.
+  Scalars toWords(ArrayRef<Value> elements, Type word);
+  Scalars fromWords(ArrayRef<Value> words, Type element);
 
   /// `fill` stands for what is not inside.
   Scalars load(OpOperand &memref, const Transfer &transfer, Value fill);
@@ -51,6 +59,7 @@ private:
   Place advance(const Place &place, size_t count);
   Scalars read(const Place &place, size_t count);
   void write(const Place &place, ArrayRef<Value> scalars);
+  void add(const Place &place, const Piece &piece, ArrayRef<Value> scalars);
   Scalars loadPiece(const Place &place, const Piece &piece, Value fill);
   void storePiece(const Place &place, const Piece &piece,
                   ArrayRef<Value> scalars);
@@ -59,6 +68,15 @@ private:
   Value pointTo(OpOperand &memref, SignedLeaf offset) {
     return Pointers(memref, indices, builder).pointTo(offset);
   }
+  SignedLeaf findRow(const Piece &piece) const {
+    return plan.rows->places.locate(piece.elements.front()).getParts().front();
+  }
+  /// The offset that the table adds to a piece of the source, or null.
+  Value findRowOffset(OpOperand &memref, const Piece &piece) const;
+
+  Operation *op;
+  const FragmentPlan &plan;
+  SmallVector<std::pair<SignedLeaf, Value>> rowOffsets;
 };
 } // namespace
 
@@ -104,12 +122,95 @@ Scalars FragmentEmitter::branch(const Truth &guard, TypeRange types,
                 : Scalars(choice.getResults());
 }
 
+Value FragmentEmitter::findRowOffset(OpOperand &memref,
+                                     const Piece &piece) const {
+  if (!plan.rows || findSiteNumber(memref) != 0)
+    return nullptr;
+  SignedLeaf row = findRow(piece);
+  const auto *found = llvm::find_if(
+      rowOffsets, [&](const auto &own) { return own.first == row; });
+  return found == rowOffsets.end() ? nullptr : found->second;
+}
+
+void FragmentEmitter::lookUpRows(CopyOp copy) {
+  StepBuilder &arith = indices.getBuilder();
+  Type index = arith.getWide();
+  uint64_t page = copy.getPageRows().value_or(1);
+  for (const Piece &piece : plan.transfers.front().pieces) {
+    if (findRowOffset(copy.getSourceMutable(), piece))
+      continue;
+    SignedLeaf row = findRow(piece);
+    Value number = indices.emitSigned(row);
+    Type type = row.minus == 0 && factsOf(row.plus).max <= INT32_MAX
+                    ? arith.getNarrow()
+                    : index;
+    Value which = arith.convert(
+              arith.binary<arith::DivUIOp>(type, number, page), index),
+          within = arith.convert(
+              arith.binary<arith::RemUIOp>(type, number, page), index),
+          pitch = indices.emitIndex(plan.rows->pitch);
+    Truth exists{true, {below(row.plus, plan.rows->count + row.minus)}};
+    if (row.minus != 0)
+      exists.provided.push_back(atMost(row.minus, row.plus));
+    Value entry =
+        branch(
+            exists, index,
+            [&]() -> Scalars {
+              Value own = memref::LoadOp::create(builder, loc,
+                                                 findRowTable(copy), which);
+              return {own.getType().isIndex() ? own
+                                              : arith::IndexCastUIOp::create(
+                                                    builder, loc, index, own)};
+            },
+            [&]() -> Scalars { return {arith.constant(index, 0)}; })
+            .front();
+    Value first = builder.createOrFold<arith::MulIOp>(
+        loc, entry, arith.constant(index, page));
+    rowOffsets.emplace_back(
+        row,
+        arith::MulIOp::create(
+            builder, loc,
+            builder.createOrFold<arith::AddIOp>(loc, first, within), pitch));
+  }
+}
+
+Scalars FragmentEmitter::toWords(ArrayRef<Value> elements, Type word) {
+  uint64_t count = plan.packing.count;
+  if (count == 1)
+    return Scalars(elements);
+  Scalars ordered;
+  for (size_t k = 0; k < elements.size(); ++k)
+    ordered.push_back(
+        elements.size() == count
+            ? elements[k]
+            : elements[plan.packing.getElement(k / count, k % count)]);
+  return splitVector(
+      builder, loc,
+      vector::BitCastOp::create(
+          builder, loc, VectorType::get(int64_t(elements.size() / count), word),
+          joinScalars(builder, loc, ordered)));
+}
+
+Scalars FragmentEmitter::fromWords(ArrayRef<Value> words, Type element) {
+  uint64_t count = plan.packing.count;
+  if (count == 1)
+    return Scalars(words);
+  Scalars elements(words.size() * count);
+  Value all = vector::BitCastOp::create(
+      builder, loc, VectorType::get(int64_t(elements.size()), element),
+      joinScalars(builder, loc, words));
+  for (auto [k, own] : llvm::enumerate(splitVector(builder, loc, all)))
+    elements[plan.packing.getElement(k / count, k % count)] = own;
+  return elements;
+}
+
 Place FragmentEmitter::locate(OpOperand &memref, const Piece &piece,
                               size_t side) {
   StepBuilder &arith = indices.getBuilder();
   Place place{flattenBuffer(arith, memref.get()),
               indices.emitAddress(piece.offsets[side]), countBytes(memref)};
-
+  if (Value row = findRowOffset(memref, piece))
+    place.index = arith::AddIOp::create(builder, loc, row, place.index);
   if (piece.parts.empty())
     return place;
   // With a view of its own, the whole and the parts share one address.
@@ -159,6 +260,19 @@ void FragmentEmitter::write(const Place &place, ArrayRef<Value> scalars) {
                             llvm::Align(scalars.size() * place.bytes));
 }
 
+void FragmentEmitter::add(const Place &place, const Piece &piece,
+                          ArrayRef<Value> scalars) {
+  if (plan.knowsSpace)
+    return addAtomically(
+        builder, loc,
+        pointTo(*findSites(op).front().memref, piece.offsets.front()), scalars);
+  memref::AtomicRMWOp::create(builder, loc,
+                              scalars.front().getType().isFloat()
+                                  ? arith::AtomicRMWKind::addf
+                                  : arith::AtomicRMWKind::addi,
+                              scalars.front(), place.buffer, place.index);
+}
+
 Scalars FragmentEmitter::loadPiece(const Place &place, const Piece &piece,
                                    Value fill) {
   size_t count = piece.elements.size();
@@ -189,6 +303,14 @@ Scalars FragmentEmitter::load(OpOperand &memref, const Transfer &transfer,
       scalars[k] = value;
     }
   }
+  for (const auto &[element, original, guard] : transfer.repeats) {
+    scalars.resize(std::max<size_t>(scalars.size(), element + 1));
+    scalars[element] =
+        guard.holds && guard.provided.empty()
+            ? scalars[original]
+            : arith::SelectOp::create(builder, loc, indices.emitTruth(guard),
+                                      scalars[original], fill);
+  }
   return scalars;
 }
 
@@ -197,7 +319,10 @@ void FragmentEmitter::storePiece(const Place &place, const Piece &piece,
   branch(
       piece.guard, {},
       [&] {
-        write(place, pick(scalars, piece));
+        if (isAtomic(op))
+          add(place, piece, pick(scalars, piece));
+        else
+          write(place, pick(scalars, piece));
         return Scalars();
       },
       [&] {
@@ -270,6 +395,8 @@ void FragmentEmitter::copyAsync(CopyOp op, const Piece &piece,
       return write(locate(target, piece, 1), scalars);
     }
     Value from = sources.pointTo(piece.offsets[0]);
+    if (Value row = findRowOffset(source, piece))
+      from = sources.advance(from, row, countBytes(source));
     beginAsyncCopy(builder, loc, from, pointTo(target, piece.offsets[1]), bytes,
                    isRead);
   };
@@ -300,7 +427,7 @@ Value mlir::layout::detail::lowerFragments(Operation *op,
   for (const Transfer &transfer : plan.transfers)
     for (const Piece &piece : transfer.pieces)
       indices.expectPredicates(piece.guard);
-  FragmentEmitter emitter(op, indices);
+  FragmentEmitter emitter(op, plan, indices);
   OpBuilder &builder = emitter.builder;
   Location loc = op->getLoc();
   auto finish = [&](ArrayRef<Value> scalars) -> Value {
@@ -315,16 +442,24 @@ Value mlir::layout::detail::lowerFragments(Operation *op,
   const Transfer &first = plan.transfers.front();
   if (auto store = dyn_cast<StoreFragmentOp>(op)) {
     emitter.store(store.getMemrefMutable(), first,
-                  splitVector(builder, loc, store.getValue()));
+                  emitter.toWords(splitVector(builder, loc, store.getValue()),
+                                  getElementTypeOrSelf(store.getMemref())));
     return nullptr;
   }
   if (auto load = dyn_cast<LoadFragmentOp>(op)) {
+    Type word = getElementTypeOrSelf(load.getMemref());
     Value fill = load.getFill();
-    if (!fill && load.getPlaces())
-      fill = createZero(builder, loc, load.getType().getElementType());
-    return finish(emitter.load(load.getMemrefMutable(), first, fill));
+    if (fill)
+      fill = emitter.toWords(Scalars(plan.packing.count, fill), word).front();
+    else if (load.getPlaces())
+      fill = createZero(builder, loc, word);
+    return finish(
+        emitter.fromWords(emitter.load(load.getMemrefMutable(), first, fill),
+                          load.getType().getElementType()));
   }
   auto copy = cast<CopyOp>(op);
+  if (plan.rows)
+    emitter.lookUpRows(copy);
   if (copy.getAsync()) {
     Pointers sources(copy.getSourceMutable(), indices, builder);
     const Piece &start = first.pieces.front();

@@ -3,8 +3,10 @@
 #include "Conversion/LayoutToArith.h"
 #include "Conversion/ElementLowering.h"
 #include "Conversion/Escapes.h"
+#include "Conversion/ExchangeLowering.h"
 #include "Conversion/FragmentLowering.h"
 #include "Conversion/KernelNarrowing.h"
+#include "Conversion/PendingProducts.h"
 #include "Conversion/Remarks.h"
 #include "Conversion/TmaLowering.h"
 #include "Conversion/WarpInstructions.h"
@@ -21,6 +23,7 @@
 #include "Dialect/Inlining/InlineCalls.h"
 #include "Dialect/Views/ViewLowering.h"
 #include "mlir/Dialect/GPU/IR/GPUDialect.h"
+#include "mlir/Dialect/LLVMIR/NVVMDialect.h"
 #include "mlir/Dialect/MemRef/IR/MemRef.h"
 #include "mlir/Dialect/SCF/IR/SCF.h"
 
@@ -36,9 +39,10 @@ using namespace mlir::layout::detail;
 namespace {
 class Lowering : public Rewriter {
 public:
-  Lowering(Evaluation &evaluation, IndexEmitter &indices, bool checks)
+  Lowering(Evaluation &evaluation, IndexEmitter &indices, Exchanges &exchanges,
+           bool checks)
       : Rewriter(evaluation, indices, checks), indices(indices),
-        tmaCopies(indices) {}
+        exchanges(exchanges), tmaCopies(indices) {}
 
 private:
   bool rewriteSpecially(Operation *op) override;
@@ -51,6 +55,7 @@ private:
   std::optional<Value> lowerPlanned(Operation *op);
 
   IndexEmitter &indices;
+  Exchanges &exchanges;
   TmaCopies tmaCopies;
 };
 
@@ -65,7 +70,7 @@ struct ConvertLayoutToArithPass
 
   void runOnOperation() override {
     if (failed(lowerToArith(getOperation(),
-                            {checks, debugChecks, remarks, narrow})))
+                            {checks, debugChecks, remarks, narrow, chip})))
       signalPassFailure();
   }
 };
@@ -83,6 +88,15 @@ void Lowering::narrowCounter(scf::ForOp loop) {
                                               arith.getWide(), counter);
   counter.replaceAllUsesExcept(widened, widened);
   arith.adopt(widened);
+}
+
+/// A path around the loop would clear the accumulators a second time.
+static void assumeRuns(scf::ForOp loop) {
+  ImplicitLocOpBuilder builder(loop.getLoc(), loop);
+  LLVM::AssumeOp::create(
+      builder,
+      arith::CmpIOp::create(builder, arith::CmpIPredicate::slt,
+                            loop.getLowerBound(), loop.getUpperBound()));
 }
 
 /// Its accesses are gone, but upstream's ops may still ask for its sizes.
@@ -124,12 +138,17 @@ std::optional<Value> Lowering::lowerPlanned(Operation *op) {
     return tmaCopies.lower(cast<CopyOp>(op), *plan);
   if (const auto *plan = evaluation.findPlan<WgmmaPlan>(op))
     return lowerProduct(cast<MmaOp>(op), *plan, indices);
+  if (const auto *plan = evaluation.findPlan<ExchangePlan>(op))
+    return exchanges.lower(op, *plan, indices);
   return std::nullopt;
 }
 
 bool Lowering::rewriteSpecially(Operation *op) {
-  if (evaluation.findPlan<NarrowCounter>(op))
+  if (const auto *plan = evaluation.findPlan<NarrowCounter>(op)) {
     narrowCounter(cast<scf::ForOp>(op));
+    if (plan->alwaysMultiplies)
+      assumeRuns(cast<scf::ForOp>(op));
+  }
   for (const MemoryAccess &access : describeAccesses(op))
     improveAccess(access, evaluation, indices);
   // The proof that the lanes agree rests on this.
@@ -145,11 +164,25 @@ bool Lowering::rewriteSpecially(Operation *op) {
     replace(op, *result);
   else if (auto mma = dyn_cast<MmaOp>(op))
     replace(op, lowerMma(mma));
+  else if (auto wait = dyn_cast<WaitOp>(op))
+    replace(op, lowerWait(wait));
   else if (auto view = dyn_cast<ViewOp>(op))
     lowerView(view);
   else
     return false;
   return true;
+}
+
+/// Of the option and of the targets that modules have: 90 for sm_90.
+static unsigned findOldestChip(Operation *root, StringRef option) {
+  unsigned chip = readChipNumber(option).value_or(0);
+  root->walk([&](gpu::GPUModuleOp module) {
+    if (ArrayAttr targets = module.getTargetsAttr())
+      for (Attribute attribute : targets)
+        if (auto target = dyn_cast<NVVM::NVVMTargetAttr>(attribute))
+          chip = std::min(chip, readChipNumber(target.getChip()).value_or(0));
+  });
+  return chip;
 }
 
 LogicalResult mlir::layout::detail::lowerToArith(
@@ -159,8 +192,13 @@ LogicalResult mlir::layout::detail::lowerToArith(
       failed(lowerMemRefLayouts(root)) || failed(resolveViews(root)))
     return failure();
   std::unique_ptr<Evaluation> evaluation = evaluateProgram(
-      root, planAccess, {options.debugChecks, /*lowersOffsets=*/true});
-  if (!evaluation || failed(refuseEscapes(root, *evaluation)))
+      root, planAccess,
+      {options.debugChecks, /*lowersOffsets=*/true, /*alignsShared=*/false,
+       findOldestChip(root, options.chip)});
+  Exchanges exchanges;
+  if (!evaluation || failed(refuseEscapes(root, *evaluation)) ||
+      failed(checkPendingProducts(root)) ||
+      failed(exchanges.allocate(root, *evaluation)))
     return failure();
   if (options.remarks)
     remarkOnInstructions(root, *evaluation);
@@ -169,7 +207,7 @@ LogicalResult mlir::layout::detail::lowerToArith(
   if (options.narrow)
     narrowing.emplace(root, *evaluation);
   IndexEmitter indices(*evaluation, loops, root->getContext());
-  Lowering(*evaluation, indices, options.checks).run(root);
+  Lowering(*evaluation, indices, exchanges, options.checks).run(root);
   eraseMapTypes(root);
   return narrowing ? narrowing->finish() : success();
 }

@@ -4,6 +4,7 @@
 #include "Dialect/Analysis/Memory/MemoryAccess.h"
 #include "Dialect/Analysis/Memory/MemorySpaces.h"
 #include "Dialect/Analysis/Plans/ElementPlan.h"
+#include "Dialect/Analysis/Plans/ExchangePlan.h"
 #include "Dialect/Analysis/Plans/FragmentPlan.h"
 #include "Dialect/Analysis/Plans/TmaPlan.h"
 #include "Dialect/Analysis/Plans/WgmmaPlan.h"
@@ -21,10 +22,13 @@ static std::string nameInstruction(const MemoryAccess &access,
   if (!isInKernel(access.getOp()))
     return access.writes ? "store" : "load";
   auto [global, shared, local] = findSpaces(access.memref->get(), analysis);
-  return text(access.writes ? "st" : "ld", global + shared + local != 1 ? ""
-                                           : global ? ".global"
-                                           : shared ? ".shared"
-                                                    : ".local");
+  return text(isAtomic(access.getOp()) ? "atomic"
+              : access.writes          ? "st"
+                                       : "ld",
+              global + shared + local != 1 ? ""
+              : global                     ? ".global"
+              : shared                     ? ".shared"
+                                           : ".local");
 }
 
 static std::string withObstacle(const std::string &instructions,
@@ -67,6 +71,9 @@ static std::string describe(const Transfer &transfer,
       withObstacle(kinds.empty() ? "nothing, since no element is inside"
                                  : llvm::join(kinds, " and "),
                    transfer.obstacle);
+  if (!transfer.repeats.empty())
+    result +=
+        text("; ", transfer.repeats.size(), " more elements repeat those");
   if (narrowestPart < widestAccess)
     result += text("; at the edge ", 8 * narrowestPart,
                    " bits at a time, since it may pass through a vector");
@@ -122,6 +129,19 @@ static std::string describe(const WgmmaPlan &plan, MmaOp op) {
   return result;
 }
 
+static std::string describe(const ExchangePlan &plan) {
+  const Exchange &exchange = plan.exchange;
+  std::string result =
+      text(exchange.listInstructions(), ", since ", exchange.reason);
+  if (exchange.sharedBytes == 0)
+    return result;
+  unsigned ways = exchange.countBankConflicts();
+  return text(result, "; ", exchange.sharedBytes * plan.teams.count,
+              " bytes of shared memory, with ",
+              ways == 1 ? "no bank conflicts"
+                        : text("a ", ways, "-way bank conflict"));
+}
+
 void mlir::layout::detail::remarkOnInstructions(Operation *root,
                                                 Evaluation &evaluation) {
   IntegerAnalysis &analysis = evaluation.getIntegers().getAnalysis();
@@ -133,6 +153,8 @@ void mlir::layout::detail::remarkOnInstructions(Operation *root,
       emitRemark(op->getLoc(), describe(plan->box));
     if (const auto *plan = evaluation.findPlan<WgmmaPlan>(op))
       emitRemark(op->getLoc(), describe(*plan, cast<MmaOp>(op)));
+    if (const auto *plan = evaluation.findPlan<ExchangePlan>(op))
+      emitRemark(op->getLoc(), describe(*plan));
     if (const auto *plan = evaluation.findPlan<FragmentPlan>(op))
       for (auto [transfer, access] : llvm::zip(plan->transfers, accesses))
         emitRemark(op->getLoc(), describe(transfer, access, analysis));

@@ -149,6 +149,42 @@ void mlir::layout::detail::beginAsyncCopy(OpBuilder &builder, Location loc,
                           read);
 }
 
+void mlir::layout::detail::addAtomically(OpBuilder &builder, Location loc,
+                                         Value pointer,
+                                         ArrayRef<Value> scalars) {
+  Type element = scalars.front().getType();
+  if (scalars.size() == 1) {
+    Value value = element.isIndex()
+                      ? arith::IndexCastOp::create(
+                            builder, loc, builder.getI64Type(), scalars.front())
+                      : scalars.front();
+    LLVM::AtomicRMWOp::create(
+        builder, loc,
+        element.isFloat() ? LLVM::AtomicBinOp::fadd : LLVM::AtomicBinOp::add,
+        pointer, value, LLVM::AtomicOrdering::monotonic, "device");
+    return;
+  }
+  Values operands{pointer};
+  operands.append(pack(builder, loc, scalars,
+                       element.isF32() ? element : builder.getI32Type()));
+  std::string list, constraints = "l,";
+  for (size_t k = 1; k < operands.size(); ++k) {
+    list += text(k > 1 ? ", $" : "$", k);
+    constraints += element.isF32() ? "f," : "r,";
+  }
+  bool isInShared =
+           cast<LLVM::LLVMPointerType>(pointer.getType()).getAddressSpace() ==
+           sharedSpace,
+       isVector = operands.size() > 2;
+  createAssembly(builder, loc, nullptr,
+                 text("red.", isInShared ? "shared" : "global",
+                      element.isF32() ? ".add" : ".add.noftz",
+                      isVector ? text(".v", operands.size() - 1) : "", '.',
+                      element, element.isF32() ? "" : "x2", " [$0], ",
+                      isVector ? text('{', list, '}') : list, ';'),
+                 constraints + "~{memory}", operands);
+}
+
 /// `nvvm.mma.sync` has no fp8, so all atoms go by LLVM's name for them.
 static std::string nameIntrinsic(const Atom &atom, Type sum) {
   std::string types =

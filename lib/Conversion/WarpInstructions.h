@@ -37,6 +37,10 @@ void storeMatrices(OpBuilder &builder, Location loc, Value pointer,
 void beginAsyncCopy(OpBuilder &builder, Location loc, Value source,
                     Value target, uint64_t bytes, Value isRead);
 
+/// `red.add` of one vector, in the space of `pointer`.
+void addAtomically(OpBuilder &builder, Location loc, Value pointer,
+                   ArrayRef<Value> scalars);
+
 /// Builds the instructions before `op`, and returns its result.
 Value lowerMma(MmaOp op);
 

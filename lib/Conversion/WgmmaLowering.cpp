@@ -29,31 +29,35 @@ namespace {
 /// The sums are its results, and also its first operands.
 class Assembly {
 public:
-  explicit Assembly(ArrayRef<Value> sums)
-      : operands(sums), count(sums.size()) {}
+  /// Without `keepsSums`, they are only results.
+  Assembly(ArrayRef<Value> sums, bool keepsSums)
+      : types(ValueRange(sums).getTypes()),
+        operands(sums.take_front(keepsSums ? sums.size() : 0)),
+        tied(operands.size()) {}
 
   /// Returns the number of the first.
   size_t addWords(ArrayRef<Value> words) {
     operands.append(words.begin(), words.end());
-    return count + operands.size() - words.size();
+    return types.size() + operands.size() - words.size();
   }
   Value create(ImplicitLocOpBuilder &builder) const {
     std::string constraints;
-    for (Value sum : ArrayRef(operands).take_front(count))
-      constraints += sum.getType().isF32() ? "=f," : "=r,";
+    for (Type type : types)
+      constraints += type.isF32() ? "=f," : "=r,";
     for (size_t k = 0; k < operands.size(); ++k)
-      constraints += k < count ? text(k, ',') : "r,";
-    return createAssembly(
-        builder, builder.getLoc(),
-        makeStructure(ValueRange(operands).take_front(count).getTypes()), code,
-        constraints + "~{memory}", operands);
+      constraints += k < tied                        ? text(k, ',')
+                     : operands[k].getType().isF32() ? "f,"
+                                                     : "r,";
+    return createAssembly(builder, builder.getLoc(), makeStructure(types), code,
+                          constraints + "~{memory}", operands);
   }
 
   std::string code;
 
 private:
+  SmallVector<Type> types;
   Values operands;
-  size_t count;
+  size_t tied;
 };
 } // namespace
 
@@ -119,21 +123,94 @@ static std::string makeDescriptor(char name, size_t start,
               name, ", {low, ", llvm::Hi_32(bits), "};\n");
 }
 
+static Values toRegisters(ImplicitLocOpBuilder &builder, Value accumulator) {
+  Type sum = cast<VectorType>(accumulator.getType()).getElementType();
+  return pack(builder, builder.getLoc(),
+              splitVector(builder, builder.getLoc(), accumulator),
+              sum.isF32() ? sum : builder.getI32Type());
+}
+
+static Value toAccumulator(ImplicitLocOpBuilder &builder, VectorType type,
+                           Value registers) {
+  return vector::FromElementsOp::create(
+      builder, type,
+      unpack(builder, builder.getLoc(), registers, type.getElementType()));
+}
+
+static Values toRegistersOfA(ImplicitLocOpBuilder &builder, MmaOp op) {
+  return pack(builder, builder.getLoc(),
+              splitVector(builder, builder.getLoc(), op.getA()),
+              builder.getI32Type());
+}
+
+/// The results are copies, so that no copy which LLVM needs comes before the
+/// wait. `ptxas` removes them. `last` is the product that gave the registers.
+static Value emitWait(ImplicitLocOpBuilder &builder, ArrayRef<Value> registers,
+                      uint64_t leaving, MmaOp last, ArrayRef<Value> work = {}) {
+  Assembly wait(registers, /*keepsSums=*/false);
+  // Within a basic block, `ptxas` waits first and works afterwards. This branch
+  // is never taken.
+  if (!work.empty())
+    wait.code = "{\n.reg .pred p;\n.reg .b32 x;\nAGAIN:\nmov.u32 x, %ntid.x;\n"
+                "setp.eq.u32 p, x, 0;\n@p bra.uni AGAIN;\n}\n";
+  wait.code += text("wgmma.wait_group.sync.aligned ", leaving, ';');
+  size_t first = wait.addWords(registers);
+  for (size_t k = 0; k < registers.size(); ++k)
+    wait.code += text("\nmov.b32 $", k, ", $", first + k, ';');
+  // The tensor cores read the registers of A until here.
+  for (MmaOp op = last; op && (op == last || op.getAsync());
+       op = op.getC().getDefiningOp<MmaOp>())
+    if (op.getBLayout() && !op.getALayout())
+      wait.addWords(toRegistersOfA(builder, op));
+  // Nor may LLVM sink the work to where it is used.
+  for (Value result : work)
+    wait.addWords(splitVector(builder, builder.getLoc(), result));
+  return wait.create(builder);
+}
+
+/// The vectors of `f32` that are computed between the last product and `wait`,
+/// and used afterwards.
+static Values findOverlappedWork(WaitOp wait) {
+  Values work;
+  auto isLater = [&](Operation *user) {
+    Operation *beside = wait->getBlock()->findAncestorOpInBlock(*user);
+    return !beside || wait->isBeforeInBlock(beside);
+  };
+  for (Operation *op = wait->getPrevNode(); op && !isa<MmaOp, WaitOp>(op);
+       op = op->getPrevNode())
+    for (Value result : op->getResults())
+      if (auto type = dyn_cast<VectorType>(result.getType());
+          type && type.getElementType().isF32() && !type.isScalable() &&
+          op->getNumOperands() > 0 && op->getNumRegions() == 0 &&
+          llvm::any_of(result.getUsers(), isLater))
+        work.push_back(result);
+  return work;
+}
+
+Value mlir::layout::detail::lowerWait(WaitOp op) {
+  ImplicitLocOpBuilder builder(op.getLoc(), op);
+  return toAccumulator(
+      builder, op.getType(),
+      emitWait(builder, toRegisters(builder, op.getInput()), op.getLeaving(),
+               op.getInput().getDefiningOp<MmaOp>(), findOverlappedWork(op)));
+}
+
 Value mlir::layout::detail::lowerProduct(MmaOp op, const WgmmaPlan &plan,
                                          IndexEmitter &indices) {
   ImplicitLocOpBuilder builder(op.getLoc(), op);
   Location loc = op.getLoc();
   Atom atom = llvm::cantFail(Atom::get(op.getAtom()));
-  Type sum = op.getType().getElementType(), word = builder.getI32Type();
-  Values sums = pack(builder, loc, splitVector(builder, loc, op.getC()),
-                     sum.isF32() ? sum : word);
-  Assembly products(sums);
+  Type sum = op.getType().getElementType();
+  Values sums = toRegisters(builder, op.getC());
+  // The first step can ignore its accumulator, which then needs no zeros.
+  bool startsAnew = matchPattern(op.getC(), m_Zero()) ||
+                    matchPattern(op.getC(), m_PosZeroFloat());
+  Assembly products(sums, !startsAnew);
   const SharedOperand *a = op.getALayout() ? &plan.front() : nullptr,
                       &b = plan.back();
-  size_t firstOfA = products.addWords(
-             a ? Values{emitStart(op, op.getA(), *a, indices)}
-               : pack(builder, loc, splitVector(builder, loc, op.getA()),
-                      word)),
+  size_t firstOfA =
+             products.addWords(a ? Values{emitStart(op, op.getA(), *a, indices)}
+                                 : toRegistersOfA(builder, op)),
          startOfB = products.addWords(emitStart(op, op.getB(), b, indices));
 
   constexpr size_t registersOfA = 4;
@@ -144,8 +221,9 @@ Value mlir::layout::detail::lowerProduct(MmaOp op, const WgmmaPlan &plan,
                            : "";
   };
   std::string &code = products.code;
-  code = "{\n.reg .b32 low;\n.reg .b64 a, b;\n.reg .pred keep;\nsetp.eq.u32 "
-         "keep, 0, 0;\nwgmma.fence.sync.aligned;\n";
+  code =
+      "{\n.reg .b32 low;\n.reg .b64 a, b;\n.reg .pred keep, drop;\nsetp.eq.u32 "
+      "keep|drop, 0, 0;\nwgmma.fence.sync.aligned;\n";
   for (size_t step = 0; step < b.descriptors.size() / columns; ++step) {
     for (int64_t place = 0; place < columns * rows; ++place) {
       size_t ofA = step * rows + place % rows;
@@ -154,12 +232,14 @@ Value mlir::layout::detail::lowerProduct(MmaOp op, const WgmmaPlan &plan,
       code += text(
           a ? makeDescriptor('a', firstOfA, a->descriptors[ofA]) : "",
           makeDescriptor('b', startOfB, ofB),
-          "wgmma.mma_async.sync.aligned.m64n", atom.n, 'k', atom.k, '.', sum,
-          '.', atom.element, '.', atom.element, ' ',
-          listRegisters(place * registersOfC, registersOfC), ", ",
+          "wgmma.mma_async.sync.aligned.m64n", atom.n, 'k', atom.k, '.',
+          sum.isInteger() ? "s32" : text(sum), '.', atom.element, '.',
+          atom.element, ' ', listRegisters(place * registersOfC, registersOfC),
+          ", ",
           a ? "a" : listRegisters(firstOfA + ofA * registersOfA, registersOfA),
-          ", b, keep, 1, 1", a ? transposes(a->descriptors[ofA]) : "",
-          transposes(ofB), ";\n");
+          ", b, ", step == 0 && startsAnew ? "drop" : "keep",
+          sum.isInteger() ? "" : ", 1, 1",
+          a ? transposes(a->descriptors[ofA]) : "", transposes(ofB), ";\n");
     }
   }
   code += '}';
@@ -168,8 +248,8 @@ Value mlir::layout::detail::lowerProduct(MmaOp op, const WgmmaPlan &plan,
       builder,
       builder.getStringAttr("llvm.nvvm.wgmma.commit_group.sync.aligned"),
       ValueRange());
-  Assembly wait(unpack(builder, loc, pending, sums.front().getType()));
-  wait.code = "wgmma.wait_group.sync.aligned 0;";
-  return vector::FromElementsOp::create(
-      builder, op.getType(), unpack(builder, loc, wait.create(builder), sum));
+  if (!op.getAsync())
+    pending = emitWait(
+        builder, unpack(builder, loc, pending, sums.front().getType()), 0, op);
+  return toAccumulator(builder, op.getType(), pending);
 }

@@ -10,6 +10,7 @@ namespace mlir::layout::detail {
 
 /// Builds the instructions before `op`, and returns its result.
 Value lowerProduct(MmaOp op, const WgmmaPlan &plan, IndexEmitter &indices);
+Value lowerWait(WaitOp op);
 
 } // namespace mlir::layout::detail
 

@@ -7,6 +7,7 @@ layout_add_library(IR
     IR/Canonicalize.cpp
     IR/Directions.cpp
     IR/Folders.cpp
+    IR/Formats/AccessSyntax.cpp
     IR/Formats/Bytecode.cpp
     IR/Formats/LayoutAttributes.cpp
     IR/Formats/Syntax.cpp
@@ -37,6 +38,7 @@ layout_add_library(Transforms
     Analysis/Accesses/LaneAgreement.cpp
     Analysis/Accesses/MemRefOffsets.cpp
     Analysis/Accesses/Slices.cpp
+    Analysis/Accesses/Teams.cpp
     Analysis/Integers/AffineOperands.cpp
     Analysis/Integers/DeadCode.cpp
     Analysis/Integers/GpuIds.cpp
@@ -65,7 +67,9 @@ layout_add_library(Transforms
     Analysis/Plans/AccessFamilies.cpp
     Analysis/Plans/CounterPlan.cpp
     Analysis/Plans/ElementPlan.cpp
+    Analysis/Plans/ExchangePlan.cpp
     Analysis/Plans/FragmentPlan.cpp
+    Analysis/Plans/PackedFragments.cpp
     Analysis/Plans/TmaPlan.cpp
     Analysis/Plans/ViewCheck.cpp
     Analysis/Plans/WgmmaPlan.cpp

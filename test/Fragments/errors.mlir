@@ -120,9 +120,32 @@ func.func @backward(%m: memref<64xf16>, %s: memref<64xf16, 3>, %a: !layout.layou
 
 // -----
 
-func.func @packed(%m: memref<64xi8>, %a: !layout.layout) {
-  // expected-error @below {{not 'i4'; move packed elements as i8}}
+func.func @packed(%m: memref<64xi8>, %n: index) {
+  %a = layout.make 2:2
+  // expected-error @below {{holds 2 of the fragment's, but the open modes 2:2 do not have that many in a row}}
+  // expected-note @below {{use layout.convert}}
   %x = layout.load_fragment %m, %a[_] : memref<64xi8>, vector<2xi4>
+  %row = layout.make (1, %n):(0, 1)
+  %coords = layout.identity_layout (1, 2)
+  // expected-error @below {{may pass through the 2 elements}}
+  // expected-note @below {{say so with layout.assume}}
+  %y = layout.load_fragment %m, %row at %coords[_, _] : memref<64xi8>, vector<2xi4>
+  return
+}
+
+// -----
+
+func.func @open_extent() {
+  // expected-error @below {{only the slowest mode can have the extent `_`}}
+  %a = layout.row_major (64, _)
+  return
+}
+
+// -----
+
+func.func @rows_of_a_load(%m: memref<64xi8>, %a: !layout.layout, %table: memref<?xi32>) {
+  // expected-error @below {{only the source of a copy takes `rows`}}
+  %x = layout.load_fragment %m, %a at %a[_] rows(%table : memref<?xi32>) : memref<64xi8>, vector<2xi8>
 }
 
 // -----

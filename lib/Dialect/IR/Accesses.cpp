@@ -14,11 +14,45 @@ using namespace mlir::layout::detail;
 
 using Sites = SmallVector<Site, 2>;
 
+/// `site`, or what it stands for if it is followed by `at`.
+static Site resolveAt(Site site) {
+  std::optional<BoundsClause> bounds = findBounds(site.layout->getOwner());
+  if (!bounds || bounds->shape || !isEmptyTuple(site.coordinate))
+    return site;
+  return {site.memref,
+          site.layout,
+          bounds->places.coordinate,
+          bounds->places.indices,
+          site.writes,
+          bounds->places.layout};
+}
+
 static Sites findBothSides(CopyOp copy) {
-  return {{&copy.getSourceMutable(), &copy.getSourceLayoutMutable(),
-           copy.getSourceCoordinate(), copy.getSourceIndicesMutable()},
-          {&copy.getTargetMutable(), &copy.getTargetLayoutMutable(),
-           copy.getTargetCoordinate(), copy.getTargetIndicesMutable(), true}};
+  return {
+      resolveAt({&copy.getSourceMutable(), &copy.getSourceLayoutMutable(),
+                 copy.getSourceCoordinate(), copy.getSourceIndicesMutable()}),
+      resolveAt({&copy.getTargetMutable(), &copy.getTargetLayoutMutable(),
+                 copy.getTargetCoordinate(), copy.getTargetIndicesMutable(),
+                 true})};
+}
+
+Sites mlir::layout::detail::findOwnerSites(Operation *op) {
+  if (auto reduce = dyn_cast<ReduceOp>(op))
+    return {{nullptr, &reduce.getLayoutMutable(), reduce.getCoordinate(),
+             reduce.getIndicesMutable()}};
+  auto convert = cast<ConvertOp>(op);
+  return {{nullptr, &convert.getSourceLayoutMutable(),
+           convert.getSourceCoordinate(), convert.getSourceIndicesMutable()},
+          {nullptr, &convert.getTargetLayoutMutable(),
+           convert.getTargetCoordinate(), convert.getTargetIndicesMutable()}};
+}
+
+Value mlir::layout::detail::findRowTable(Operation *op) {
+  if (auto copy = dyn_cast<CopyOp>(op))
+    for (Value index : copy.getSourceIndices())
+      if (isa<MemRefType>(index.getType()))
+        return index;
+  return nullptr;
 }
 
 TensorMapType mlir::layout::detail::findMapType(Operation *op) {
@@ -57,15 +91,25 @@ void CopyOp::getEffects(
   }
   if (getBarrier())
     effects.emplace_back(MemoryEffects::Write::get());
+  if (findRowTable(*this))
+    effects.emplace_back(MemoryEffects::Read::get(),
+                         getSourceIndicesMutable().begin());
+}
+
+void StoreFragmentOp::getEffects(
+    SmallVectorImpl<MemoryEffects::EffectInstance> &effects) {
+  if (getAtomicAdd())
+    effects.emplace_back(MemoryEffects::Read::get(), &getMemrefMutable());
+  effects.emplace_back(MemoryEffects::Write::get(), &getMemrefMutable());
 }
 
 Sites mlir::layout::detail::findSites(Operation *op) {
   return TypeSwitch<Operation *, Sites>(op)
       .Case<LoadOp, StoreOp, LoadFragmentOp, StoreFragmentOp>(
           [&](auto own) -> Sites {
-            return {{&own.getMemrefMutable(), &own.getLayoutMutable(),
-                     own.getCoordinate(), own.getIndicesMutable(),
-                     isa<StoreOp, StoreFragmentOp>(op)}};
+            return {resolveAt({&own.getMemrefMutable(), &own.getLayoutMutable(),
+                               own.getCoordinate(), own.getIndicesMutable(),
+                               isa<StoreOp, StoreFragmentOp>(op)})};
           })
       .Case([](CopyOp copy) {
         return findMapType(copy) ? Sites() : findBothSides(copy);
@@ -109,6 +153,11 @@ bool mlir::layout::detail::isCollective(Operation *op) {
       .Default(false);
 }
 
+bool mlir::layout::detail::isAtomic(Operation *op) {
+  auto store = dyn_cast<StoreFragmentOp>(op);
+  return store && store.getAtomicAdd();
+}
+
 VectorType mlir::layout::detail::getFragmentType(Operation *op) {
   if (auto store = dyn_cast<StoreFragmentOp>(op))
     return store.getValue().getType();
@@ -146,6 +195,20 @@ uint64_t mlir::layout::detail::countPacked(Type element, Type moved) {
       !llvm::is_contained({8U, 16U, 32U, 64U}, element.getIntOrFloatBitWidth()))
     return 1;
   return element.getIntOrFloatBitWidth() / vector.getElementTypeBitWidth();
+}
+
+uint64_t mlir::layout::detail::countPacked(Operation *op) {
+  if (!isa<LoadFragmentOp, StoreFragmentOp>(op))
+    return 1;
+  return countPacked(getElementTypeOrSelf(findSites(op).front().memref->get()),
+                     getFragmentType(op));
+}
+
+std::optional<unsigned> mlir::layout::detail::readChipNumber(StringRef name) {
+  unsigned number = 0;
+  if (!name.consume_front("sm_") || name.consumeInteger(10, number))
+    return std::nullopt;
+  return number;
 }
 
 bool mlir::layout::detail::isShared(Type type) {

@@ -21,14 +21,25 @@ struct Site {
   TupleAttr coordinate;
   MutableOperandRange indices;
   bool writes = false;
+  /// What follows `at`. The coordinate is then one of that layout.
+  OpOperand *places = nullptr;
 };
+
+inline bool isEmptyTuple(TupleAttr tuple) {
+  return tuple.getValue().rank() == 0;
+}
 
 /// Where threads read in an op of this dialect, and then where they write.
 SmallVector<Site, 2> findSites(Operation *op);
 /// The position among those of the one with this memref.
 std::optional<size_t> findSiteNumber(OpOperand &memref);
 
-/// `%places[coordinate] < (shape)` in an op.
+/// The thread-value layouts of `layout.convert` or `layout.reduce`.
+SmallVector<Site, 2> findOwnerSites(Operation *op);
+/// What follows `rows` in a copy, or null.
+Value findRowTable(Operation *op);
+
+/// `%places[coordinate] < (shape)` in an op. After `at`, there is no shape.
 struct BoundsClause {
   Site places;
   TupleAttr shape;
@@ -50,6 +61,7 @@ inline bool movesFragments(Operation *op) {
   return isa<LoadFragmentOp, StoreFragmentOp, CopyOp>(op) && !findMapType(op);
 }
 bool isCollective(Operation *op);
+bool isAtomic(Operation *op);
 /// The vector of a load or a store of a fragment, or of a mask.
 VectorType getFragmentType(Operation *op);
 
@@ -67,6 +79,12 @@ bool isPackable(Type element);
 /// How many elements of the vector `moved` are packed into one `element` of a
 /// memref, or 1 if the access is not packed.
 uint64_t countPacked(Type element, Type moved);
+
+/// The same for the fragment that `op` loads or stores.
+uint64_t countPacked(Operation *op);
+
+/// 90 for "sm_90" and "sm_90a".
+std::optional<unsigned> readChipNumber(StringRef name);
 
 /// NVVM's numbers for two memory spaces.
 constexpr unsigned globalSpace = 1, sharedSpace = 3;

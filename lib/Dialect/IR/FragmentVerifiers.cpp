@@ -6,6 +6,7 @@
 #include "mlir/Dialect/NVGPU/IR/NVGPUDialect.h"
 #include "mlir/IR/Builders.h"
 #include "mlir/IR/TypeUtilities.h"
+#include "llvm/ADT/StringExtras.h"
 #include "llvm/ADT/StringSwitch.h"
 
 using namespace mlir;
@@ -16,18 +17,22 @@ static LogicalResult verifyBounds(Operation *op) {
   std::optional<BoundsClause> bounds = findBounds(op);
   if (!bounds)
     return success();
-  if (!bounds->places.coordinate || !bounds->shape ||
-      llvm::is_contained(bounds->shape.getValue().getEntries(),
-                         TupleAttr::open))
+  bool isAt =
+      llvm::any_of(findSites(op), [](const Site &site) { return site.places; });
+  if (!bounds->places.coordinate ||
+      (isAt ? !bounds->leaves.empty()
+            : !bounds->shape ||
+                  llvm::is_contained(bounds->shape.getValue().getEntries(),
+                                     TupleAttr::open)))
     return op->emitOpError()
            << "needs a coordinate, and a shape without `_`, to test against";
   if (isCollective(op))
     return op->emitOpError() << "cannot be both collective and masked: a "
                                 "matrix instruction moves all its rows";
-  return failure(
-      failed(verifyIndices(op, bounds->places.coordinate,
-                           bounds->places.indices.size())) ||
-      failed(verifyIndices(op, bounds->shape, bounds->leaves.size())));
+  return failure(failed(verifyIndices(op, bounds->places.coordinate,
+                                      bounds->places.indices.size())) ||
+                 (!isAt && failed(verifyIndices(op, bounds->shape,
+                                                bounds->leaves.size()))));
 }
 
 template <typename FragmentOp>
@@ -40,13 +45,23 @@ template <typename FragmentOp>
 static LogicalResult verifyTransfer(FragmentOp op, Type element) {
   if (!op.getPlaces() && hasBounds(op))
     return op.emitOpError() << "has bounds, but no layout to test against them";
+  if (failed(verifyBounds(op)))
+    return failure();
+  if (countPacked(op) > 1) {
+    auto type = cast<MemRefType>(findSites(op).front().memref->get().getType());
+    if (isa<LayoutAttr>(type.getLayout()))
+      return op.emitOpError() << "needs a strided memref for packed elements";
+    element = type.getElementType();
+  }
   unsigned bits = element.isIntOrFloat() ? element.getIntOrFloatBitWidth() : 0;
   if (!element.isIndex() &&
       !llvm::is_contained({8U, 16U, 32U, 64U, 128U}, bits))
     return op.emitOpError()
            << "needs integers or floats of 8, 16, 32, 64 or 128 bits, not "
            << element
-           << (isPackable(element) ? "; move packed elements as i8" : "");
+           << (isPackable(element)
+                   ? "; keep packed elements in a memref of i8 or i32"
+                   : "");
   for (const Site &site : findSites(op)) {
     Type type = site.memref->get().getType();
     if (getElementTypeOrSelf(type) != element)
@@ -57,7 +72,14 @@ static LogicalResult verifyTransfer(FragmentOp op, Type element) {
     if (failed(verifyIndices(op, site.coordinate, site.indices.size())))
       return failure();
   }
-  return verifyBounds(op);
+  return success();
+}
+
+template <typename FragmentOp>
+static LogicalResult verifyVectorTransfer(FragmentOp op) {
+  if (findSites(op).front().places && !op.getIndices().empty())
+    return op.emitOpError() << "has indices beside `at`";
+  return verifyTransfer(op, getFragmentType(op).getElementType());
 }
 
 LogicalResult LoadFragmentOp::verify() {
@@ -66,11 +88,19 @@ LogicalResult LoadFragmentOp::verify() {
   if (getPlaces() && !getFill() && !hasZero(getType()))
     return emitOpError() << "needs a fill value: " << getType()
                          << " has no zero";
-  return verifyTransfer(*this, getType().getElementType());
+  return verifyVectorTransfer(*this);
 }
 
 LogicalResult StoreFragmentOp::verify() {
-  return verifyTransfer(*this, getValue().getType().getElementType());
+  Type element = getValue().getType().getElementType();
+  if (getAtomicAdd() &&
+      (getCollective() ||
+       !(isa<Float16Type, BFloat16Type, Float32Type, Float64Type, IndexType>(
+             element) ||
+         element.isSignlessInteger(32) || element.isSignlessInteger(64))))
+    return emitOpError() << "adds atomically to f16, bf16, f32, f64, i32, i64 "
+                            "or index, and not with `collective`";
+  return verifyVectorTransfer(*this);
 }
 
 LogicalResult TensorMapOp::verify() {
@@ -104,7 +134,7 @@ static LogicalResult verifyBulkCopy(CopyOp op) {
     return failure();
   if (!op.getAsync())
     return op.emitOpError() << "needs `async` to go through a tensor map";
-  if (hasBounds(op) || op.getZeroFill())
+  if (op.getZeroFill())
     return op.emitOpError()
            << "takes no `inside` or `zero_fill`: a tensor map knows its edges";
   if (op.getNumResults() > 1)
@@ -124,7 +154,35 @@ static LogicalResult verifyBulkCopy(CopyOp op) {
   return success();
 }
 
+static LogicalResult verifyCopyAt(CopyOp op) {
+  SmallVector<Site, 2> sites = findSites(op);
+  bool readsAt = !sites.empty() && sites[0].places,
+       writesAt = !sites.empty() && sites[1].places;
+  Value table = findRowTable(op);
+  if (findMapType(op) && hasBounds(op))
+    return op.emitOpError()
+           << "takes no `inside` or `zero_fill`: a tensor map knows its edges";
+  if (table ? !readsAt : bool(op.getPageRows()))
+    return op.emitOpError() << "needs `at` and a table to look up rows";
+  if ((readsAt && op.getSourceIndices().size() != size_t(bool(table))) ||
+      (writesAt && !op.getTargetIndices().empty()))
+    return op.emitOpError() << "has indices beside `at`";
+  if (table &&
+      (!cast<MemRefType>(table.getType()).getLayout().isIdentity() ||
+       isa<LayoutAttr>(cast<MemRefType>(op.getSource().getType()).getLayout())))
+    return op.emitOpError() << "needs a table without a layout, and a strided "
+                               "source, to look up rows";
+  if (op.getPageRows().value_or(1) > INT32_MAX)
+    return op.emitOpError() << "has pages past the limit of 2^31 - 1 rows";
+  if (writesAt && op.getZeroFill())
+    return op.emitOpError()
+           << "cannot fill with zeros what lies outside a target that has `at`";
+  return success();
+}
+
 LogicalResult CopyOp::verify() {
+  if (failed(verifyCopyAt(*this)))
+    return failure();
   if (findMapType(*this))
     return verifyBulkCopy(*this);
   if (getBarrier() || getBarrierIndex() || getNumResults() > 0)
@@ -152,7 +210,7 @@ static SmallVector<Type, 3> findElementTypes(const Atom &atom,
       .Case("e4m3", {builder.getType<Float8E4M3FNType>(), single, half})
       .Case("e5m2", {builder.getType<Float8E5M2Type>(), single, half})
       .Case("f64", {builder.getF64Type(), builder.getF64Type()})
-      .Default({builder.getI8Type(), builder.getI32Type()});
+      .Default({builder.getIntegerType(atom.bits), builder.getI32Type()});
 }
 
 static LogicalResult verifyRegisters(MmaOp op, const Atom &atom,
@@ -180,6 +238,9 @@ LogicalResult MmaOp::verify() {
   if (atom.isForWarpgroup() && !getBLayout())
     return emitOpError() << "reads B from shared memory with this atom: write "
                             "`%buffer by %layout[...]`";
+  if (!atom.isForWarpgroup() && getAsync())
+    return emitOpError()
+           << "can only be asynchronous with the atom of a warpgroup";
   if (!atom.isForWarpgroup() && (getALayout() || getBLayout()))
     return emitOpError() << "takes its operands in registers with this atom: "
                             "use layout.load_fragment";
@@ -209,5 +270,60 @@ LogicalResult MmaOp::verify() {
     return emitOpError() << "needs K x M, K x N and N x M repetitions, but has "
                          << a[0] << " x " << a[1] << ", " << b[0] << " x "
                          << b[1] << " and " << c[0] << " x " << c[1];
+  return success();
+}
+
+LogicalResult WaitOp::verify() {
+  Type element = getType().getElementType();
+  if (!(element.isF32() || element.isSignlessInteger(32) ||
+        (element.isF16() && getType().getNumElements() % 2 == 0)) ||
+      getType().getNumElements() > limits::entries)
+    return emitOpError() << "needs the accumulator of a warpgroup, not "
+                         << getType();
+  return success();
+}
+
+static LogicalResult verifyExchange(Operation *op) {
+  Type element = getElementTypeOrSelf(op->getOperand(0));
+  if (element != getElementTypeOrSelf(op->getResult(0)))
+    return op->emitOpError() << "moves elements, and cannot change their type";
+  if (!element.isIndex() &&
+      !(element.isSignlessIntOrFloat() &&
+        llvm::isPowerOf2_32(element.getIntOrFloatBitWidth()) &&
+        element.getIntOrFloatBitWidth() <= 64))
+    return op->emitOpError() << "needs signless integers or floats of 1, 2, 4, "
+                                "8, 16, 32 or 64 bits, not "
+                             << element;
+  for (const Site &site : findOwnerSites(op)) {
+    ArrayRef<int64_t> entries = site.coordinate.getValue().getEntries();
+    if (failed(verifyIndices(op, site.coordinate, site.indices.size())))
+      return failure();
+    if (site.indices.size() != 1 || entries.front() != TupleAttr::dynamic)
+      return op->emitOpError() << "needs a coordinate that begins with the "
+                                  "thread, and goes on with `_` or constants";
+  }
+  return success();
+}
+
+LogicalResult ConvertOp::verify() { return verifyExchange(*this); }
+
+LogicalResult ReduceOp::verify() {
+  static constexpr StringRef ofFloats[] = {"add",     "mul",      "minnumf",
+                                           "maxnumf", "minimumf", "maximumf"},
+                             ofIntegers[] = {"add",   "mul",   "minui",
+                                             "minsi", "maxui", "maxsi",
+                                             "and",   "or",    "xor"};
+  Type element = getType().getElementType();
+  if (failed(verifyExchange(*this)))
+    return failure();
+  if (element.isIntOrFloat() &&
+      element.getIntOrFloatBitWidth() < (element.isFloat() ? 16 : 8))
+    return emitOpError() << "cannot compute with " << element
+                         << "; extend it first";
+  ArrayRef<StringRef> kinds =
+      element.isFloat() ? ArrayRef(ofFloats) : ArrayRef(ofIntegers);
+  if (!llvm::is_contained(kinds, getKind()))
+    return emitOpError() << "has the kind '" << getKind() << "', but those of "
+                         << element << " are " << llvm::join(kinds, ", ");
   return success();
 }

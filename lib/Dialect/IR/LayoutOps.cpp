@@ -5,7 +5,7 @@
 //===----------------------------------------------------------------------===//
 
 #include "layout/Dialect/IR/LayoutOps.h"
-#include "Dialect/IR/Formats/Syntax.h"
+#include "Dialect/IR/Formats/AccessSyntax.h"
 #include "Dialect/IR/OpSupport.h"
 #include "mlir/IR/Builders.h"
 #include "mlir/IR/ImplicitLocOpBuilder.h"

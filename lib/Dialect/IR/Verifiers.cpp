@@ -90,6 +90,15 @@ static bool takesTiler(Operation *op) {
              InBoundsOp>(op);
 }
 
+static bool allowsOpenEntries(Operation *op, TupleAttr tuple) {
+  if (auto inside = dyn_cast<InsideOp>(op))
+    return tuple != inside.getShape();
+  if (auto ordered = dyn_cast<OrderedOp>(op))
+    return tuple != ordered.getOrder();
+  return isa<SliceOp, LocalTileOp, InBoundsOp, SubstituteOp, DiceOp, RowMajorOp,
+             ColumnMajorOp, IdentityLayoutOp>(op);
+}
+
 /// The syntax has no place for an operand in these tuples, or for `_` in those.
 static LogicalResult verifyTuple(Operation *op, TupleAttr tuple) {
   if (failed(verifyUnmarked(op, tuple)))
@@ -101,10 +110,7 @@ static LogicalResult verifyTuple(Operation *op, TupleAttr tuple) {
   if (auto partition = dyn_cast<LocalPartitionOp>(op);
       partition && tuple != partition.getThread())
     return success();
-  auto inside = dyn_cast<InsideOp>(op);
-  if (count(tuple, TupleAttr::open) &&
-      (!inside || tuple == inside.getShape()) &&
-      !isa<SliceOp, LocalTileOp, InBoundsOp, SubstituteOp, DiceOp>(op))
+  if (count(tuple, TupleAttr::open) && !allowsOpenEntries(op, tuple))
     return op->emitOpError() << "cannot leave an entry open with `_`";
   if (!tuple.getValue().isEntry() &&
       isa<ComplementOp, LocalPartitionOp, IndexToCoordOp, OffsetToCoordOp>(op))

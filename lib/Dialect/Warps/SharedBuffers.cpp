@@ -82,7 +82,11 @@ std::string Inspector::inspectFragment(OpOperand &memref,
   const auto *plan = evaluation.findPlan<FragmentPlan>(op);
   if (!plan)
     return blame(op, "has a layout that is not known");
-  size_t site = *findSiteNumber(memref);
+  std::optional<size_t> number = findSiteNumber(memref);
+  if (!number || (plan->rows && number == 0))
+    return blame(op, "looks up rows in a table");
+  size_t site = *number;
+  buffer.isPacked |= plan->packing.count > 1;
   buffer.isSwizzled |= bool(
       std::get<Layout>(*evaluation.lookup(findSites(op)[site].layout->get()))
           .getSwizzle());

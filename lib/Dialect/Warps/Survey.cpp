@@ -1,6 +1,7 @@
 //===- Survey.cpp - What warps do to memory -------------------------------===//
 
 #include "Dialect/Warps/Survey.h"
+#include "Algebra/Gpu/Coordinates.h"
 #include "Dialect/Analysis/Integers/Subviews.h"
 #include "Dialect/Analysis/Loops/Loops.h"
 #include "Dialect/Analysis/Memory/MemorySpaces.h"
@@ -77,8 +78,16 @@ static std::optional<Layout> sliceFor(const Site &site, Thread &thread) {
       dyn_cast_if_present<LayoutAttr>(thread.evaluate(site.layout->get()));
   std::optional<Coordinate> coordinate =
       readTuple(site.coordinate, OperandRange(site.indices), thread);
-  return layout && coordinate ? ifDefined(slice(layout.getValue(), *coordinate))
-                              : std::nullopt;
+  if (!layout || !coordinate)
+    return std::nullopt;
+  if (!site.places)
+    return ifDefined(slice(layout.getValue(), *coordinate));
+  auto places =
+      dyn_cast_if_present<LayoutAttr>(thread.evaluate(site.places->get()));
+  std::optional<Layout> located =
+      places ? ifDefined(locateAt(layout.getValue(), places.getValue()))
+             : std::nullopt;
+  return located ? ifDefined(slice(*located, *coordinate)) : std::nullopt;
 }
 
 static std::optional<Place> locate(const std::optional<Layout> &lanes,
@@ -127,11 +136,23 @@ static std::optional<Bounds> readBounds(Operation *op, Thread &thread) {
   std::optional<BoundsClause> clause = findBounds(op);
   std::optional<Layout> places =
       clause ? sliceFor(clause->places, thread) : std::nullopt;
-  std::optional<Coordinate> shape =
-      places ? readTuple(clause->shape, OperandRange(clause->leaves), thread)
-             : std::nullopt;
-  return shape ? std::optional<Bounds>(
-                     {Fragment(*places), *Datum(*shape).asTuple()})
+  if (!places)
+    return std::nullopt;
+  std::optional<Tuple> shape;
+  SmallVector<Layout, 2> tensors;
+  for (const Site &site : findSites(op))
+    if (auto own = dyn_cast_if_present<LayoutAttr>(
+            thread.evaluate(site.layout->get()));
+        own && site.places)
+      tensors.push_back(own.getValue());
+  if (!tensors.empty())
+    shape = ifDefined(findCommonShape(tensors));
+  else if (auto stated = clause->shape
+                             ? readTuple(clause->shape,
+                                         OperandRange(clause->leaves), thread)
+                             : std::nullopt)
+    shape = Datum(*stated).asTuple();
+  return shape ? std::optional<Bounds>({Fragment(*places), *shape})
                : std::nullopt;
 }
 
@@ -151,7 +172,7 @@ void Surveyor::sampleFragment(OpOperand &memref, Samples &samples) {
   constexpr size_t sampledPieces = 64;
   Operation *op = memref.getOwner();
   const auto *plan = evaluation.findPlan<FragmentPlan>(op);
-  if (!plan)
+  if (!plan || (plan->rows && findSiteNumber(memref) == 0))
     return;
   size_t number = *findSiteNumber(memref);
   Site site = findSites(op)[number];
@@ -165,9 +186,14 @@ void Surveyor::sampleFragment(OpOperand &memref, Samples &samples) {
     bool isKnown = true;
     for (Thread &thread : warp) {
       bool takesPart = thread.reaches(op, nullptr);
-      slices.push_back(takesPart ? sliceFor(site, thread) : std::nullopt);
-      bounds.push_back(takesPart && isCut ? readBounds(op, thread)
-                                          : std::nullopt);
+      std::optional<Layout> lanes =
+          takesPart ? sliceFor(site, thread) : std::nullopt;
+      std::optional<Bounds> edge =
+          takesPart && isCut ? readBounds(op, thread) : std::nullopt;
+      slices.push_back(lanes ? ifDefined(plan->packing.toWords(*lanes))
+                             : std::nullopt);
+      bounds.push_back(edge ? ifDefined(plan->packing.toWords(*edge))
+                            : std::nullopt);
       isKnown &= !takesPart || slices.back();
     }
     auto isInside = [&](unsigned lane, const Piece &piece) {

@@ -106,6 +106,8 @@ def Layout_MmaOp : Layout_Op<"mma", [
     With the atom of a warpgroup, B stays in shared memory, and A may. Such an
     operand is `%buffer by %layout[...]`, with what `layout.load_fragment` would
     take. All 128 threads run the op together, and it waits for the result.
+    With `async` it does not. Only `layout.wait`, a yield, a branch or the next
+    product may then use the result, and only one of them on any path.
 
     ```mlir
     %a = arith.constant dense<1.0> : vector<2x4x8xf16>
@@ -120,20 +122,45 @@ def Layout_MmaOp : Layout_Op<"mma", [
       Optional<Layout_LayoutType>:$a_layout,
       OptionalAttr<Layout_TupleAttr>:$a_coordinate, Variadic<Index>:$a_indices,
       Optional<Layout_LayoutType>:$b_layout,
-      OptionalAttr<Layout_TupleAttr>:$b_coordinate, Variadic<Index>:$b_indices);
+      OptionalAttr<Layout_TupleAttr>:$b_coordinate, Variadic<Index>:$b_indices,
+      UnitAttr:$async);
   let results = (outs Layout_Fragment:$result);
   let assemblyFormat = [{
     custom<Atom>($atom)
     $a (`by` $a_layout^ `` custom<Coordinate>($a_coordinate, $a_indices))? `,`
     $b (`by` $b_layout^ `` custom<Coordinate>($b_coordinate, $b_indices))? `,`
-    $c attr-dict `:` type($a) `,` type($b) `,` type($c)
+    $c (`async` $async^)? attr-dict `:` type($a) `,` type($b) `,` type($c)
   }];
   let builders = [
     OpBuilder<(ins "::llvm::StringRef":$atom, "::mlir::Value":$a,
                    "::mlir::Value":$b, "::mlir::Value":$c), [{
       build($_builder, $_state, atom, a, b, c, {}, {}, {}, {}, {}, {});
     }]>,
-  ];
+  ] # !foreach(head, [(ins), (ins "::mlir::Type":$result), (ins "::mlir::TypeRange":$types)],
+      Layout_BuilderWithout<"::mlir::UnitAttr", head, (ins "::mlir::StringAttr":$atom,
+          "::mlir::Value":$a, "::mlir::Value":$b, "::mlir::Value":$c,
+          "::mlir::Value":$a_layout, "::mlir::layout::TupleAttr":$a_coordinate,
+          "::mlir::ValueRange":$a_indices, "::mlir::Value":$b_layout,
+          "::mlir::layout::TupleAttr":$b_coordinate, "::mlir::ValueRange":$b_indices)>);
+  let useCustomPropertiesEncoding = 1;
+  let hasVerifier = 1;
+}
+
+def Layout_WaitOp : Layout_Op<"wait", [AllTypesMatch<["input", "result"]>]> {
+  let summary = "Waits for an asynchronous `layout.mma`";
+  let description = [{
+    It gives the accumulator, once all products of the warpgroup are complete but for
+    the last `leaving` that it began. Its own must be certain not to be one of those.
+
+    ```mlir
+    %pending = arith.constant dense<0.0> : vector<32xf32>
+    %acc = layout.wait %pending leaving 1 : vector<32xf32>
+    ```
+  }];
+  let arguments = (ins Layout_Fragment:$input, DefaultValuedOptionalAttr<
+      ConfinedAttr<I64Attr, [IntNonNegative, IntMaxValue<63>]>, "0">:$leaving);
+  let results = (outs Layout_Fragment:$result);
+  let assemblyFormat = "$input (`leaving` $leaving^)? attr-dict `:` type($input)";
   let hasVerifier = 1;
 }
 

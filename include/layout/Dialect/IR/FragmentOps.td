@@ -5,16 +5,20 @@
 
 include "layout/Dialect/IR/LayoutOpBase.td"
 
-// `inside %coords[%thread, _] < (%m, %n)`
+// `inside %coords[%thread, _] < (%m, %n)`. Without a shape, the coordinates are
+// those after `at`, on each side whose own coordinate is empty.
 defvar Layout_Bounds = (ins
     Optional<Layout_LayoutType>:$places,
     OptionalAttr<Layout_TupleAttr>:$place_coordinate,
     Variadic<Index>:$place_indices, OptionalAttr<Layout_TupleAttr>:$shape,
     Variadic<Index>:$leaves);
-defvar Layout_BoundsFormat = [{
-  (`inside` $places^ `` custom<Coordinate>($place_coordinate, $place_indices)
-   ` ` `<` custom<Tuple>($shape, $leaves))?
-}];
+defvar Layout_BoundsParameters = (ins "::mlir::Value":$places,
+    "::mlir::layout::TupleAttr":$place_coordinate, "::mlir::ValueRange":$place_indices,
+    "::mlir::layout::TupleAttr":$shape, "::mlir::ValueRange":$leaves);
+defvar Layout_BoundsVariables =
+    "$places, $place_coordinate, $place_indices, $shape, $leaves";
+defvar Layout_AccessFormat = !strconcat("$memref `,` $layout `` custom<Access>(",
+    "$coordinate, $indices, $collective, ", Layout_BoundsVariables, ")");
 
 class Layout_FragmentOp<string mnemonic, list<Trait> traits = []>
     : Layout_Op<mnemonic, traits # [AttrSizedOperandSegments]> {
@@ -31,7 +35,11 @@ def Layout_LoadFragmentOp : Layout_FragmentOp<"load_fragment", [
     order. It may split modes, or join them.
 
     With `inside`, an element is only read if that of the coordinate layout lies
-    in the shape. The others are `fill`, or zero.
+    in the shape. The others are `fill`, or zero. `%matrix at %coords[...]` takes
+    the elements of the whole matrix at those coordinates, inside its own shape.
+
+    Elements of 1, 2 or 4 bits come from a memref of integers that hold several,
+    the first in the low bits. The layout counts the narrow ones.
 
     With `collective`, the warp reads shared memory together, by `ldmatrix`. The
     first index must be the thread, and all else the same in all its lanes.
@@ -53,18 +61,18 @@ def Layout_LoadFragmentOp : Layout_FragmentOp<"load_fragment", [
            Variadic<Index>:$indices, UnitAttr:$collective),
       Layout_Bounds, (ins Optional<AnyType>:$fill));
   let results = (outs Layout_Fragment:$result);
-  let assemblyFormat = !strconcat([{
-    $memref `,` $layout `` custom<Coordinate>($coordinate, $indices)
-    (`collective` $collective^)? }], Layout_BoundsFormat, [{
+  let assemblyFormat = !strconcat(Layout_AccessFormat, [{
     (`fill` $fill^)? attr-dict `:` type($memref) `,` type($result)
   }]);
 }
 
-def Layout_StoreFragmentOp : Layout_FragmentOp<"store_fragment"> {
+def Layout_StoreFragmentOp : Layout_FragmentOp<"store_fragment", [
+    DeclareOpInterfaceMethods<MemoryEffectsOpInterface>]> {
   let summary = "Writes all that a thread holds, in the widest accesses";
   let description = [{
     It addresses memory as `layout.load_fragment` does. An element that is not
     `inside` is not written. `collective` takes `stmatrix`, from sm_90 on.
+    With `atomic add`, each element is added to memory by a relaxed atomic.
 
     ```mlir
     %buffer = memref.alloc() {alignment = 16} : memref<128xf32>
@@ -77,15 +85,19 @@ def Layout_StoreFragmentOp : Layout_FragmentOp<"store_fragment"> {
   }];
   let arguments = !con(
       (ins Layout_Fragment:$value,
-           Arg<Layout_Buffer, "the buffer", [MemWrite]>:$memref,
+           Arg<Layout_Buffer, "the buffer">:$memref,
            Layout_LayoutType:$layout, Layout_TupleAttr:$coordinate,
            Variadic<Index>:$indices, UnitAttr:$collective),
-      Layout_Bounds);
-  let assemblyFormat = !strconcat([{
-    $value `,` $memref `,` $layout `` custom<Coordinate>($coordinate, $indices)
-    (`collective` $collective^)? }], Layout_BoundsFormat, [{
-    attr-dict `:` type($memref) `,` type($value)
+      Layout_Bounds, (ins UnitAttr:$atomic_add));
+  let assemblyFormat = !strconcat("$value `,` ", Layout_AccessFormat, [{
+    (`atomic` `add` $atomic_add^)? attr-dict `:` type($memref) `,` type($value)
   }]);
+  let useCustomPropertiesEncoding = 1;
+  let builders = !foreach(head, [(ins), (ins "::mlir::TypeRange":$types)],
+      Layout_BuilderWithout<"::mlir::UnitAttr", head, !con(
+          (ins "::mlir::Value":$value, "::mlir::Value":$memref, "::mlir::Value":$layout,
+               "::mlir::layout::TupleAttr":$coordinate, "::mlir::ValueRange":$indices,
+               "::mlir::UnitAttr":$collective), Layout_BoundsParameters)>);
 }
 
 defvar Layout_BufferOrMap = AnyTypeOf<[Layout_Buffer, Layout_TensorMapType]>;
@@ -97,6 +109,10 @@ def Layout_CopyOp : Layout_FragmentOp<"copy", [
     Element k of the source's open modes goes to element k of the target's. All
     are read before any is written. One that is not `inside` is left alone, or
     with `zero_fill` becomes zero.
+
+    Either side may be `%matrix at %coords[...]`, or both at the same coordinates.
+    With `rows(%table : memref<?xi32>, page 16)` after such a source, its row r is
+    the row `%table[r / 16] * 16 + r % 16` of the buffer.
 
     With `async`, it copies from global to shared memory by `cp.async`. The data
     is there after `nvvm.cp.async.commit.group` and `nvvm.cp.async.wait.group`.
@@ -118,26 +134,37 @@ def Layout_CopyOp : Layout_FragmentOp<"copy", [
   let arguments = !con(
       (ins Layout_BufferOrMap:$source,
            Layout_LayoutType:$source_layout,
-           Layout_TupleAttr:$source_coordinate, Variadic<Index>:$source_indices,
+           Layout_TupleAttr:$source_coordinate,
+           // After `at`, the only one that there may be is the table of rows.
+           Variadic<AnyTypeOf<[Index, MemRefRankOf<[I32, I64, Index], [1]>]>>:$source_indices,
            Layout_BufferOrMap:$target,
            Layout_LayoutType:$target_layout,
            Layout_TupleAttr:$target_coordinate, Variadic<Index>:$target_indices,
            UnitAttr:$async),
       Layout_Bounds,
       (ins UnitAttr:$zero_fill, Optional<AnyType>:$barrier,
-           Optional<Index>:$barrier_index));
+           Optional<Index>:$barrier_index,
+           OptionalAttr<ConfinedAttr<I64Attr, [IntPositive]>>:$page_rows));
   let results = (outs Variadic<Index>:$bytes);
   let assemblyFormat = !strconcat([{
     $source `,` $source_layout ``
-    custom<Coordinate>($source_coordinate, $source_indices) `to`
-    $target `,` $target_layout ``
-    custom<Coordinate>($target_coordinate, $target_indices)
-    (`async` $async^)? }], Layout_BoundsFormat, [{
+    custom<BothSides>($source_coordinate, $source_indices, type($source_indices),
+        $page_rows, $target, $target_layout, $target_coordinate, $target_indices,
+        $async, }], Layout_BoundsVariables, [{)
     (`zero_fill` $zero_fill^)?
     (`barrier` $barrier^ `[` $barrier_index `]`)? attr-dict `:`
     type($source) `,` type($target) (`,` type($barrier)^)? ``
     custom<IndexResults>(type($bytes))
   }]);
+  let useCustomPropertiesEncoding = 1;
+  let builders = !foreach(flag, ["::mlir::UnitAttr", "bool"],
+      Layout_BuilderWithout<"::mlir::IntegerAttr", (ins "::mlir::TypeRange":$bytes), !con(
+          (ins "::mlir::Value":$source, "::mlir::Value":$source_layout,
+               "::mlir::layout::TupleAttr":$source_coordinate, "::mlir::ValueRange":$source_indices,
+               "::mlir::Value":$target, "::mlir::Value":$target_layout,
+               "::mlir::layout::TupleAttr":$target_coordinate, "::mlir::ValueRange":$target_indices,
+               flag:$async), Layout_BoundsParameters,
+          (ins flag:$zero_fill, "::mlir::Value":$barrier, "::mlir::Value":$barrier_index))>);
 }
 
 def Layout_MaskOp : Layout_FragmentOp<"mask", [Layout_StaysGuarded]> {

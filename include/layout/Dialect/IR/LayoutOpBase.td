@@ -141,6 +141,14 @@ class Layout_ShortBuilders<dag parameters, string names> {
   ]));
 }
 
+// A builder without the op's last attribute, which is optional. It passes on the
+// parameters of `head` and of `rest`.
+class Layout_BuilderWithout<string attribute, dag head, dag rest>
+    : OpBuilder<!con(head, rest), "build($_builder, $_state, " # !interleave(
+          !foreach(k, !range(!size(!con(head, rest))),
+                   !getdagname(!con(head, rest), k)), ", ") #
+          ", " # attribute # "());">;
+
 // The tiler is the one operand in `parts`, unless the attribute `tiler` spells
 // it out: an array for `[...]`, a unit for `_`, an integer, a layout, or the
 // type of the next operand.

@@ -6,6 +6,7 @@
 include "layout/Dialect/IR/AlgebraOps.td"
 include "layout/Dialect/IR/AtomOps.td"
 include "layout/Dialect/IR/DescriptorOps.td"
+include "layout/Dialect/IR/ExchangeOps.td"
 include "layout/Dialect/IR/FragmentOps.td"
 include "layout/Dialect/IR/MemoryOps.td"
 include "layout/Dialect/IR/MorphismOps.td"

@@ -23,6 +23,10 @@ struct Slice {
 Expected<std::optional<Slice>> readSlice(Evaluation &evaluation,
                                          const Site &site);
 
+/// Whether the open modes have one constant size, and fit `type` if it is
+/// given.
+Error checkFragmentSizes(ArrayRef<const Layout *> fragments, VectorType type);
+
 /// `offset / factor`, for a power of two that must divide each part of it. The
 /// strides are divided instead of the sum, which costs nothing at run time.
 Expected<Leaf> divideOffset(Leaf offset, uint64_t factor, unsigned depth = 0);

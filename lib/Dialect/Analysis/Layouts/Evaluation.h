@@ -78,6 +78,8 @@ struct EvaluationOptions {
   bool lowersOffsets = false;
   /// Whether to count on the alignment that the pipeline gives shared memory.
   bool alignsShared = false;
+  /// Whose instructions plans may use: 90 for sm_90.
+  unsigned chip = 80;
 };
 
 /// Operands to read in another way than at first; see Failures.cpp.

@@ -3,6 +3,7 @@
 #include "Dialect/Analysis/Plans/AccessFamilies.h"
 #include "Dialect/Analysis/Plans/CounterPlan.h"
 #include "Dialect/Analysis/Plans/ElementPlan.h"
+#include "Dialect/Analysis/Plans/ExchangePlan.h"
 #include "Dialect/Analysis/Plans/FragmentPlan.h"
 #include "Dialect/Analysis/Plans/TmaPlan.h"
 #include "Dialect/Analysis/Plans/ViewCheck.h"
@@ -33,6 +34,7 @@ static constexpr std::pair<bool (*)(Operation *), Evaluation::Planner>
         {isOneOf<TensorMapOp>, planTensorMap},
         {isOneOf<CopyOp>, planTmaCopy},
         {isOneOf<MmaOp>, planWgmma},
+        {isOneOf<ConvertOp, ReduceOp>, planExchange},
         {isOneOf<scf::ForOp>, planCounter},
 };
 

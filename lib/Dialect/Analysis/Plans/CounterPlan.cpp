@@ -20,12 +20,13 @@ Error mlir::layout::detail::planCounter(Evaluation &evaluation, Operation *op) {
        !loop.walk<WalkOrder::PreOrder>(findFragments).wasInterrupted()))
     return Error::success();
   Leaf upper = evaluation.getIntegers().read(loop.getUpperBound());
-  uint64_t last = std::max(
-      factsOf(upper).max,
-      factsOf(evaluation.getIntegers().read(loop.getLowerBound())).max);
+  uint64_t first =
+      factsOf(evaluation.getIntegers().read(loop.getLowerBound())).max;
+  uint64_t last = std::max(factsOf(upper).max, first);
   if (!upper.isStatic() &&
       proved(atMost(evaluation.getIntegers().read(loop.getStep()) + last,
                     INT32_MAX)))
-    evaluation.setPlan(op, NarrowCounter());
+    evaluation.setPlan(op, NarrowCounter{first < factsOf(upper).min &&
+                                         !loop.getOps<MmaOp>().empty()});
   return Error::success();
 }

@@ -8,7 +8,10 @@
 namespace mlir::layout::detail {
 
 /// The plan of a loop up to a run-time size whose counter fits 32 bits.
-struct NarrowCounter {};
+struct NarrowCounter {
+  /// Whether it has a `layout.mma`, and runs at least once.
+  bool alwaysMultiplies;
+};
 
 /// For `scf.for`.
 Error planCounter(Evaluation &evaluation, Operation *op);

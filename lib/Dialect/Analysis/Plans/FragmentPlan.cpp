@@ -1,6 +1,7 @@
 //===- FragmentPlan.cpp - How register fragments move ---------------------===//
 
 #include "Dialect/Analysis/Plans/FragmentPlan.h"
+#include "Algebra/Gpu/Coordinates.h"
 #include "Algebra/Operations/Layouts/Bounds.h"
 #include "Algebra/Operations/Steps/LooseRuns.h"
 #include "Dialect/Analysis/Accesses/Alignment.h"
@@ -9,52 +10,14 @@
 #include "Dialect/Analysis/Accesses/MemRefOffsets.h"
 #include "Dialect/Analysis/Memory/MemorySpaces.h"
 #include "layout/Algebra/Access.h"
-#include <set>
 
 using namespace mlir;
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
 
-/// A vector may split modes or join them, but one that does both is more likely
-/// to list them the wrong way round.
-static Error checkDimensions(const Layout &lanes, VectorType type) {
-  std::set<uint64_t> ofModes, ofVector;
-  SmallVector<int64_t> wanted;
-  uint64_t size = 1;
-  for (const Tree &mode : lanes.getTree().modes()) {
-    wanted.insert(wanted.begin(),
-                  int64_t(sizeOf(mode.getEntries()).getValue()));
-    ofModes.insert(size *= wanted.front());
-  }
-  size = 1;
-  for (int64_t dimension : llvm::reverse(type.getShape()))
-    ofVector.insert(size = llvm::SaturatingMultiply<uint64_t>(size, dimension));
-  ofModes.erase(1);
-  ofVector.erase(1);
-  if (lanes.size() == size &&
-      (llvm::includes(ofModes, ofVector) || llvm::includes(ofVector, ofModes)))
-    return Error::success();
-  return withNote(
-      undefined(type, " does not fit the open modes ", lanes.getShape()),
-      text("its last dimension is the first mode, as in ",
-           VectorType::get(wanted, type.getElementType())));
-}
-
-static Error checkSizes(ArrayRef<const Layout *> fragments, VectorType type) {
-  const Layout &first = *fragments.front();
-  for (const Layout *lanes : fragments) {
-    Leaf size = lanes->size();
-    if (!size.isStatic())
-      return undefined("a fragment has a constant size, but the open modes ",
-                       lanes->getShape(), " do not");
-    if (size.getValue() > limits::entries)
-      return fail(ErrorKind::Limit, "the fragment ", lanes->getShape(),
-                  " passes the limit of ", limits::entries, " elements");
-    if (size != first.size())
-      return undefined("the open modes ", first.getShape(), " and ",
-                       lanes->getShape(), " differ in size");
-  }
-  return type ? checkDimensions(first, type) : Error::success();
+/// For a site that has been read.
+static Layout getLayout(Evaluation &evaluation, const Site &site) {
+  return std::get<Layout>(*evaluation.lookup(site.layout->get()));
 }
 
 static Expected<std::optional<Bounds>> readBounds(Evaluation &evaluation,
@@ -64,18 +27,28 @@ static Expected<std::optional<Bounds>> readBounds(Evaluation &evaluation,
   if (!places || !leaves)
     return std::nullopt;
   ArrayRef<Datum> rest = *leaves;
-  Tuple shape = *Datum(readTuple(clause.shape, rest)).asTuple();
+  SmallVector<Layout, 2> tensors;
+  for (const Site &site : findSites(clause.places.layout->getOwner()))
+    if (site.places)
+      tensors.push_back(getLayout(evaluation, site));
+  LAYOUT_TRY(shape, clause.shape
+                        ? Expected<Tuple>(
+                              *Datum(readTuple(clause.shape, rest)).asTuple())
+                        : findCommonShape(tensors));
   LAYOUT_CHECK(checkAxes(places->layout, shape));
   return Bounds{Fragment(places->lanes), shape};
 }
 
 static Expected<Transfer> planCollective(Evaluation &evaluation,
                                          const Site &site, const Slice &sliced,
-                                         Side side) {
+                                         Side side, const Packing &packing) {
   LAYOUT_TRY(lanes, evaluation.getUnit<LaneAgreement>().split(
                         site, sliced, WarpAccess::lanes));
-  side.fragment = Fragment(lanes.first);
-  return findMatrices(side, lanes.mode, lanes.thread, countBytes(*site.memref));
+  LAYOUT_TRY(first, packing.toWords(lanes.first));
+  LAYOUT_TRY(threads, packing.count == 1 ? Expected<Tree>(lanes.mode)
+                                         : packing.divideStrides(lanes.mode));
+  side.fragment = Fragment(first);
+  return findMatrices(side, threads, lanes.thread, countBytes(*site.memref));
 }
 
 /// `value` where `guard` holds, and 0 elsewhere.
@@ -100,7 +73,10 @@ static Error checkPieces(Evaluation &evaluation, const Site &site,
     if (!evaluation.getOptions().debugChecks && &piece != &pieces.back())
       continue;
     if (!isMasked(site)) {
-      LAYOUT_CHECK(checkBuffer(evaluation, *site.memref, layout, first, count));
+      uint64_t packed = countPacked(op);
+      LAYOUT_CHECK(checkBuffer(evaluation, *site.memref, layout,
+                               {first.plus * packed, first.minus * packed},
+                               count * packed, packed));
     } else if (!piece.parts.empty()) {
       LAYOUT_CHECK(checkPieces(evaluation, site, layout, piece.parts, side));
     } else if (evaluation.getOptions().debugChecks) {
@@ -131,6 +107,105 @@ static Error checkAsynchronous(Evaluation &evaluation, CopyOp op,
                    " aligned bytes, but ", transfer.obstacle);
 }
 
+static Expected<FragmentPlan::Rows>
+readRows(Evaluation &evaluation, const Site &source, const Bounds &bounds) {
+  Layout tensor = getLayout(evaluation, source);
+  LAYOUT_TRY(strides, findModeStrides(tensor));
+  if (tensor.getSwizzle() || !strides.front().direction.isPlain())
+    return undefined("rows from a table need a layout with no swizzle, whose "
+                     "first stride is not negative, but it is ",
+                     tensor);
+  return FragmentPlan::Rows{bounds.places,
+                            product(bounds.shape.modes().front()),
+                            strides.front().magnitude};
+}
+
+/// The most bytes that `red` adds at once.
+static uint64_t findWidestAtomic(Evaluation &evaluation, const Site &site,
+                                 FragmentPlan &plan) {
+  Operation *op = site.memref->getOwner();
+  Type element = getFragmentType(op).getElementType();
+  auto [global, shared, local] =
+      findSpaces(site.memref->get(), evaluation.getIntegers().getAnalysis());
+  plan.knowsSpace = isInKernel(op) && !local && global != shared &&
+                    shared == isShared(site.memref->get().getType());
+  bool isHopper = evaluation.getOptions().chip >= 90,
+       isHalf = element.isF16() || (element.isBF16() && isHopper);
+  if (plan.knowsSpace && global && isHopper && (isHalf || element.isF32()))
+    return widestAccess;
+  return countBytes(*site.memref) * (plan.knowsSpace && isHalf ? 2 : 1);
+}
+
+static Expected<Side> makeSide(Evaluation &evaluation, const Site &site,
+                               const Slice &sliced, const FragmentPlan &plan) {
+  Operation *op = site.memref->getOwner();
+  auto copy = dyn_cast<CopyOp>(op);
+  // These instructions only exist where the pipeline aligns shared memory.
+  uint64_t shared = evaluation.getOptions().alignsShared ||
+                            (copy && copy.getAsync()) || isCollective(op)
+                        ? widestAccess
+                        : 1;
+  bool isGathered = plan.rows && !site.writes;
+  LAYOUT_TRY(words, plan.packing.toWords(sliced.lanes));
+  return Side{
+      Fragment(words),
+      [&evaluation, shared, memref = site.memref,
+       pitch = isGathered ? plan.rows->pitch : Leaf(0)](SignedLeaf offset) {
+        auto find = [&](SignedLeaf own) {
+          return evaluation.getUnit<Alignment>().find(
+              memref->get(), own, countBytes(*memref), shared);
+        };
+        return pitch == 0 ? find(offset)
+                          : std::min(find(offset),
+                                     find({offset.plus + pitch, offset.minus}));
+      },
+      !copy         ? "the buffer"
+      : site.writes ? "the target"
+                    : "the source",
+      isGathered ? std::optional(plan.rows->places) : std::nullopt};
+}
+
+static Error planTransfers(Evaluation &evaluation, ArrayRef<Site> sites,
+                           ArrayRef<Slice> slices, std::optional<Bounds> bounds,
+                           FragmentPlan &plan) {
+  Operation *op = sites.front().memref->getOwner();
+  auto copy = dyn_cast<CopyOp>(op);
+  bool isAsync = copy && copy.getAsync();
+  uint64_t bytes = countBytes(*sites.front().memref);
+  LAYOUT_CHECK(Packing::find(slices.front().lanes, countPacked(op))
+                   .moveInto(plan.packing));
+  if (bounds)
+    LAYOUT_CHECK(plan.packing.toWords(*bounds).moveInto(bounds));
+  if (findRowTable(op))
+    LAYOUT_CHECK(
+        readRows(evaluation, sites.front(), *bounds).moveInto(plan.rows));
+  SmallVector<Side, 2> sides;
+  for (auto [site, sliced] : llvm::zip_equal(sites, slices)) {
+    LAYOUT_TRY(side, makeSide(evaluation, site, sliced, plan));
+    sides.push_back(std::move(side));
+  }
+  for (auto [k, site] : llvm::enumerate(sites.take_front(isAsync ? 1 : 2))) {
+    Expected<Transfer> transfer =
+        isCollective(op)
+            ? planCollective(evaluation, site, slices[k], sides[k],
+                             plan.packing)
+            : findPieces(ArrayRef(sides).slice(k, isAsync ? 2 : 1), bytes,
+                         isMasked(site) ? bounds : std::nullopt,
+                         isAtomic(op) ? findWidestAtomic(evaluation, site, plan)
+                                      : widestAccess,
+                         isAsync || isAtomic(op) ? Repeats::AreMoved
+                         : site.writes           ? Repeats::AreStoredOnce
+                                                 : Repeats::AreLoadedOnce);
+    if (!transfer && isCollective(op))
+      return withSubject(transfer.takeError(),
+                         text("the access does not fit ",
+                              site.writes ? "stmatrix" : "ldmatrix"));
+    LAYOUT_CHECK(std::move(transfer).moveInto(plan.transfers.emplace_back()));
+  }
+  return isAsync ? checkAsynchronous(evaluation, copy, plan.transfers.front())
+                 : Error::success();
+}
+
 Error mlir::layout::detail::planFragments(Evaluation &evaluation,
                                           Operation *op) {
   SmallVector<Site, 2> sites = findSites(op);
@@ -150,48 +225,17 @@ Error mlir::layout::detail::planFragments(Evaluation &evaluation,
       return Error::success();
     fragments.push_back(&bounds->places.getLayout());
   }
-  LAYOUT_CHECK(checkSizes(fragments, getFragmentType(op)));
+  LAYOUT_CHECK(checkFragmentSizes(fragments, getFragmentType(op)));
 
   FragmentPlan plan;
   for (unsigned k = 0; sites.empty() && k < bounds->places.size(); ++k)
     LAYOUT_CHECK(bounds->test(k).moveInto(plan.mask.emplace_back()));
-  auto copy = dyn_cast<CopyOp>(op);
-  bool isAsync = copy && copy.getAsync();
-  uint64_t bytes = sites.empty() ? 0 : countBytes(*sites[0].memref);
-  // These instructions only exist where the pipeline aligns shared memory.
-  uint64_t shared =
-      evaluation.getOptions().alignsShared || isAsync || isCollective(op)
-          ? widestAccess
-          : 1;
-  SmallVector<Side, 2> sides;
-  for (auto [site, sliced] : llvm::zip_equal(sites, slices))
-    sides.push_back(
-        {Fragment(sliced.lanes),
-         [=, &evaluation, memref = site.memref->get()](SignedLeaf offset) {
-           return evaluation.getUnit<Alignment>().find(memref, offset, bytes,
-                                                       shared);
-         },
-         !copy         ? "the buffer"
-         : site.writes ? "the target"
-                       : "the source"});
-
-  for (size_t k = 0; k < (isAsync ? 1 : sites.size()); ++k) {
-    Expected<Transfer> transfer =
-        isCollective(op)
-            ? planCollective(evaluation, sites[k], slices[k], sides[k])
-            : findPieces(ArrayRef(sides).slice(k, isAsync ? 2 : 1), bytes,
-                         isMasked(sites[k]) ? bounds : std::nullopt);
-    if (!transfer && isCollective(op))
-      return withSubject(transfer.takeError(),
-                         text("the access does not fit ",
-                              sites[k].writes ? "stmatrix" : "ldmatrix"));
-    LAYOUT_CHECK(std::move(transfer).moveInto(plan.transfers.emplace_back()));
-  }
-  if (isAsync)
-    LAYOUT_CHECK(checkAsynchronous(evaluation, copy, plan.transfers.front()));
+  if (!sites.empty())
+    LAYOUT_CHECK(planTransfers(evaluation, sites, slices, bounds, plan));
   for (auto [k, site] : llvm::enumerate(sites)) {
     auto [transfer, side] = plan.ofSite(k);
-    checkOffsetIsKept(evaluation, *site.memref, site.layout->get());
+    checkOffsetIsKept(evaluation, *site.memref, site.layout->get(),
+                      plan.packing.count);
     LAYOUT_CHECK(
         checkPieces(evaluation, site, slices[k].layout, transfer.pieces, side));
   }

@@ -5,6 +5,7 @@
 
 #include "Algebra/Gpu/Pieces.h"
 #include "Dialect/Analysis/Layouts/Evaluation.h"
+#include "Dialect/Analysis/Plans/PackedFragments.h"
 
 namespace mlir::layout::detail {
 
@@ -14,6 +15,16 @@ struct FragmentPlan {
   SmallVector<Transfer, 1> transfers;
   /// Of `layout.mask`.
   std::vector<Truth> mask = {};
+  /// With packed elements, those of the pieces are words.
+  Packing packing = {};
+  /// Of a source whose rows come from a table. Its offsets leave them out.
+  struct Rows {
+    Fragment places;
+    Leaf count, pitch;
+  };
+  std::optional<Rows> rows = std::nullopt;
+  /// Whether an atomic store knows the space of its buffer, as `red` has to.
+  bool knowsSpace = false;
 
   /// The pieces of a site, and which of their offsets is its own.
   std::pair<const Transfer &, size_t> ofSite(size_t site) const {

@@ -30,6 +30,21 @@ planOperand(Evaluation &evaluation, const Site &site, const Slice &sliced,
   return shared;
 }
 
+/// The atom of the `layout.mma_a` or `layout.mma_b` that `layout` was made
+/// from.
+static StringRef findAtomOf(Value layout, unsigned depth = 0) {
+  Operation *op = layout.getDefiningOp();
+  if (auto a = dyn_cast_if_present<MmaAOp>(op))
+    return a.getAtom();
+  if (auto b = dyn_cast_if_present<MmaBOp>(op))
+    return b.getAtom();
+  if (isa_and_present<AlgebraOpInterface>(op) && depth < 4)
+    for (Value operand : llvm::reverse(op->getOperands()))
+      if (StringRef atom = findAtomOf(operand, depth + 1); !atom.empty())
+        return atom;
+  return "";
+}
+
 /// The open modes of an operand have to be its values, its repetitions along m
 /// or n, and then those along k. Returns the last.
 static Expected<uint64_t> countSteps(const Layout &lanes, const Atom &atom,
@@ -71,9 +86,16 @@ Error mlir::layout::detail::planWgmma(Evaluation &evaluation, Operation *mma) {
     LAYOUT_TRY(sliced, readSlice(evaluation, site));
     if (!sliced)
       return Error::success();
-    LAYOUT_CHECK(countSteps(sliced->lanes, atom, operand,
-                            operand == Atom::A ? rows : columns)
-                     .moveInto(steps[operand]));
+    if (Error error = countSteps(sliced->lanes, atom, operand,
+                                 operand == Atom::A ? rows : columns)
+                          .moveInto(steps[operand])) {
+      StringRef other = findAtomOf(site.layout->get());
+      if (other.empty() || other == op.getAtom())
+        return error;
+      return withSubject(std::move(error),
+                         text("the layout of ", "AB"[operand],
+                              " is for the atom ", other, ", not for ", atom));
+    }
     if (!evaluation.getOptions().lowersOffsets)
       continue;
     Expected<SharedOperand> shared =

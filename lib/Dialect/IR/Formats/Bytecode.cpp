@@ -2,7 +2,8 @@
 //
 // Version 2 has signs and axes in attributes, more ops, and an optional last
 // attribute on three ops. Those three keep the order of properties that ODS
-// gave them in version 1, and add the new one at the end.
+// gave them in version 1, and add the new one at the end. Version 3 does the
+// same for `store_fragment`, `copy` and `mma`, and has more ops again.
 //
 //===----------------------------------------------------------------------===//
 
@@ -14,7 +15,7 @@ using namespace mlir::layout;
 using namespace mlir::layout::detail;
 
 /// Raise it with any change to an op's properties or an attribute's text.
-static constexpr uint64_t currentVersion = 2;
+static constexpr uint64_t currentVersion = 3;
 
 namespace {
 struct Version : DialectVersion {
@@ -42,12 +43,13 @@ LayoutBytecode::readVersion(DialectBytecodeReader &reader) const {
   return std::make_unique<Version>(number);
 }
 
-/// An optional attribute that came with version 2.
-static LogicalResult readAddition(DialectBytecodeReader &reader,
-                                  TupleAttr &attribute) {
+/// An optional attribute that came with the version `since`.
+template <typename T>
+static LogicalResult readAddition(DialectBytecodeReader &reader, T &attribute,
+                                  uint64_t since = 2) {
   FailureOr<const DialectVersion *> version =
       reader.getDialectVersion<LayoutDialect>();
-  if (failed(version) || static_cast<const Version *>(*version)->number < 2)
+  if (failed(version) || static_cast<const Version *>(*version)->number < since)
     return success();
   return reader.readOptionalAttribute(attribute);
 }
@@ -83,36 +85,127 @@ void LocalPartitionOp::writeProperties(DialectBytecodeWriter &writer) {
 /// Before this version of MLIR's own format, segment sizes are an attribute.
 static constexpr int64_t nativeSegments = 6;
 
+/// ODS has a place for each of the two forms, and uses one of them.
+static LogicalResult readSegments(DialectBytecodeReader &reader,
+                                  MutableArrayRef<int32_t> sizes,
+                                  bool isNative) {
+  if (isNative != (reader.getBytecodeVersion() >= nativeSegments))
+    return success();
+  if (isNative)
+    return reader.readSparseArray(sizes);
+  DenseI32ArrayAttr attribute;
+  if (failed(reader.readAttribute(attribute)))
+    return failure();
+  if (attribute.asArrayRef().size() != sizes.size())
+    return reader.emitError("an op has the wrong number of segments");
+  llvm::copy(attribute.asArrayRef(), sizes.begin());
+  return success();
+}
+
+template <typename OpT>
+static void writeSegments(DialectBytecodeWriter &writer, OpT op,
+                          bool isNative) {
+  ArrayRef<int32_t> sizes = op.getProperties().operandSegmentSizes;
+  if (isNative != (writer.getBytecodeVersion() >= nativeSegments))
+    return;
+  if (isNative)
+    writer.writeSparseArray(sizes);
+  else
+    writer.writeAttribute(DenseI32ArrayAttr::get(op.getContext(), sizes));
+}
+
 LogicalResult LocalTileOp::readProperties(DialectBytecodeReader &reader,
                                           OperationState &state) {
   auto &own = state.getOrAddProperties<Properties>();
-  bool isNative = reader.getBytecodeVersion() >= nativeSegments;
-  if (failed(reader.readAttribute(own.coordinate)) ||
-      failed(reader.readOptionalAttribute(own.extend)))
-    return failure();
-  if (DenseI32ArrayAttr sizes; !isNative) {
-    if (failed(reader.readAttribute(sizes)))
-      return failure();
-    if (sizes.asArrayRef().size() != own.operandSegmentSizes.size())
-      return reader.emitError(
-          "layout.local_tile has the wrong number of segments");
-    llvm::copy(sizes.asArrayRef(), own.operandSegmentSizes.begin());
-  }
-  return failure(failed(reader.readOptionalAttribute(own.tiler)) ||
-                 (isNative && failed(reader.readSparseArray(
-                                  MutableArrayRef(own.operandSegmentSizes)))) ||
+  return failure(failed(reader.readAttribute(own.coordinate)) ||
+                 failed(reader.readOptionalAttribute(own.extend)) ||
+                 failed(readSegments(reader, own.operandSegmentSizes,
+                                     /*isNative=*/false)) ||
+                 failed(reader.readOptionalAttribute(own.tiler)) ||
+                 failed(readSegments(reader, own.operandSegmentSizes,
+                                     /*isNative=*/true)) ||
                  failed(readAddition(reader, own.projection)));
 }
 
 void LocalTileOp::writeProperties(DialectBytecodeWriter &writer) {
-  ArrayRef<int32_t> sizes = getProperties().operandSegmentSizes;
-  bool isNative = writer.getBytecodeVersion() >= nativeSegments;
   writer.writeAttribute(getCoordinateAttr());
   writer.writeOptionalAttribute(getExtendAttr());
-  if (!isNative)
-    writer.writeAttribute(DenseI32ArrayAttr::get(getContext(), sizes));
+  writeSegments(writer, *this, /*isNative=*/false);
   writer.writeOptionalAttribute(getTilerAttr());
-  if (isNative)
-    writer.writeSparseArray(sizes);
+  writeSegments(writer, *this, /*isNative=*/true);
   writer.writeOptionalAttribute(getProjectionAttr());
+}
+
+LogicalResult StoreFragmentOp::readProperties(DialectBytecodeReader &reader,
+                                              OperationState &state) {
+  auto &own = state.getOrAddProperties<Properties>();
+  return failure(failed(reader.readOptionalAttribute(own.collective)) ||
+                 failed(reader.readAttribute(own.coordinate)) ||
+                 failed(readSegments(reader, own.operandSegmentSizes,
+                                     /*isNative=*/false)) ||
+                 failed(reader.readOptionalAttribute(own.place_coordinate)) ||
+                 failed(reader.readOptionalAttribute(own.shape)) ||
+                 failed(readSegments(reader, own.operandSegmentSizes,
+                                     /*isNative=*/true)) ||
+                 failed(readAddition(reader, own.atomic_add, 3)));
+}
+
+void StoreFragmentOp::writeProperties(DialectBytecodeWriter &writer) {
+  writer.writeOptionalAttribute(getCollectiveAttr());
+  writer.writeAttribute(getCoordinateAttr());
+  writeSegments(writer, *this, /*isNative=*/false);
+  writer.writeOptionalAttribute(getPlaceCoordinateAttr());
+  writer.writeOptionalAttribute(getShapeAttr());
+  writeSegments(writer, *this, /*isNative=*/true);
+  writer.writeOptionalAttribute(getAtomicAddAttr());
+}
+
+LogicalResult CopyOp::readProperties(DialectBytecodeReader &reader,
+                                     OperationState &state) {
+  auto &own = state.getOrAddProperties<Properties>();
+  return failure(failed(reader.readOptionalAttribute(own.async)) ||
+                 failed(readSegments(reader, own.operandSegmentSizes,
+                                     /*isNative=*/false)) ||
+                 failed(reader.readOptionalAttribute(own.place_coordinate)) ||
+                 failed(reader.readOptionalAttribute(own.shape)) ||
+                 failed(reader.readAttribute(own.source_coordinate)) ||
+                 failed(reader.readAttribute(own.target_coordinate)) ||
+                 failed(reader.readOptionalAttribute(own.zero_fill)) ||
+                 failed(readSegments(reader, own.operandSegmentSizes,
+                                     /*isNative=*/true)) ||
+                 failed(readAddition(reader, own.page_rows, 3)));
+}
+
+void CopyOp::writeProperties(DialectBytecodeWriter &writer) {
+  writer.writeOptionalAttribute(getAsyncAttr());
+  writeSegments(writer, *this, /*isNative=*/false);
+  writer.writeOptionalAttribute(getPlaceCoordinateAttr());
+  writer.writeOptionalAttribute(getShapeAttr());
+  writer.writeAttribute(getSourceCoordinateAttr());
+  writer.writeAttribute(getTargetCoordinateAttr());
+  writer.writeOptionalAttribute(getZeroFillAttr());
+  writeSegments(writer, *this, /*isNative=*/true);
+  writer.writeOptionalAttribute(getPageRowsAttr());
+}
+
+LogicalResult MmaOp::readProperties(DialectBytecodeReader &reader,
+                                    OperationState &state) {
+  auto &own = state.getOrAddProperties<Properties>();
+  return failure(failed(reader.readOptionalAttribute(own.a_coordinate)) ||
+                 failed(reader.readAttribute(own.atom)) ||
+                 failed(reader.readOptionalAttribute(own.b_coordinate)) ||
+                 failed(readSegments(reader, own.operandSegmentSizes,
+                                     /*isNative=*/false)) ||
+                 failed(readSegments(reader, own.operandSegmentSizes,
+                                     /*isNative=*/true)) ||
+                 failed(readAddition(reader, own.async, 3)));
+}
+
+void MmaOp::writeProperties(DialectBytecodeWriter &writer) {
+  writer.writeOptionalAttribute(getACoordinateAttr());
+  writer.writeAttribute(getAtomAttr());
+  writer.writeOptionalAttribute(getBCoordinateAttr());
+  writeSegments(writer, *this, /*isNative=*/false);
+  writeSegments(writer, *this, /*isNative=*/true);
+  writer.writeOptionalAttribute(getAsyncAttr());
 }
