@@ -17,8 +17,11 @@ layout_add_library(Pipelines
     Kernels/WarpgroupCalls.cpp
     Lowering/CompoundOps.cpp
     Lowering/ControlFlow.cpp
+    Lowering/FastMath.cpp
     Lowering/MatrixOps.cpp
+    Lowering/PackedOps.cpp
     Lowering/Printf.cpp
+    Lowering/Repeats.cpp
     Lowering/SmallFloats.cpp
     Lowering/Subgroups.cpp
     Lowering/TensorMaps.cpp

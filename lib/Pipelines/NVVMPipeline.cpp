@@ -23,6 +23,15 @@ using namespace mlir;
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
 
+/// Plans for sm_90 have vectors of atomics, which came with PTX 8.1.
+static std::string findPlannedChip(const NVVMPipelineOptions &options) {
+  bool isOld = llvm::is_contained({"7.8", "8.0", "78", "80"},
+                                  options.ptxVersion.getValue());
+  return isOld && StringRef(options.chip).starts_with("sm_90")
+             ? "sm_89"
+             : options.chip.getValue();
+}
+
 void mlir::layout::buildNVVMPipeline(OpPassManager &pm,
                                      const NVVMPipelineOptions &options) {
   pm.addPass(createLowerMemRefLayoutsPass());
@@ -40,7 +49,7 @@ void mlir::layout::buildNVVMPipeline(OpPassManager &pm,
   // which values are 32 bits wide.
   pm.addPass(createConvertLayoutToArithPass(
       {options.checks, options.debugChecks, options.remarks,
-       /*narrow=*/options.raise}));
+       /*narrow=*/options.raise, findPlannedChip(options)}));
 
   pm.addPass(createGpuLaunchSinkIndexComputationsPass());
   pm.addPass(createGpuKernelOutliningPass());
@@ -59,6 +68,9 @@ void mlir::layout::buildNVVMPipeline(OpPassManager &pm,
 
   pm.addPass(createLowerAffinePass());
   pm.addPass(createLowerMatrixOpsPass());
+  pm.addPass(createMergeRepeatsPass());
+  pm.addPass(createLowerPackedOpsPass());
+  pm.addPass(createFlushSubnormalsPass());
   pm.addPass(createLowerCompoundOpsPass());
   pm.addPass(createLowerSmallFloatsPass());
   pm.addPass(createExpandViewsPass());

@@ -131,6 +131,36 @@ def MendMatrixLoadsPass : Layout_Step<"mend-matrix-loads"> {
   let dependentDialects = ["LLVM::LLVMDialect"];
 }
 
+def MergeRepeatsPass : Layout_Step<"merge-repeats"> {
+  let summary = "Carry an element that a vector repeats through a loop once";
+  let description = [{
+    The result of `layout.reduce` has each row's value in all of that row's elements.
+    LLVM sees that in straight code, but not around a loop.
+  }];
+  let dependentDialects = ["vector::VectorDialect"];
+}
+
+def LowerPackedOpsPass : Layout_Step<"lower-packed-ops"> {
+  let summary = "Work on packed elements in the registers that hold them";
+  let description = [{
+    In kernels, integers of 4 and 8 bits become floats two at a time, and a
+    `vector.bitcast` of elements narrower than a byte becomes shifts. LLVM would
+    take those through the stack.
+  }];
+  let dependentDialects = ["arith::ArithDialect", "LLVM::LLVMDialect",
+                           "vector::VectorDialect"];
+}
+
+def FlushSubnormalsPass : Layout_Step<"flush-subnormals"> {
+  let summary = "Give fast math on f32 its flush-to-zero instructions";
+  let description = [{
+    `math.exp` and `math.exp2` need the flag `afn`. Logarithms, roots and division,
+    which a flushed input changes much more, need `fast`.
+  }];
+  let dependentDialects = ["arith::ArithDialect", "LLVM::LLVMDialect",
+                           "vector::VectorDialect"];
+}
+
 def LowerCompoundOpsPass : Layout_Step<"lower-compound-ops"> {
   let summary = "Break up the ops that have no direct form in LLVM";
   let description = [{
@@ -148,7 +178,8 @@ def LowerSmallFloatsPass : Layout_Step<"lower-small-floats"> {
   let summary = "Lower conversions of floats with 8 bits or fewer";
   let description = [{
     They round to the nearest even value, and do not saturate. From sm_89 on,
-    kernels use `cvt` for `f8E4M3FN` and `f8E5M2`.
+    kernels use `cvt` for `f8E4M3FN` and `f8E5M2`, which needs no
+    correction after a clamp.
   }];
   let dependentDialects = ["arith::ArithDialect", "LLVM::LLVMDialect",
                            "vector::VectorDialect"];

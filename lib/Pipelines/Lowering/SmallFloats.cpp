@@ -4,11 +4,13 @@
 //
 //===----------------------------------------------------------------------===//
 
+#include "Conversion/WarpInstructions.h"
 #include "Pipelines/Passes.h"
 #include "Pipelines/Target/Chips.h"
 #include "mlir/Dialect/Arith/IR/Arith.h"
 #include "mlir/Dialect/LLVMIR/LLVMDialect.h"
 #include "mlir/Dialect/Vector/IR/VectorOps.h"
+#include "mlir/IR/Matchers.h"
 #include "mlir/IR/TypeUtilities.h"
 #include <cmath>
 
@@ -70,6 +72,8 @@ public:
   Type shaped(Type element) { return shape ? shape.clone(element) : element; }
   /// Rounds once, between any two float types.
   Value convert(Value value, Type type);
+  /// `value`, less those of its clamps that `cvt` to `type` does by itself.
+  Value dropClamps(Value value, Type type);
 
 private:
   Value constant(Type element, TypedAttr value) {
@@ -125,6 +129,8 @@ private:
 
   VectorType shape;
   bool hasInstructions;
+  /// Whether no value is past the largest of the result.
+  bool isClamped = false;
 };
 } // namespace
 
@@ -231,12 +237,26 @@ Value Converter::byPairs(Value value, Type element,
   auto flat = VectorType::get(count, getElementTypeOrSelf(value));
   value = shape ? createOrFold<vector::ShapeCastOp>(flat, value)
                 : createOrFold<vector::BroadcastOp>(flat, value);
-  SmallVector<Value> results;
-  for (int64_t k = 0; k < count; k += 2) {
-    Value pair = convertPair(vector::ShuffleOp::create(
+  auto convertAt = [&](int64_t k) {
+    return convertPair(vector::ShuffleOp::create(
         *this, value, value, ArrayRef<int64_t>{k, std::min(k + 1, count - 1)}));
-    for (int64_t half = 0; half < 2 && k + half < count; ++half)
-      results.push_back(vector::ExtractOp::create(*this, pair, half));
+  };
+  SmallVector<Value> results;
+  for (int64_t k = 0; k < count;) {
+    Value part = convertAt(k);
+    // The back end takes bytes apart, unless it gets a register full of them.
+    if (element.isInteger(8) && k + 4 <= count) {
+      SmallVector<Value> halves{part, convertAt(k + 2)};
+      for (Value &half : halves)
+        half = LLVM::BitcastOp::create(*this, getI16Type(), half);
+      part = LLVM::BitcastOp::create(
+          *this, VectorType::get(4, element),
+          createAssembly(*this, getLoc(), getI32Type(), "mov.b32 $0, {$1, $2};",
+                         "=r,h,h", halves));
+    }
+    int64_t size = cast<VectorType>(part.getType()).getNumElements();
+    for (int64_t own = 0; own < size && k < count; ++own, ++k)
+      results.push_back(vector::ExtractOp::create(*this, part, own));
   }
   return shape ? vector::FromElementsOp::create(*this, shape.clone(element),
                                                 results)
@@ -260,6 +280,8 @@ Value Converter::narrowOnChip(Value single, Type type, StringRef name) {
         *this, VectorType::get(2, getI8Type()),
         call("ff.to." + name + ".rn", getI16Type(), {upper, lower}));
   });
+  if (isClamped)
+    return castTo<arith::BitcastOp>(type, bits);
   // The instruction saturates, but `arith` overflows to the next code.
   Format to(type);
   APFloat largest = APFloat::getLargest(to.semantics);
@@ -274,6 +296,55 @@ Value Converter::narrowOnChip(Value single, Type type, StringRef name) {
   return castTo<arith::BitcastOp>(
       type, arith::AddIOp::create(
                 *this, bits, castTo<arith::ExtUIOp>(getI8Type(), overflows)));
+}
+
+namespace {
+/// A minimum or maximum with a constant.
+struct Clamp {
+  static std::optional<Clamp> match(Value value) {
+    using namespace arith;
+    Operation *op = value.getDefiningOp();
+    APFloat bound(0.0);
+    if (!isa_and_present<MinNumFOp, MaxNumFOp, MinimumFOp, MaximumFOp>(op))
+      return std::nullopt;
+    for (unsigned k = 0; k < 2; ++k)
+      if (matchPattern(op->getOperand(k), m_ConstantFloat(&bound)) &&
+          bound.isFinite())
+        return Clamp{op->getOperand(1 - k), bound.convertToDouble(),
+                     isa<MinNumFOp, MinimumFOp>(op),
+                     isa<MinNumFOp, MaxNumFOp>(op) &&
+                         !bitEnumContainsAll(cast<ArithFastMathInterface>(op)
+                                                 .getFastMathFlagsAttr()
+                                                 .getValue(),
+                                             FastMathFlags::nnan)};
+    return std::nullopt;
+  }
+
+  Value input;
+  double bound;
+  bool isUpper, replacesNaN;
+};
+} // namespace
+
+Value Converter::dropClamps(Value value, Type type) {
+  if (!hasInstructions || !isa<Float8E4M3FNType, Float8E5M2Type>(type) ||
+      Format(value.getType()).width > 32)
+    return value;
+  double largest =
+      APFloat::getLargest(Format(type).semantics).convertToDouble();
+  std::optional<Clamp> outer = Clamp::match(value),
+                       inner =
+                           outer ? Clamp::match(outer->input) : std::nullopt;
+  isClamped =
+      inner && inner->isUpper != outer->isUpper &&
+      std::max(std::abs(inner->bound), std::abs(outer->bound)) <= largest;
+  auto isImplied = [&](const Clamp &own) {
+    return own.bound == (own.isUpper ? largest : -largest);
+  };
+  if (!isClamped || !isImplied(*outer) ||
+      (outer->replacesNaN && !inner->replacesNaN))
+    return value;
+  return isImplied(*inner) && !inner->replacesNaN ? inner->input : outer->input;
 }
 
 Value Converter::convert(Value value, Type type) {
@@ -325,6 +396,8 @@ static LogicalResult lower(Operation *op) {
                                converter.shaped(element)))
         ->getResult(0);
   };
+  if (truncation)
+    value = converter.dropClamps(value, to);
   // An integer that an `f32` rounds overflows all but a bare exponent.
   if (isa<SIToFPOp, UIToFPOp>(op))
     value = redo(value, Format(to).hasSign ? Type(converter.getF32Type())
