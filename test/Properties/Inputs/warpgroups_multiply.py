@@ -13,6 +13,8 @@ ELEMENTS = {
     "tf32": ("f32", 4, ["f32"]),
     "e4m3": ("f8E4M3FN", 1, ["f32", "f16"]),
     "e5m2": ("f8E5M2", 1, ["f32", "f16"]),
+    "s8": ("i8", 1, ["i32"]),
+    "u8": ("i8", 1, ["i32"]),
 }
 
 
@@ -46,7 +48,8 @@ def make_case(rng, element, sum_kind):
         groups, counts, n, repeats[1] = "1:0", (1, 1), 24, 1
         m = 64 * repeats[0]
     threads = 128 * counts[0] * counts[1]
-    a, b, c = ([rng.randint(-2, 2) for _ in range(size)] for size in (m * k, n * k, m * n))
+    choices = [0, 1, 2, 200] if element == "u8" else [-2, -1, 0, 1, 2]
+    a, b, c = ([rng.choice(choices) for _ in range(size)] for size in (m * k, n * k, m * n))
     wanted = [
         c[i + m * j] + sum(x * y for x, y in zip(a[i::m], b[j::n], strict=True))
         for j in range(n)
@@ -74,17 +77,26 @@ def make_case(rng, element, sum_kind):
         factors.append(f"%{buffer}_shared by %{name}_mine[(%t, _, _, {step}), {stage}]")
         types.append(shared)
     newline = "\n"
+    product = f"layout.mma {atom} {', '.join(factors)}, %sums"
+    signature = f"{', '.join(types)}, {sums}"
+    finish = f"%d = layout.wait %last : {sums}"
+    if rng.random() < 0.4:
+        inner.append(f"%more = {product} : {signature}")
+    elif in_registers:
+        inner += [f"%begun = {product} async : {signature}", f"%more = layout.wait %begun : {sums}"]
+    else:
+        inner += [f"%more = {product} async : {signature}", "nvvm.wgmma.wait.group.sync.aligned 1"]
     body = f"""{newline.join(lines)}
       nvvm.fence.proxy {{kind = #nvvm.proxy_kind<async.shared>, space = #nvvm.shared_space<cta>}}
       gpu.barrier
       %c_owners = layout.mma_c {atom}, {groups}, ({m}, {n})
       %c = layout.load_fragment {access}
-      %d = affine.for %step = 0 to {repeats[2] if by_steps else 1}
+      %last = affine.for %step = 0 to {repeats[2] if by_steps else 1}
           iter_args(%sums = %c) -> {sums} {{
         {newline.join(inner)}
-        %more = layout.mma {atom} {", ".join(factors)}, %sums : {", ".join(types)}, {sums}
         affine.yield %more : {sums}
       }}
+      {finish}
       layout.store_fragment %d, {access}"""
     buffers = {"left": (kind, a), "right": (kind, b), "target": (sum_kind, c)}
     return launch(body, threads, buffers, hidden=[1]), wanted
