@@ -5,9 +5,7 @@
 !halves = memref<?xf16>
 !tile = memref<4096xf16, #gpu.address_space<workgroup>>
 !fetch = (!halves, !layout.layout, index, index, !tile, !layout.layout) -> ()
-// A thread has eight pairs of columns in each of two rows.
-!rows = vector<8x2x2xf32>
-!pair = vector<2xf32>
+!narrow = vector<8x1x4xf16>
 !acc = vector<8x1x4xf32>
 !left = vector<4x1x8xf16>
 !right = vector<4x8x4xf16>
@@ -20,21 +18,13 @@ module attributes {gpu.container_module} {
       %thread = gpu.thread_id x
       %tv = layout.copy_layout (16,8):(8,1), (1,8):(0,1), (64, 64)
       %all = layout.identity_layout (%n, 64)
-      %source = layout.local_tile %head, [64, 64], [%block, 0] extend
       %in_tile = layout.local_tile %all, [64, 64], [%block, 0] extend
-      %from = layout.compose %source, %tv
       %coords = layout.compose %in_tile, %tv
       %to = layout.compose %shared, %tv
-      layout.copy %buffer, %from[%thread, _, _, _] to %staged, %to[%thread, _, _, _] async
-          inside %coords[%thread, _, _, _] < (%n, 64) zero_fill : !halves, !tile
+      layout.copy %buffer, %head at %coords[%thread, _, _, _]
+          to %staged, %to[%thread, _, _, _] async zero_fill : !halves, !tile
       nvvm.cp.async.commit.group
       return
-    }
-
-    func.func private @spread(%each: !pair) -> !rows {
-      %column = vector.shape_cast %each : !pair to vector<2x1xf32>
-      %all = vector.broadcast %column : vector<2x1xf32> to !rows
-      return %all : !rows
     }
 
     gpu.func @attention(%q_any: !halves, %k_any: !halves, %v_any: !halves,
@@ -43,14 +33,10 @@ module attributes {gpu.container_module} {
         attributes {known_block_size = array<i32: 128, 1, 1>} {
       %c0 = arith.constant 0 : index
       %c1 = arith.constant 1 : index
-      %no_acc = arith.constant dense<0.0> : !acc
-      %no_rows = arith.constant dense<0.0> : !rows
-      %zeros = arith.constant dense<0.0> : !pair
-      %ones = arith.constant dense<1.0> : !pair
-      %lowest = arith.constant dense<0xFF800000> : !pair
-      %hidden = arith.constant dense<0xFF800000> : !rows
+      %zeros = arith.constant dense<0.0> : !acc
+      %lowest = arith.constant dense<0xFF800000> : !acc
       // log2(e) / sqrt(64)
-      %scale = arith.constant dense<0.180336878> : !rows
+      %scale = arith.constant dense<0.180336878> : !acc
       %thread = gpu.thread_id x
       %block = gpu.block_id x upper_bound 512
       %which = gpu.block_id y
@@ -59,7 +45,7 @@ module attributes {gpu.container_module} {
       %v = memref.assume_alignment %v_any, 16 : !halves
       %o = memref.assume_alignment %o_any, 16 : !halves
       %n = layout.assume %length min 1 max 32768
-      %heads = layout.row_major (1024, %n, 64)
+      %heads = layout.row_major (_, %n, 64)
       %head = layout.slice %heads[%which, _, _]
 
       %atom = layout.constant #layout.layout<S<3,3,3> o (8,64):(64,1)>
@@ -71,6 +57,7 @@ module attributes {gpu.container_module} {
       %q_mine = layout.compose %shared, %a_tv
       %k_mine = layout.compose %shared, %b_tv
       %v_mine = layout.compose %transposed, %b_tv
+      %rows = layout.make (64, 64):(1, 0)
       // How far a key lies before its query.
       %distances = layout.constant #layout.layout<(32768,32768):(1,-1)>
 
@@ -83,67 +70,55 @@ module attributes {gpu.container_module} {
 
       %steps = arith.addi %block, %c1 : index
       %last:3 = scf.for %step = %c0 to %steps step %c1
-          iter_args(%output = %no_rows, %most = %lowest, %total = %zeros)
-          -> (!rows, !pair, !pair) {
+          iter_args(%output = %zeros, %most = %lowest, %total = %zeros)
+          -> (!acc, !acc, !acc) {
         nvvm.cp.async.wait.group 0
         gpu.barrier
         func.call @fetch(%v, %head, %n, %step, %v_staged, %shared) : !fetch
         %keys = layout.load_fragment %k_staged, %k_mine[%thread, _, _, _] collective
             : !tile, !right
-        %products = layout.mma m16n8k16_f16 %queries, %keys, %no_acc : !left, !right, !acc
-        %by_row = vector.shape_cast %products : !acc to !rows
-        %scaled = arith.mulf %by_row, %scale : !rows
+        %products = layout.mma m16n8k16_f16 %queries, %keys, %zeros : !left, !right, !acc
+        %scaled = arith.mulf %products, %scale : !acc
         nvvm.cp.async.wait.group 0
         gpu.barrier
         %is_diagonal = arith.cmpi uge, %step, %block : index
-        %scores = scf.if %is_diagonal -> !rows {
+        %scores = scf.if %is_diagonal -> !acc {
           %in_tile = layout.local_tile %distances, [64, 64], [%block, %step]
           %before = layout.compose %in_tile, %c_tv
-          %seen = layout.mask %before[%thread, _, _, _] < (32768) : vector<8x2x2xi1>
-          %causal = arith.select %seen, %scaled, %hidden : vector<8x2x2xi1>, !rows
-          scf.yield %causal : !rows
+          %seen = layout.mask %before[%thread, _, _, _] < (32768) : vector<8x1x4xi1>
+          %causal = arith.select %seen, %scaled, %lowest : vector<8x1x4xi1>, !acc
+          scf.yield %causal : !acc
         } else {
           %next = arith.addi %step, %c1 : index
           func.call @fetch(%k, %head, %n, %next, %k_staged, %shared) : !fetch
-          scf.yield %scaled : !rows
+          scf.yield %scaled : !acc
         }
 
-        // Four neighbouring lanes share each row.
-        %own_most = vector.multi_reduction <maxnumf>, %scores, %most [0, 2] : !rows to !pair
-        %new_most = gpu.subgroup_reduce maxnumf %own_most cluster(size = 4) : (!pair) -> !pair
-        %drop = arith.subf %most, %new_most : !pair
-        %decay = math.exp2 %drop : !pair
-        %shift = func.call @spread(%new_most) : (!pair) -> !rows
-        %shifted = arith.subf %scores, %shift : !rows
-        %weights = math.exp2 %shifted : !rows
-        %old_total = arith.mulf %total, %decay : !pair
-        %new_total = vector.multi_reduction <add>, %weights, %old_total [0, 2] : !rows to !pair
-
-        // A thread holds the same elements of an accumulator as it needs of operand A.
-        %narrow = arith.truncf %weights : !rows to vector<8x2x2xf16>
-        %operand = vector.shape_cast %narrow : vector<8x2x2xf16> to !left
+        %highest = layout.reduce <maxnumf> %scores from %c_tv[%thread, _, _, _] onto %rows : !acc
+        %new_most = arith.maxnumf %most, %highest : !acc
+        %drop = arith.subf %most, %new_most : !acc
+        %decay = math.exp2 %drop fastmath<afn> : !acc
+        %shifted = arith.subf %scores, %new_most : !acc
+        %weights = math.exp2 %shifted fastmath<afn> : !acc
+        %sum = layout.reduce <add> %weights from %c_tv[%thread, _, _, _] onto %rows : !acc
+        %new_total = math.fma %total, %decay, %sum : !acc
+        %narrow = arith.truncf %weights : !acc to !narrow
+        %operand = layout.convert %narrow from %c_tv[%thread, _, _, _] to %a_tv[%thread, _, _, _]
+            : !narrow to !left
         %values = layout.load_fragment %v_staged, %v_mine[%thread, _, _, _] collective
             : !tile, !right
-        %decays = func.call @spread(%decay) : (!pair) -> !rows
-        %decayed = arith.mulf %output, %decays : !rows
-        %old_acc = vector.shape_cast %decayed : !rows to !acc
-        %acc = layout.mma m16n8k16_f16 %operand, %values, %old_acc : !left, !right, !acc
-        %new_output = vector.shape_cast %acc : !acc to !rows
-        scf.yield %new_output, %new_most, %new_total : !rows, !pair, !pair
+        %decayed = arith.mulf %output, %decay : !acc
+        %new_output = layout.mma m16n8k16_f16 %operand, %values, %decayed : !left, !right, !acc
+        scf.yield %new_output, %new_most, %new_total : !acc, !acc, !acc
       }
 
-      %whole = gpu.subgroup_reduce add %last#2 cluster(size = 4) : (!pair) -> !pair
-      %inverse = arith.divf %ones, %whole fastmath<afn> : !pair
-      %inverses = func.call @spread(%inverse) : (!pair) -> !rows
-      %wide = arith.mulf %last#0, %inverses : !rows
-      %result = arith.truncf %wide : !rows to vector<8x2x2xf16>
+      %wide = arith.divf %last#0, %last#2 fastmath<fast> : !acc
+      %result = arith.truncf %wide : !acc to !narrow
       %all = layout.identity_layout (%n, 64)
-      %target = layout.local_tile %head, [64, 64], [%block, 0] extend
       %in_tile = layout.local_tile %all, [64, 64], [%block, 0] extend
-      %results = layout.compose %target, %c_tv
       %coords = layout.compose %in_tile, %c_tv
-      layout.store_fragment %result, %o, %results[%thread, _, _, _]
-          inside %coords[%thread, _, _, _] < (%n, 64) : !halves, vector<8x2x2xf16>
+      layout.store_fragment %result, %o, %head at %coords[%thread, _, _, _]
+          : !halves, !narrow
       gpu.return
     }
   }

@@ -17,20 +17,18 @@ module attributes {gpu.container_module} {
       %tv = layout.copy_layout (32,4):(4,1), (1,8):(0,1), (64, 32)
       %matrix = layout.row_major (%rows, %k)
       %all = layout.identity_layout (%rows, %k)
-      %source = layout.local_tile %matrix, [64, 32], [%block, %step] extend
       %in_tile = layout.local_tile %all, [64, 32], [%block, %step] extend
-      %from = layout.compose %source, %tv
       %coords = layout.compose %in_tile, %tv
       %to = layout.compose %shared, %tv
-      layout.copy %buffer, %from[%thread, _, _, _] to %staged, %to[%thread, _, _, _]
-          inside %coords[%thread, _, _, _] < (%rows, %k) zero_fill : !halves, !tile
+      layout.copy %buffer, %matrix at %coords[%thread, _, _, _]
+          to %staged, %to[%thread, _, _, _] zero_fill : !halves, !tile
       return
     }
 
     gpu.func @gemm(%a_any: !halves, %b_any: !halves, %c_any: !floats,
         %rows: index, %columns: index, %depth: index)
         workgroup(%a_staged: !tile, %b_staged: !tile) kernel
-        attributes {known_block_size = array<i32: 128, 1, 1>} {
+        attributes {known_block_size = array<i32: 128, 1, 1>, nvvm.maxnreg = 64 : i32} {
       %c0 = arith.constant 0 : index
       %c1 = arith.constant 1 : index
       %zero = arith.constant dense<0.0> : !acc
@@ -69,12 +67,10 @@ module attributes {gpu.container_module} {
 
       %matrix = layout.row_major (%m, %n)
       %all = layout.identity_layout (%m, %n)
-      %target = layout.local_tile %matrix, [64, 64], [%row, %column] extend
       %in_tile = layout.local_tile %all, [64, 64], [%row, %column] extend
-      %results = layout.compose %target, %c_tv
       %coords = layout.compose %in_tile, %c_tv
-      layout.store_fragment %acc, %c, %results[%thread, _, _, _]
-          inside %coords[%thread, _, _, _] < (%m, %n) : !floats, !acc
+      layout.store_fragment %acc, %c, %matrix at %coords[%thread, _, _, _]
+          : !floats, !acc
       gpu.return
     }
   }

@@ -91,12 +91,10 @@ module attributes {gpu.container_module} {
 
         %matrix = layout.row_major (%m, %n)
         %all = layout.identity_layout (%m, %n)
-        %target = layout.local_tile %matrix, [128, 128], [%row, %column] extend
         %in_tile = layout.local_tile %all, [128, 128], [%row, %column] extend
-        %results = layout.compose %target, %c_tv
         %coords = layout.compose %in_tile, %c_tv
-        layout.store_fragment %acc, %c, %results[%thread, _, _, _]
-            inside %coords[%thread, _, _, _] < (%m, %n) : !floats, !acc
+        layout.store_fragment %acc, %c, %matrix at %coords[%thread, _, _, _]
+            : !floats, !acc
       }
       gpu.return
     }

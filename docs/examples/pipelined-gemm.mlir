@@ -18,13 +18,11 @@ module attributes {gpu.container_module} {
       %tv = layout.copy_layout (16,8):(8,1), (1,8):(0,1), (128, 64)
       %matrix = layout.row_major (%rows, %k)
       %all = layout.identity_layout (%rows, %k)
-      %source = layout.local_tile %matrix, [128, 64], [%block, %step] extend
       %in_tile = layout.local_tile %all, [128, 64], [%block, %step] extend
-      %from = layout.compose %source, %tv
       %coords = layout.compose %in_tile, %tv
       %to = layout.compose %stages, [%tv, _]
-      layout.copy %buffer, %from[%thread, _, _, _] to %staged, %to[(%thread, _, _, _), %stage]
-          async inside %coords[%thread, _, _, _] < (%rows, %k) zero_fill : !halves, !stages
+      layout.copy %buffer, %matrix at %coords[%thread, _, _, _]
+          to %staged, %to[(%thread, _, _, _), %stage] async zero_fill : !halves, !stages
       return
     }
 
@@ -87,12 +85,10 @@ module attributes {gpu.container_module} {
 
       %matrix = layout.row_major (%m, %n)
       %all = layout.identity_layout (%m, %n)
-      %target = layout.local_tile %matrix, [128, 128], [%row, %column] extend
       %in_tile = layout.local_tile %all, [128, 128], [%row, %column] extend
-      %results = layout.compose %target, %c_tv
       %coords = layout.compose %in_tile, %c_tv
-      layout.store_fragment %acc#0, %c, %results[%thread, _, _, _]
-          inside %coords[%thread, _, _, _] < (%m, %n) : !floats, !acc
+      layout.store_fragment %acc#0, %c, %matrix at %coords[%thread, _, _, _]
+          : !floats, !acc
       gpu.return
     }
   }

@@ -7,7 +7,7 @@ module attributes {gpu.container_module} {
   gpu.module @kernels {
     gpu.func @ragged_copy(%source: !buffer, %target: !buffer,
         %rows: index, %columns: index) kernel
-        attributes {known_block_size = array<i32: 128, 1, 1>} {
+        attributes {known_block_size = array<i32: 128, 1, 1>, nvvm.maxnreg = 24 : i32} {
       %thread = gpu.thread_id x
       %row = gpu.block_id y
       %column = gpu.block_id x
@@ -16,14 +16,12 @@ module attributes {gpu.container_module} {
 
       %matrix = layout.row_major (%m, %n)
       %threads = layout.row_major (4, 32)
-      %tile = layout.local_tile %matrix, [32, 32], [%row, %column] extend
-      %mine = layout.local_partition %tile, %threads, %thread
-      // The same partition of the coordinates tells where each element is.
+      // Only the coordinates are cut. They tell where each element is, and whether it exists.
       %all = layout.identity_layout (%m, %n)
       %in_tile = layout.local_tile %all, [32, 32], [%row, %column] extend
       %coords = layout.local_partition %in_tile, %threads, %thread
 
-      layout.copy %source, %mine[_] to %target, %mine[_] inside %coords[_] < (%m, %n)
+      layout.copy %source, %matrix at %coords[_] to %target, %matrix at %coords[_]
           : !buffer, !buffer
       gpu.return
     }
