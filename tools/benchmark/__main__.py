@@ -3,6 +3,7 @@ import argparse
 from benchmark import (
     agreement,
     compile_time,
+    conversions,
     evaluation,
     executor,
     hopper,
@@ -20,6 +21,8 @@ SECTIONS = [
     "kernels",
     "tensor-cores",
     "hopper",
+    "triton",
+    "conversions",
     "division",
     "upstream",
     "swizzles",
@@ -60,6 +63,10 @@ def main() -> None:
         tensor_cores.report("sm_80")
     if "hopper" in sections:
         hopper.report()
+    if "triton" in sections:
+        tensor_cores.report_beside_triton()
+    if "conversions" in sections:
+        conversions.report()
     if "swizzles" in sections:
         swizzles.report()
     if "peers" in sections:

@@ -32,8 +32,8 @@ class Twin:
     shared_bytes: int | None = None
     # Null pointers, after the other arguments.
     scratch: int = 0
-    # Whether it takes a tensor map by value, with two sizes and two strides that it ignores.
-    copies_maps: bool = False
+    # If not 0, it takes a tensor map by value, with so many sizes and strides that it ignores.
+    map_rank: int = 0
     cubin: str = ""
 
 
@@ -42,7 +42,6 @@ def compile_triton(name: str, chip: str) -> Twin:
     return Twin(
         **json.loads(run("env", cache, sys.executable, TWINS / "triton_kernels.py", name, chip)),
         scratch=2,
-        copies_maps=True,
     )
 
 
@@ -55,14 +54,16 @@ def replace_kernel(source: str, twin: Twin) -> str:
     assert launch
     sizes, lines, arguments = launch[1], [], []
     for k, (value, kind) in enumerate(re.findall(r"(%\w+) : ([!\w]+)", launch[2])):
-        if kind == "!map" and twin.copies_maps:
+        if kind.endswith("map") and twin.map_rank:
             lines.append(
-                f"%twin_at{k} = builtin.unrealized_conversion_cast {value} : !map to !llvm.ptr"
+                f"%twin_at{k} = builtin.unrealized_conversion_cast {value} : {kind} to !llvm.ptr"
             )
             lines.append(f"%twin{k} = llvm.load %twin_at{k} : !llvm.ptr -> vector<16xi64>")
             arguments.append(f"%twin{k} : vector<16xi64>")
-            arguments += ["%twin_zero : i32"] * 2 + ["%twin_null : index"] * 2
-        elif kind.startswith("!") and kind != "!map":
+            arguments += ["%twin_zero : i32"] * twin.map_rank + [
+                "%twin_null : index"
+            ] * twin.map_rank
+        elif kind.startswith("!") and not kind.endswith("map"):
             lines.append(
                 f"%twin{k} = memref.extract_aligned_pointer_as_index {value} : {kind} -> index"
             )

@@ -19,6 +19,7 @@ from benchmark.toolchain import (
 )
 
 EXAMPLES = ["pipelined-gemm", "attention", "softmax"]
+ONLY_IN_TRITON = {"int4-gemm": "sm_80", "attention-backward": "sm_80", "hopper-attention": "sm_90a"}
 
 
 @dataclass
@@ -87,3 +88,12 @@ def report(chip: str) -> None:
         [*EXAMPLES, "geometric mean"],
         [[*ratios, statistics.geometric_mean(ratios)]],
     )
+
+
+def report_beside_triton() -> None:
+    rows = [
+        [example, *enter(example, chip).measure(chip)]
+        for example, chip in ONLY_IN_TRITON.items()
+        for enter in (enter_triton, enter_ours)
+    ]
+    print_table("Kernels with a twin in Triton, all right under --sanitize", HEADER, rows)

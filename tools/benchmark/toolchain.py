@@ -62,7 +62,13 @@ class Kernel:
         ]
 
     def loop(self) -> list[str]:
-        return [self.instructions[k] for k in max(self.find_loops(), key=len, default=range(0))]
+        """The longest, but for the branches back from a wait that ptxas has moved to the end."""
+        loops = [
+            own
+            for own in self.find_loops()
+            if self.predicated[own[-1]] or "PHASECHK" not in self.instructions[own[-1] - 2]
+        ]
+        return [self.instructions[k] for k in max(loops, key=len, default=range(0))]
 
 
 def run(*command: str | Path, stdin: bytes | None = None) -> bytes:
