@@ -132,8 +132,8 @@ TEST(Sanitizer, ItFindsExactlyTheRacesInGlobalMemory) {
           "{{ again: @%p0 ld.acquire.gpu.global.u32 %r0, [%all+{1}]; // {0}\n"
           "setp.eq.and.u32 %p1, %r0, 0, %p0; @%p1 bra again; }";
       const char *const forms[] = {
-          "@%p0 ld.global.u32 %r0, [%all+{0}]; @%p0 st.shared.u32 [tile+{1}], "
-          "%r0;",
+          ("@%p0 ld.global.u32 %r0, [%all+{0}]; "
+           "@%p0 st.shared.u32 [tile+{1}], %r0;"),
           "@%p0 st.global.u32 [%all+{0}], {1};",
           "@%p0 red.global.add.u32 [%all+{0}], {1};",
           "@%p0 st.release.gpu.global.u32 [%all+{1}], 1; // {0}\n",

@@ -10,6 +10,7 @@
 //===----------------------------------------------------------------------===//
 
 #include "Algebra/Exchange/Holdings.h"
+#include "llvm/ADT/Sequence.h"
 #include "llvm/Support/MathExtras.h"
 
 using namespace mlir::layout;
@@ -127,7 +128,8 @@ bool Stager::chooseLowDigits(Staging &staging) const {
     auto isFree = [&](Digit digit) {
       return digit.radix == 2 && !llvm::is_contained(staging.low, digit) &&
              llvm::all_of(staging.sides, [&](const Access &side) {
-               for (unsigned later = position + 1; later < side.length; ++later)
+               for (unsigned later : llvm::seq(
+                        position + 1, std::max(position + 1, side.length)))
                  if (side.findFixed(later) == digit)
                    return false;
                return side.accepts(position, digit);

@@ -88,7 +88,8 @@ static Field trace(Field field, unsigned bits) {
       field.source = op->getOperand(0);
     else if (isa<vector::ToElementsOp>(op))
       field = {op->getOperand(0),
-               cast<OpResult>(field.source).getResultNumber() * width +
+               cast<OpResult>(field.source).getResultNumber() *
+                       uint64_t(width) +
                    field.start};
     else if (extract && extract.getSourceVectorType().getRank() == 1 &&
              extract.getNumIndices() == 1 &&

@@ -142,7 +142,11 @@ static PyObject *listOffsets(PyObject *, PyObject *given) {
   return bytes;
 }
 
-// NOLINTNEXTLINE(readability-identifier-naming,*-reserved-identifier)
+// Python dictates the name.
+#ifdef __clang__
+#pragma clang diagnostic ignored "-Wreserved-identifier"
+#endif
+// NOLINTNEXTLINE(readability-identifier-naming)
 PyMODINIT_FUNC PyInit__algebra() {
   static PyMethodDef methods[] = {
       {"register", registerClasses, METH_VARARGS, nullptr},

@@ -240,7 +240,11 @@ static PyObject *runProgram(PyObject *, PyObject *given) {
   return PyLong_FromLong(program(int(words.size()), pointers.data()));
 }
 
-// NOLINTNEXTLINE(readability-identifier-naming,*-reserved-identifier)
+// Python dictates the name.
+#ifdef __clang__
+#pragma clang diagnostic ignored "-Wreserved-identifier"
+#endif
+// NOLINTNEXTLINE(readability-identifier-naming)
 PyMODINIT_FUNC PyInit__compiler() {
   static PyMethodDef methods[] = {
       {"compile", compileModule, METH_VARARGS, nullptr},

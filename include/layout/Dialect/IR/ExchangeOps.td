@@ -49,11 +49,17 @@ def Layout_ReduceOp : Layout_Op<"reduce", [AllTypesMatch<["input", "result"]>]> 
     run the op together.
 
     ```mlir
-    %tv = layout.mma_c m16n8k16_f16, 4:1, (64, 64)
-    %rows = layout.constant #layout.layout<(64,64):(1,0)>
-    %x = arith.constant dense<1.0> : vector<8x1x4xf32>
-    %most = layout.reduce <maxnumf> %x from %tv[%i, _, _, _] onto %rows
-        : vector<8x1x4xf32>
+    gpu.module @kernels {
+      gpu.func @rows(%x: vector<8x1x4xf32>) kernel
+          attributes {known_block_size = array<i32: 128, 1, 1>} {
+        %t = gpu.thread_id x
+        %tv = layout.mma_c m16n8k16_f16, 4:1, (64, 64)
+        %rows = layout.make (64, 64):(1, 0)
+        %most = layout.reduce <maxnumf> %x from %tv[%t, _, _, _] onto %rows
+            : vector<8x1x4xf32>
+        gpu.return
+      }
+    }
     ```
   }];
   let arguments = (ins StrAttr:$kind, Layout_Fragment:$input,

@@ -92,14 +92,14 @@ bool TeamFinder::climbCalls(Operation *op,
     Operation *scope = findThreadScope(sites[k]);
     if (!goesOn(sites[k]))
       continue;
-    if (isa<gpu::LaunchOp>(scope) || gpu::GPUDialect::isKernel(scope))
-      reachesKernel = true;
-    else if (auto [calls, escapes] =
-                 evaluation.getIntegers().getAnalysis().findCalls(scope);
-             calls.empty())
-      reachesKernel = true;
-    else
+    size_t callers = 0;
+    if (!isa<gpu::LaunchOp>(scope) && !gpu::GPUDialect::isKernel(scope)) {
+      auto [calls, escapes] =
+          evaluation.getIntegers().getAnalysis().findCalls(scope);
       sites.insert_range(calls);
+      callers = calls.size();
+    }
+    reachesKernel |= callers == 0;
   }
   return reachesKernel;
 }

@@ -95,7 +95,7 @@ static Matrix readShared(Warp &warp, const Instruction &in, Register which,
 
 /// `count` is n. The operands are the sums, A, B, and whether to keep the sums.
 /// The sums are computed at once, and `claimRegisters` keeps others off them.
-static void multiply(Warp &warp, const Instruction &in, Mask) {
+static void multiplyInGroup(Warp &warp, const Instruction &in, Mask) {
   ArrayRef<Register> rest = in.operands,
                      results = rest.take_front(
                          countRegisters(rowsOfWarp, in.count, in.type));
@@ -121,8 +121,8 @@ static void multiply(Warp &warp, const Instruction &in, Mask) {
   writeSums(warp, results, in.type, sums, in.mode & Saturates);
 }
 
-static void decodeMultiply(Decoder &it) {
-  meetAll(it, multiply);
+static void decodeGroupProduct(Decoder &it) {
+  meetAll(it, multiplyInGroup);
   it.role = Role::Multiplies;
   auto [m, n, k] = takeShape(it);
   Type result = it.result.type = it.takeType(), a = it.takeType(),
@@ -187,7 +187,7 @@ static void wait(Warp &warp, const Instruction &in, Mask) {
 
 ArrayRef<Row> getWarpgroupRows() {
   static const Row rows[] = {
-      {"wgmma.mma_async", decodeMultiply},
+      {"wgmma.mma_async", decodeGroupProduct},
       {"wgmma.fence",
        [](Decoder &it) {
          meetAll(it, [](Warp &warp, const Instruction &, Mask) {
