@@ -43,7 +43,9 @@ PARAMETERS = {
     "element": ("element", "_Integer"),
     "k_major | mn_major": ("major", "str"),
     "atom": ("atom", "Value | str"),
-    "0x...": ("bits", "Value | str"),
+    "0x...": ("bits", "Value | str | int"),
+    "tiled": ("tiled", "Value | str"),
+    "#ttg...": ("attribute", "Value | str"),
 }
 
 

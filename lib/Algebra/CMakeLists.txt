@@ -9,6 +9,7 @@ layout_add_library(Algebra
     Exchange/Shuffles.cpp
     Gpu/Atoms.cpp
     Gpu/Coordinates.cpp
+    Gpu/CuteAtoms.cpp
     Gpu/IndexPlan.cpp
     Gpu/MatrixDescriptors.cpp
     Gpu/MatrixRows.cpp
@@ -19,18 +20,22 @@ layout_add_library(Algebra
     Gpu/TensorMaps.cpp
     Gpu/WarpAccess.cpp
     Language/Calls.cpp
+    Language/CuteNames.cpp
     Language/Datum.cpp
     Language/FunctionTable.cpp
+    Language/MapDumps.cpp
     Language/Parser.cpp
     Language/Printouts.cpp
     Language/Table/DescriptorRows.cpp
     Language/Table/HardwareRows.cpp
     Language/Table/MeasureRows.cpp
     Language/Table/MorphismRows.cpp
+    Language/Table/PeerRows.cpp
     Language/Table/QuestionRows.cpp
     Language/Table/RearrangeRows.cpp
     Language/Table/TilingRows.cpp
     Language/Tokens.cpp
+    Language/TritonText.cpp
     Language/Unknowns.cpp
     Operations/Layouts/Bounds.cpp
     Operations/Layouts/Compact.cpp
@@ -57,6 +62,11 @@ layout_add_library(Algebra
     Operations/Tiling/Composition.cpp
     Operations/Tiling/Partition.cpp
     Operations/Tiling/Tiling.cpp
+    Peers/FromTriton.cpp
+    Peers/LinearMaps.cpp
+    Peers/MapRegrouping.cpp
+    Peers/Partitions.cpp
+    Peers/ToTriton.cpp
     Values/Entries.cpp
     Values/Error.cpp
     Values/Layout.cpp

@@ -16,6 +16,7 @@ func.func @tensors(%m: memref<5000xf16>) {
   // expected-error @below {{needs 5600 elements}}
   %1 = layout.tensor_map %m, %long : memref<5000xf16> -> !map
   // expected-error @below {{has 1 modes, but the tile (8,8):(8,1) has 2}}
+  // expected-note @below {{the mode 1:0}}
   %2 = layout.tensor_map %m, %flat : memref<5000xf16> -> !map
   return
 }

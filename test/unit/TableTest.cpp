@@ -55,9 +55,9 @@ TEST(Tables, PaperExamples) {
 }
 
 TEST(Tables, CuteAnswersPitfallsAndMessages) {
-  for (const char *name :
-       {"cute.tsv", "cute-more.tsv", "printouts.tsv", "pitfalls.tsv",
-        "messages.tsv", "unknowns.tsv", "hopper.tsv"}) {
+  for (const char *name : {"cute.tsv", "cute-more.tsv", "printouts.tsv",
+                           "pitfalls.tsv", "messages.tsv", "unknowns.tsv",
+                           "hopper.tsv", "names.tsv", "names-more.tsv"}) {
     std::vector<Row> rows = readRows(name);
     EXPECT_FALSE(rows.empty()) << name;
     checkRows(rows);
@@ -74,6 +74,26 @@ TEST(Tables, ThreadsHoldWhatCuteGivesThem) {
     for (uint64_t k = 0; k < own.size().getValue(); ++k)
       found += text(k ? " " : "", must(mlir::layout::apply(own, Tuple(k))));
     EXPECT_EQ(found, offsets) << owners;
+  }
+}
+
+TEST(Tables, TritonsLayoutsGoBothWays) {
+  std::vector<Row> rows = readRows("triton-layouts.tsv");
+  EXPECT_GE(rows.size(), 60U);
+  for (const auto &[shape, attribute, images] : rows) {
+    std::string ours =
+        must(calculate(text("triton_layout(", attribute, ", ", shape, ')')));
+    Layout layout = must(parseLayout(ours));
+    std::string found;
+    for (uint64_t k = 1; k < layout.size().getValue(); k *= 2)
+      found +=
+          text(k > 1 ? " " : "", must(mlir::layout::apply(layout, Tuple(k))));
+    EXPECT_EQ(found, images) << attribute;
+    std::string tile =
+        llvm::StringRef(attribute).contains("shared") ? "" : ", " + shape;
+    EXPECT_EQ(must(calculate(text("triton_layout(to_triton(", ours, tile, "), ",
+                                  shape, ')'))),
+              ours);
   }
 }
 

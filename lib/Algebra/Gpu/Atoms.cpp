@@ -19,26 +19,55 @@ static constexpr Atom atoms[] = {
     {64, 0, 8, "tf32", 32}, {64, 0, 32, "e4m3", 8}, {64, 0, 32, "e5m2", 8},
     {16, 8, 64, "s4", 4},   {16, 8, 64, "u4", 4},   {64, 0, 32, "s8", 8},
     {64, 0, 32, "u8", 8}};
+static constexpr Atom atomsWithLayoutsOnly[] = {
+    {16, 8, 4, "tf32", 32}, {8, 8, 16, "s8", 8},   {8, 8, 16, "u8", 8},
+    {16, 8, 16, "s8", 8},   {16, 8, 16, "u8", 8},  {8, 8, 32, "s4", 4},
+    {8, 8, 32, "u4", 4},    {16, 8, 32, "s4", 4},  {16, 8, 32, "u4", 4},
+    {8, 8, 128, "u1", 1},   {16, 8, 128, "u1", 1}, {16, 8, 256, "u1", 1},
+    {16, 8, 4, "f64", 64},  {16, 8, 8, "f64", 64}, {16, 8, 16, "f64", 64}};
 
 llvm::raw_ostream &detail::operator<<(llvm::raw_ostream &os, const Atom &atom) {
   return os << 'm' << atom.m << 'n' << (atom.n ? text(atom.n) : "N") << 'k'
-            << atom.k << '_' << atom.element;
+            << atom.k << '_' << atom.element << (atom.sharesA ? "_ss" : "");
+}
+
+static bool resemblesCute(StringRef name) {
+  uint64_t number = 0;
+  return (name.consume_front("SM") || name.consume_front("MMA_")) &&
+         !name.consumeInteger(10, number) &&
+         (name.starts_with("_") || name.starts_with("x"));
 }
 
 bool Atom::resembles(StringRef name) {
   uint64_t m = 0;
-  return name.consume_front("m") && !name.consumeInteger(10, m) &&
-         name.starts_with("n");
+  return resemblesCute(name) ||
+         (name.consume_front("m") && !name.consumeInteger(10, m) &&
+          name.starts_with("n"));
 }
 
-Expected<Atom> Atom::get(StringRef name) {
-  uint64_t n = 0;
-  name.split('n').second.consumeInteger(10, n);
+SmallVector<Atom> detail::listAtoms(uint64_t n) {
+  SmallVector<Atom> all;
   for (Atom atom : atoms) {
     bool isInteger = atom.element == "s8" || atom.element == "u8";
     if (atom.n == 0 && n % (isInteger && n > 32 ? 16 : 8) == 0 && n <= 256)
       atom.n = n;
-    if (atom.n != 0 && name == text(atom))
+    if (atom.n != 0)
+      all.push_back(atom);
+  }
+  for (const Atom &atom : atomsWithLayoutsOnly)
+    all.emplace_back(atom).isLowered = false;
+  return all;
+}
+
+Expected<Atom> Atom::get(StringRef name) {
+  if (resemblesCute(name))
+    return findCuteAtom(name);
+  uint64_t n = 0;
+  name.split('n').second.consumeInteger(10, n);
+  for (Atom atom : listAtoms(n)) {
+    atom.sharesA = atom.isForWarpgroup() && name.ends_with("_ss");
+    atom.isLowered &= !atom.sharesA;
+    if (name == text(atom))
       return atom;
   }
   return withNote(malformed("unknown atom '", name.take_front(80), '\''),
@@ -54,7 +83,8 @@ static std::pair<Entries, Entries> arrange(const Atom &atom,
                                            Atom::Operand operand, Leaf height) {
   auto [rows, columns] = atom.getShape(operand);
   // All threads hand over the whole of it, in shared memory.
-  if (atom.isForWarpgroup() && operand == Atom::B)
+  if (operand == Atom::A ? atom.sharesA
+                         : atom.isForWarpgroup() && operand == Atom::B)
     return {{{atom.getThreads(), 0}}, {{rows, 1}, {columns, height}}};
   // A lane has `run` elements side by side, and a warp has up to 16 rows.
   uint64_t run = operand == Atom::C ? 2 : std::max<uint64_t>(32 / atom.bits, 1);
@@ -148,6 +178,20 @@ Expected<Layout> detail::findOwners(const Atom &atom, Atom::Operand operand,
   thread.append(warp);
   return repeat(Tree::tuple({toMode(thread), toMode(value)}),
                 {counts[down] * rows, counts[across] * columns}, sizes);
+}
+
+Expected<Layout> detail::findOwners(const Atom &atom, Atom::Operand operand,
+                                    const Layout &warps, const Tuple &tile,
+                                    const Tiler &permutation) {
+  LAYOUT_TRY(owners, findOwners(atom, operand, warps, tile));
+  if (permutation.isEntry() || permutation.rank() != 2)
+    return malformed("a permutation has a tiler for each of the tile's two "
+                     "modes, but this is ",
+                     permutation);
+  LAYOUT_TRY(sizes, productEach(tile));
+  LAYOUT_TRY(places, columnMajor(sizes));
+  LAYOUT_TRY(permuted, divide(places, permutation));
+  return compose(permuted, owners);
 }
 
 Expected<Layout> detail::findCopyOwners(const Layout &threads,

@@ -11,6 +11,7 @@
 #define LAYOUT_LIB_ALGEBRA_GPU_ATOMS_H
 
 #include "Algebra/Values/Entries.h"
+#include "layout/Algebra/Tiling.h"
 
 namespace mlir::layout::detail {
 
@@ -19,7 +20,7 @@ namespace mlir::layout::detail {
 struct Atom {
   enum Operand { A, B, C };
 
-  /// From a name such as `m16n8k16_f16`.
+  /// From a name such as `m16n8k16_f16`, or CuTe's name for it.
   static Expected<Atom> get(StringRef name);
   /// Whether `name` is meant as one, be it known or not.
   static bool resembles(StringRef name);
@@ -38,7 +39,16 @@ struct Atom {
   /// The type of A and B, as PTX spells it.
   StringRef element;
   uint64_t bits;
+  /// Whether `layout.mma` multiplies with it. The others only have layouts.
+  bool isLowered = true;
+  /// As in CuTe's `_SS` atoms, each thread names the whole of A.
+  bool sharesA = false;
 };
+
+/// Those with `n` columns, where that is free.
+SmallVector<Atom> listAtoms(uint64_t n);
+/// In CuteAtoms.cpp: from a name such as `SM80_16x8x16_F32F16F16F32_TN`.
+Expected<Atom> findCuteAtom(StringRef name);
 
 llvm::raw_ostream &operator<<(llvm::raw_ostream &os, const Atom &atom);
 
@@ -48,6 +58,10 @@ Expected<Layout> findOwners(const Atom &atom, Atom::Operand operand);
 /// warps, or warpgroups, over (m, n, k).
 Expected<Layout> findOwners(const Atom &atom, Atom::Operand operand,
                             const Layout &warps, const Tuple &tile);
+/// The same, after `permutation` has divided each mode of the tile.
+Expected<Layout> findOwners(const Atom &atom, Atom::Operand operand,
+                            const Layout &warps, const Tuple &tile,
+                            const Tiler &permutation);
 
 /// From (thread, value, rest...) to a place in `tile`. Each thread has one
 /// block of the shape of `values`, and those blocks are arranged as `threads`.

@@ -14,6 +14,8 @@
 #include "Algebra/Gpu/Pieces.h"
 #include "Algebra/Operations/Steps/Merging.h"
 #include "Algebra/Operations/Steps/Offsets.h"
+#include "Algebra/Values/Preconditions.h"
+#include "layout/Algebra/Operations.h"
 #include "layout/Algebra/Tiling.h"
 
 using namespace mlir::layout;
@@ -110,8 +112,10 @@ static std::optional<Entries> findRows(const Fragment &fragment,
   return rows;
 }
 
-Expected<Transfer> detail::findMatrices(const Side &side, const Tree &threads,
-                                        Leaf thread, uint64_t bytes) {
+/// `found` gets the rows of each instruction, before the swizzle.
+static Expected<Transfer> listMatrices(const Side &side, const Tree &threads,
+                                       Leaf thread, uint64_t bytes,
+                                       std::vector<Layout> &found) {
   LAYOUT_TRY(lanes, splitLanes(threads));
   LAYOUT_TRY(registers, findRegisters(side, lanes, bytes));
   Transfer transfer{registers.kind};
@@ -137,6 +141,7 @@ Expected<Transfer> detail::findMatrices(const Side &side, const Tree &threads,
     LAYOUT_TRY(layout, Layout::getWithOrigin(
                            Tree::flat(*rows),
                            side.fragment.locate(piece.elements.front())));
+    found.push_back(layout);
     LAYOUT_TRY(start, offsetOf(layout, Tuple(thread)));
     if (std::string obstacle =
             side.findObstacle(start.getInteger(), widestAccess / bytes, bytes);
@@ -146,4 +151,80 @@ Expected<Transfer> detail::findMatrices(const Side &side, const Tree &threads,
                                    start.getInteger())};
   }
   return transfer;
+}
+
+Expected<Transfer> detail::findMatrices(const Side &side, const Tree &threads,
+                                        Leaf thread, uint64_t bytes) {
+  std::vector<Layout> rows;
+  return listMatrices(side, threads, thread, bytes, rows);
+}
+
+/// The entries that have these offsets, less the first, if any do.
+static std::optional<Entries> fitEntries(ArrayRef<uint64_t> offsets) {
+  Entries entries;
+  for (uint64_t done = 1; done < offsets.size();) {
+    uint64_t stride = offsets[done] - offsets[0], extent = 2;
+    while (done * extent < offsets.size() &&
+           offsets[done * extent] == offsets[0] + extent * stride)
+      ++extent;
+    if (offsets[done] < offsets[0] || offsets.size() % (done * extent) != 0)
+      return std::nullopt;
+    done *= extent;
+    entries.push_back({extent, stride});
+  }
+  for (auto [k, offset] : llvm::enumerate(offsets))
+    if (offsets[0] + offsetAt(entries, k) != offset)
+      return std::nullopt;
+  return entries;
+}
+
+static Expected<Layout> deriveRows(const Layout &owners, uint64_t bytes) {
+  Tree threads = owners.getTree().modes().front();
+  ArrayRef<Entry> values = owners.getEntries().drop_front(threads.length());
+  if (!proved(atMost(sizeOf(values), limits::entries)))
+    return fail(ErrorKind::Limit, "a fragment passes the limit of ",
+                limits::entries, " elements");
+  LAYOUT_TRY(first, Layout::get(Tree::flat(values), owners.getOffset(),
+                                owners.getSwizzle()));
+  Side side{Fragment(first), [](SignedLeaf) { return widestAccess; },
+            "the tile"};
+  std::vector<Layout> found;
+  LAYOUT_CHECK(listMatrices(side, threads, 0, bytes, found).takeError());
+  SmallVector<uint64_t> starts;
+  for (const Layout &own : found) {
+    if (!(mergeEntries(own.getEntries()) ==
+          mergeEntries(found.front().getEntries())))
+      return undefined("its instructions differ in their rows; ask for one "
+                       "part of the values at a time");
+    starts.push_back(own.getOffset().getValue());
+  }
+  std::optional<Entries> steps = fitEntries(starts);
+  if (!steps)
+    return undefined("its instructions are not evenly spaced; ask for one part "
+                     "of the values at a time");
+  Tree rows = coalesceEntries(found.front().getEntries());
+  if (!steps->empty())
+    rows = Tree::tuple({rows, Tree::bare(*steps)});
+  uint64_t row = widestAccess / bytes;
+  if (starts.front() % row != 0 ||
+      llvm::any_of(rows.getEntries(), [&](const Entry &entry) {
+        return entry.extent != 1 && entry.stride.getValue() % row != 0;
+      }))
+    return undefined("a row is 16 aligned bytes, but these begin at ",
+                     starts.front(), " + ", rows);
+  return Layout::get(rows, starts.front(), owners.getSwizzle());
+}
+
+Expected<Layout> detail::findMatrixRows(const Layout &owners, uint64_t bits) {
+  LAYOUT_CHECK(requireStatic(owners, "the rows of"));
+  LAYOUT_CHECK(requireOrdinaryStrides(owners, "a layout for ldmatrix"));
+  if (!owners.isOrdinary() || owners.getTree().rank() < 2)
+    return undefined(owners, " is no layout from (thread, value) to an offset");
+  if (!llvm::is_contained({8U, 16U, 32U}, bits))
+    return undefined("ldmatrix moves elements of 8, 16 or 32 bits, not ", bits,
+                     "; recast narrower ones to bytes");
+  Expected<Layout> rows = deriveRows(owners, bits / 8);
+  if (!rows)
+    return withSubject(rows.takeError(), text("ldmatrix cannot load ", owners));
+  return rows;
 }

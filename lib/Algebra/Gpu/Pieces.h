@@ -117,6 +117,9 @@ findPieces(ArrayRef<Side> sides, uint64_t bytes,
 /// `side` is the fragment of thread 0, and `threads` leads to the others.
 Expected<Transfer> findMatrices(const Side &side, const Tree &threads,
                                 Leaf thread, uint64_t bytes);
+/// From a thread to the offset of its row, for a layout from (thread, value...)
+/// to an offset. If that takes several instructions, a second mode counts them.
+Expected<Layout> findMatrixRows(const Layout &owners, uint64_t bits);
 
 } // namespace mlir::layout::detail
 

@@ -2,6 +2,7 @@
 
 #include "Algebra/Gpu/SharedTiles.h"
 #include "Algebra/Values/Preconditions.h"
+#include "layout/Algebra/Operations.h"
 
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
@@ -81,6 +82,18 @@ detail::findSharedLayout(uint64_t bits, Major major, const Tuple &tile,
   if (sizes.size() < 2)
     return malformed("a tile has the modes (M or N, K), but this is ", tile);
   size_t inner = major == Major::K ? 1 : 0, outer = 1 - inner;
+  // Narrower elements lie as their bytes do.
+  if (bits < 8 && llvm::isPowerOf2_64(bits)) {
+    if (sizes[inner] % (8 * chunkBytes / bits) != 0)
+      return undefined("the rows of the tile ", tile, " are no multiple of ",
+                       8 * chunkBytes / bits, " elements; round it up");
+    sizes[inner] /= 8 / bits;
+    LAYOUT_TRY(ofBytes,
+               findSharedLayout(8, major,
+                                Tuple::flat(llvm::to_vector_of<Leaf>(sizes)),
+                                swizzleBytes));
+    return recast(ofBytes, 8, bits);
+  }
   LAYOUT_TRY(format, swizzleBytes ? TileFormat::get(bits, *swizzleBytes)
                                   : TileFormat::findWidest(bits, sizes[inner]));
   SmallVector<Leaf> block(2, rowsOfBlock);

@@ -249,8 +249,10 @@ Expected<Entries> detail::findDimensions(const Layout &global,
     modes.push_back(merged.empty() ? Entry{1, 0} : merged.front());
   }
   if (modes.size() != box.modes.size())
-    return undefined("the tensor ", global, " has ", modes.size(),
-                     " modes, but the tile ", tile, " has ", box.modes.size());
+    return withNote(
+        undefined("the tensor ", global, " has ", modes.size(),
+                  " modes, but the tile ", tile, " has ", box.modes.size()),
+        "a tile has the mode 1:0 for each one that it does not span");
 
   uint64_t bytes = box.format.bytes, unit = chunkBytes / bytes;
   size_t inner = box.modes.front();
@@ -355,7 +357,10 @@ Error detail::checkSameTile(const Layout &places, const Layout &shared,
 
 Expected<Layout> detail::fromBox(uint64_t bits, ArrayRef<uint64_t> sizes,
                                  uint64_t swizzleBytes) {
-  LAYOUT_TRY(format, TileFormat::get(bits, swizzleBytes));
+  // The driver numbers the swizzles from 1.
+  LAYOUT_TRY(format,
+             TileFormat::get(bits, swizzleBytes - 1 < 3 ? 16 << swizzleBytes
+                                                        : swizzleBytes));
   LAYOUT_TRY(plain, columnMajor(Tuple::flat(llvm::to_vector_of<Leaf>(sizes))));
   LAYOUT_TRY(tile, Layout::get(plain.getTree(), 0, format.getSwizzle()));
   LAYOUT_TRY(box, findBox(tile, bits));
@@ -368,11 +373,16 @@ Expected<Layout> detail::fromBox(uint64_t bits, ArrayRef<uint64_t> sizes,
 Expected<Layout> detail::fromDimensions(uint64_t bits, const Tuple &sizes,
                                         const Tuple &strides) {
   LAYOUT_TRY(format, TileFormat::get(bits, 0));
-  if (sizes.length() != strides.length() + 1)
+  ArrayRef<Leaf> outer = strides.getEntries();
+  if (!outer.empty() && outer.size() == sizes.length() &&
+      outer.front() == format.bytes)
+    outer = outer.drop_front();
+  if (sizes.length() != outer.size() + 1)
     return malformed("each dimension of ", sizes,
-                     " but the first has a stride, and these are ", strides);
+                     " has a stride, and the first may be left out or is ",
+                     format.bytes, ", but these are ", strides);
   SmallVector<Leaf> steps{1};
-  for (Leaf stride : strides.getEntries()) {
+  for (Leaf stride : outer) {
     LAYOUT_CHECK(require(
         divides(chunkBytes, stride),
         "the strides of a tensor map are multiples of 16 bytes, not ", stride));

@@ -47,7 +47,7 @@ Error checkSameTile(const Layout &places, const Layout &shared,
                     const Layout &tile);
 
 /// The layouts that the driver's fields stand for, with a mode for each
-/// dimension. `strides` count bytes, and begin with dimension 1.
+/// dimension. `strides` count bytes, and may leave out dimension 0.
 Expected<Layout> fromBox(uint64_t bits, ArrayRef<uint64_t> sizes,
                          uint64_t swizzleBytes);
 Expected<Layout> fromDimensions(uint64_t bits, const Tuple &sizes,

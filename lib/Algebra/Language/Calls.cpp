@@ -1,13 +1,14 @@
 //===- Calls.cpp - Names and calls, as C++ and Python spell them ----------===//
 
-#include "Algebra/Gpu/SharedTiles.h"
 #include "Algebra/Language/Parser.h"
+#include "llvm/ADT/StringExtras.h"
 #include "llvm/ADT/StringSwitch.h"
 
 using namespace mlir::layout;
 using namespace mlir::layout::detail;
 
 Error Parser::unknownName(StringRef name) {
+  LAYOUT_CHECK(refuseCuteName(name));
   StringRef closest;
   unsigned distance = std::min<size_t>(name.size() / 3 + 1, 4) + 1;
   auto consider = [&](StringRef known) {
@@ -21,11 +22,12 @@ Error Parser::unknownName(StringRef name) {
     consider(function.name);
   for (auto [alias, own] : getAliases())
     consider(alias);
+  listCuteWords(consider);
   for (StringRef known : environment->names.keys())
     consider(known);
   Error error = malformed("unknown ", peek() == '(' ? "function '" : "name '",
                           name.take_front(80), '\'');
-  if (closest.empty() || distance >= name.size())
+  if (closest.empty() || closest == name || distance >= name.size())
     return error;
   return withNote(std::move(error), text("did you mean '", closest, "'?"));
 }
@@ -37,11 +39,15 @@ static Expected<Datum> callNamed(StringRef name, ArrayRef<Datum> values) {
 /// Where an argument with this Python keyword goes, after those without one.
 static unsigned rankKeyword(StringRef keyword) {
   return llvm::StringSwitch<unsigned>(keyword)
-      .Cases({"input", "layout", "shape", "block", "atom", "target"}, 1)
+      .Cases(
+          {"input", "layout", "shape", "block", "atom", "target", "op_or_atom"},
+          1)
       .Cases({"stride", "tiler", "target_profile", "trg_shape", "cotarget",
-              "begin"},
+              "begin", "atom_layout_mnk", "thr_layout"},
              2)
-      .Cases({"coord", "order", "index", "end"}, 3)
+      .Cases(
+          {"coord", "order", "index", "end", "permutation_mnk", "val_layout"},
+          3)
       .Case("proj", 4)
       .Default(0);
 }
@@ -91,6 +97,18 @@ Error Parser::parseArguments(Call &call, StringRef close, size_t start) {
     }
     if (call.name == "select" && !call.values.empty() && accept("["))
       return parseIndices();
+    // The bits of a descriptor may pass what an integer holds.
+    if (uint64_t bits = 0;
+        call.name == "descriptor_layout" && call.values.size() == 3) {
+      acceptName("i64");
+      StringRef after = skipBlanks(rest);
+      if (!after.consumeInteger(10, bits) && bits > Leaf::max) {
+        rest = after;
+        call.values.emplace_back(Fields{{}, bits});
+        ranks.push_back(0);
+        return Error::success();
+      }
+    }
     LAYOUT_TRY(value, parseExpression());
     // A short name can stand for a large value.
     if (call.values.size() > 2)
@@ -144,6 +162,10 @@ Expected<Datum> Parser::evaluate(Call given) {
   else if (isRowMajor)
     return malformed(name, " does not take LayoutLeft or LayoutRight here");
 
+  if (const auto *tiled = name == "size" && values.size() == 1 && !indices
+                              ? values.front().getIf<Tiled>()
+                              : nullptr)
+    return countThreads(*tiled);
   if (indices && !values.empty()) {
     if (llvm::is_contained({"mode", "layout", "size", "cosize", "shape",
                             "stride", "rank", "depth"},
@@ -194,12 +216,14 @@ static StringRef findMaker(StringRef type) {
       .Cases({"Shape", "Stride", "Step", "Coord", "tuple"}, "concat")
       .Case("Tile", "make_tile")
       .Case("Layout", "make_layout")
+      .Case("TiledMMA", "make_tiled_mma")
       .Case("ComposedLayout", "make_composed_layout")
       .Cases({"Int", "C", "E", "ScaledBasis"}, type)
       .Default("");
 }
 
 Expected<Datum> Parser::parseType(StringRef name, size_t start) {
+  llvm::SaveAndRestore inType(typeDepth, typeDepth + 1);
   Call type{findMaker(name)};
   std::optional<uint64_t> bits;
   if (name == "ComposedLayout") {
@@ -229,6 +253,11 @@ Expected<Datum> Parser::parseType(StringRef name, size_t start) {
   }
   if (type.name == "concat" && type.values.empty())
     return Tuple();
+  // A `tuple` of layouts is a `Tile`.
+  if (name == "tuple" && llvm::any_of(type.values, [](const Datum &value) {
+        return value.getIf<Layout>() || value.getIf<Tiler>();
+      }))
+    type.name = "make_tile";
   if (type.name != name)
     return at(start, evaluate(std::move(type)));
   if (name == "E")
@@ -254,19 +283,39 @@ Expected<Datum> Parser::parseType(StringRef name, size_t start) {
        Direction((*value)[0].direction.isBackward(), axis->getValue())});
 }
 
-/// The name of an element stands for its bits.
-static std::optional<uint64_t> findConstant(StringRef name) {
-  return llvm::StringSwitch<std::optional<uint64_t>>(name)
-      .Cases({"i8", "s8", "u8", "e4m3", "e5m2", "f8E4M3FN", "f8E5M2"}, 8)
-      .Cases({"i16", "f16", "bf16"}, 16)
-      .Cases({"i32", "f32", "tf32"}, 32)
-      .Cases({"i64", "f64"}, 64)
-      .Case("k_major", uint64_t(Major::K))
-      .Case("mn_major", uint64_t(Major::MN))
-      .Default(std::nullopt);
+/// `a.f(b)` is `f(a, b)`.
+Expected<Datum> Parser::parseMembers(Datum value) {
+  while (rest.size() > 1 && rest[0] == '.' && llvm::isAlpha(rest[1])) {
+    accept(".");
+    size_t start = position();
+    StringRef name = peekName();
+    rest = rest.drop_front(name.size());
+    const Function *function = findFunction(name);
+    if (!function)
+      return withPosition(unknownName(name), start);
+    Call own{function->name};
+    // In Python, `shape` and `stride` are properties.
+    if (accept("("))
+      LAYOUT_CHECK(parseArguments(own, ")", start));
+    own.values.insert(own.values.begin(), std::move(value));
+    LAYOUT_TRY(result, at(start, evaluate(std::move(own))));
+    value = std::move(result);
+  }
+  return std::move(value);
 }
 
 Expected<Datum> Parser::parseName() {
+  // A type may be `const ... &`.
+  acceptName("const");
+  if (peekName().empty())
+    return unexpected("a type");
+  LAYOUT_TRY(value, parseBareName());
+  if (StringRef after = rest.ltrim(' '); after.consume_front("&"))
+    rest = after;
+  return parseMembers(std::move(value));
+}
+
+Expected<Datum> Parser::parseBareName() {
   StringRef name = peekName();
   size_t start = position();
   rest = rest.drop_front(name.size());
@@ -298,10 +347,11 @@ Expected<Datum> Parser::parseName() {
     accept("{}");
     return std::move(value);
   }
-  if (std::optional<uint64_t> value = findConstant(name); value && !isNamed)
-    return *value;
-  if (!isNamed && Atom::resembles(name))
-    return at<Datum>(start, Atom::get(name));
+  if (!isNamed && !function) {
+    LAYOUT_TRY(known, at(start, parseCuteName(name)));
+    if (known)
+      return std::move(*known);
+  }
   if (!function && !isNamed && !needsIndices)
     return withPosition(unknownName(name), start);
 

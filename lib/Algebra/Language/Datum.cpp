@@ -131,6 +131,8 @@ llvm::raw_ostream &detail::operator<<(llvm::raw_ostream &os,
 
 llvm::raw_ostream &detail::operator<<(llvm::raw_ostream &os,
                                       const Datum &datum) {
+  if (!datum.word.empty())
+    return os << datum.word;
   std::visit(
       [&](const auto &value) {
         using T = std::decay_t<decltype(value)>;

@@ -3,7 +3,8 @@
 #ifndef LAYOUT_LIB_ALGEBRA_LANGUAGE_DATUM_H
 #define LAYOUT_LIB_ALGEBRA_LANGUAGE_DATUM_H
 
-#include "Algebra/Gpu/Atoms.h"
+#include "Algebra/Peers/Cute.h"
+#include "Algebra/Peers/Triton.h"
 #include "Algebra/Values/Entries.h"
 #include "layout/Algebra/Morphism.h"
 #include "layout/Algebra/Tiling.h"
@@ -23,7 +24,8 @@ llvm::raw_ostream &operator<<(llvm::raw_ostream &os, const Fields &fields);
 
 /// Any argument or result. A tuple of counts is always a `Coordinate`.
 struct Datum : std::variant<Coordinate, Layout, Morphism, Tiler, Swizzle, Truth,
-                            MorphismPair, Strides, Offset, Atom, Fields> {
+                            MorphismPair, Strides, Offset, Atom, Fields, Tiled,
+                            TritonValue> {
   using variant::variant;
   Datum(const Tuple &tuple) : variant(toCoordinate(tuple)) {}
   Datum(Leaf leaf) : variant(Coordinate(leaf)) {}
@@ -51,6 +53,9 @@ struct Datum : std::variant<Coordinate, Layout, Morphism, Tiler, Swizzle, Truth,
   SmallVector<Leaf> getLeaves() const;
   /// A tiler, or a layout or shape read as one.
   Expected<Tiler> asTiler() const;
+
+  /// For messages, the constant that this integer was written as: "f16".
+  StringRef word;
 };
 
 /// Prints it as an operand in a message.

@@ -14,7 +14,7 @@ ArrayRef<Function> detail::getFunctions() {
     Rows all;
     for (auto *rows :
          {getMeasureRows, getRearrangeRows, getTilingRows, getMorphismRows,
-          getQuestionRows, getHardwareRows, getDescriptorRows})
+          getQuestionRows, getHardwareRows, getDescriptorRows, getPeerRows})
       llvm::append_range(all, rows());
     return all;
   }();
@@ -35,6 +35,10 @@ ArrayRef<std::pair<StringRef, StringRef>> detail::getAliases() {
       {"slice_and_offset", "slice"},
       {"slice_", "slice"},
       {"inner_partition", "local_tile"},
+      {"get_thread_slice", "get_slice"},
+      {"make_tiled_copy_tv", "make_tiled_copy"},
+      {"partition_D", "partition_S"},
+      {"stmatrix_rows", "ldmatrix_rows"},
       {"make_identity_layout", "identity_layout"},
       {"make_identity_tensor", "identity_layout"}};
   return aliases;

@@ -36,8 +36,40 @@ bool Parser::Items::add(const Datum &value) {
   return true;
 }
 
+bool Parser::Items::addPart(const Datum &value) {
+  if (!value.getIf<Layout>() && !value.getIf<Tiler>())
+    return add(value);
+  Tiler tiler = llvm::cantFail(value.asTiler());
+  profile += tiler.getProfile();
+  layouts.resize(entries.size());
+  llvm::append_range(layouts, tiler.getEntries());
+  entries.resize(layouts.size());
+  return true;
+}
+
+void Parser::Items::add(const Items &other) {
+  profile += other.profile;
+  if (!other.layouts.empty()) {
+    layouts.resize(entries.size());
+    llvm::append_range(layouts, other.layouts);
+  }
+  for (auto [k, entry] : llvm::enumerate(other.entries))
+    add(entry, other.directionOf(k));
+}
+
 Expected<Datum> Parser::Items::finish() const {
   Coordinate tuple(profile, entries);
+  if (!directions.empty() && !layouts.empty())
+    return malformed(
+        "the extents in a tiler cannot be negative, or have an axis");
+  if (!layouts.empty()) {
+    LAYOUT_TRY(tiler, Tiler::fromShape(tuple));
+    for (auto [part, layout] : llvm::zip(tiler.getEntries(), layouts))
+      if (layout)
+        part = layout;
+    LAYOUT_CHECK(checkTilerLimits(tiler));
+    return std::move(tiler);
+  }
   if (directions.empty())
     return std::move(tuple);
   if (llvm::is_contained(entries, std::nullopt))
@@ -73,19 +105,46 @@ Expected<Leaf> Parser::parseUnknown() {
   return at(start, environment->unknowns->get(name, facts, source));
 }
 
+/// In an expression, an item of a tuple may be a layout.
+Error Parser::appendItem(Items &items) {
+  if (!environment || items.profile.size() > size_t(5) * limits::entries)
+    return appendTuple(items);
+  peek();
+  size_t start = position();
+  Items own;
+  LAYOUT_CHECK(appendTuple(own));
+  if (peek() != ':') {
+    items.add(own);
+    return Error::success();
+  }
+  StringRef atColon = rest;
+  Expected<Datum> layout = parseAfterTuple(own, start);
+  if (layout) {
+    items.addPart(*layout);
+    return Error::success();
+  }
+  if (source.count('(') <= source.count(')'))
+    return layout.takeError();
+  // More likely, the shape was not closed.
+  llvm::consumeError(layout.takeError());
+  rest = atColon;
+  return unexpected("',' or ')'");
+}
+
 Error Parser::appendTuple(Items &items) {
   if (items.profile.size() > size_t(5) * limits::entries)
     return withPosition(checkProfileLimits(items.profile), position());
+  skipCast();
   if (accept("(")) {
     items.profile += '(';
-    LAYOUT_CHECK(parseItems(")", [&] { return appendTuple(items); }));
+    LAYOUT_CHECK(parseItems(")", [&] { return appendItem(items); }));
     items.profile += ')';
     return Error::success();
   }
   if (environment && !peekName().empty()) {
     size_t start = position();
     LAYOUT_TRY(value, parseName());
-    if (!items.add(value))
+    if (!items.addPart(value))
       return withPosition(malformed(value, " cannot be part of a tuple"),
                           start);
     return Error::success();
@@ -105,6 +164,10 @@ Error Parser::appendTuple(Items &items) {
   // C++ writes a static 4 as `_4{}`.
   if (environment)
     accept("{}");
+  if (peek() == '/' && rest.drop_front().ltrim("_0123456789").starts_with("@"))
+    return withPosition(
+        malformed("fractional basis strides, such as 1/2@0, are not supported"),
+        position());
   std::optional<unsigned> axis;
   if (accept("@")) {
     LAYOUT_TRY(number, parseInteger());
@@ -182,6 +245,8 @@ Expected<Datum> Parser::parseAfterTuple(const Items &tuple, size_t start) {
   if (accept(":")) {
     Items stride;
     LAYOUT_CHECK(parseTuple(stride));
+    if (!tuple.layouts.empty() || !stride.layouts.empty())
+      return refuse("a layout cannot be part of a shape or a stride");
     if (!tuple.directions.empty())
       return refuse(
           "extents cannot be negative, or have an axis, but the shape is ",
@@ -206,6 +271,9 @@ Expected<Datum> Parser::parseAfterTuple(const Items &tuple, size_t start) {
     LAYOUT_CHECK(parseTuple(targets));
     LAYOUT_CHECK(expect("-->"));
     LAYOUT_CHECK(parseTuple(codomain));
+    if (!tuple.layouts.empty() || !targets.layouts.empty() ||
+        !codomain.layouts.empty())
+      return refuse("a layout cannot be part of a morphism");
     if (!tuple.directions.empty() || !targets.directions.empty() ||
         !codomain.directions.empty())
       return refuse(
@@ -233,6 +301,7 @@ Expected<Swizzle> Parser::parseSwizzle() {
   LAYOUT_CHECK(expect("<"));
   int64_t parameters[3];
   for (int64_t &parameter : parameters) {
+    skipCast();
     bool negative = accept("-") || accept("_-");
     LAYOUT_TRY(magnitude, parseInteger());
     parameter = negative ? -int64_t(magnitude) : int64_t(magnitude);
@@ -284,6 +353,12 @@ Expected<Datum> Parser::parseExpression() {
     LAYOUT_CHECK(expect(">"));
     return std::move(value);
   }
+  if (environment && peek() == '#') {
+    LAYOUT_TRY(attribute, parseTritonValue());
+    return std::move(attribute);
+  }
+  if (environment && isAtTritonType())
+    return parseTritonType();
   if (llvm::is_contained({"S", "Sw", "Swizzle"}, name) &&
       rest.drop_front(name.size()).ltrim().starts_with("<")) {
     LAYOUT_TRY(swizzle, parseSwizzle());
@@ -295,6 +370,7 @@ Expected<Datum> Parser::parseExpression() {
     uint64_t bits = 0;
     if (rest.consumeInteger(16, bits))
       return unexpected("the 64 bits of a matrix descriptor");
+    rest = rest.ltrim("uUlL");
     return Fields{{}, bits};
   }
   Items tuple;
@@ -310,8 +386,36 @@ Expected<Datum> Parser::parseExpression() {
   return std::move(value);
 }
 
+/// As in `TV Layout C: ...`. Before any other colon stands a shape.
+void Parser::skipLabel() {
+  if (!llvm::isAlpha(peek()) || !environment->allowsLabel)
+    return;
+  StringRef label = rest.take_while(
+      [](char c) { return llvm::isAlnum(c) || c == '_' || c == ' '; });
+  StringRef after = rest.drop_front(label.size());
+  SmallVector<StringRef> words;
+  label.split(words, ' ', -1, /*KeepEmpty=*/false);
+  bool isValue =
+      words.size() == 1 && environment->names.contains(words.front());
+  listCuteWords([&](StringRef known) {
+    isValue |= words.size() == 1 && known == words.front();
+  });
+  if (after.starts_with(": ") && !isValue && !llvm::is_contained(words, "o") &&
+      llvm::all_of(words,
+                   [](StringRef word) { return llvm::isAlpha(word.front()); }))
+    rest = after.drop_front();
+}
+
 Expected<Datum> Parser::parseAll() {
   LAYOUT_CHECK(checkLength());
+  if (environment) {
+    if (accept("TMA Desc Addr"))
+      return parseMapDump();
+    LAYOUT_TRY(last, parseAliases());
+    if (last && !peek() && rest.empty())
+      return std::move(*last);
+    skipLabel();
+  }
   Expected<Datum> value = parseExpression();
   // These end a C++ statement, and the heading of a printed tensor.
   if (value && environment && !accept(";") && value->getIf<Layout>())

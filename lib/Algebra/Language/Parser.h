@@ -14,6 +14,9 @@ namespace mlir::layout::detail {
 /// `text` without its leading white space, of any usual kind.
 StringRef skipBlanks(StringRef text);
 
+/// The `#name` at the start of `text`, or nothing.
+StringRef peekAlias(StringRef text);
+
 /// What an expression may use beyond literal values.
 struct Environment {
   llvm::StringMap<Datum> names;
@@ -21,6 +24,8 @@ struct Environment {
   Trace *trace = nullptr;
   /// Without them, a `?` is an error.
   Unknowns *unknowns = nullptr;
+  /// Not on the right of `=`.
+  bool allowsLabel = true;
 };
 
 /// Reads and evaluates in one pass. Errors have a position in the text.
@@ -42,10 +47,15 @@ private:
     llvm::SmallString<32> profile;
     SmallVector<std::optional<Leaf>, 8> entries;
     SmallVector<Direction, 0> directions;
+    /// Likewise the layouts, which make it a tiler.
+    std::vector<std::optional<Layout>> layouts;
 
     void add(std::optional<Leaf> entry, Direction direction = {});
     /// Fails if `value` is no tuple.
     bool add(const Datum &value);
+    /// The same, but for layouts and tilers too.
+    bool addPart(const Datum &value);
+    void add(const Items &other);
     Direction directionOf(size_t k) const {
       return k < directions.size() ? directions[k] : Direction();
     }
@@ -91,6 +101,11 @@ private:
   /// Skips `cute::` and the like before it.
   StringRef peekName();
   bool acceptName(StringRef name);
+  /// Skips `(int)` and the like, as nvcc prints it before a constant.
+  void skipCast();
+  /// Takes the brackets that are next, if any, and returns them with all
+  /// within.
+  Expected<StringRef> takeBrackets();
   Expected<uint64_t> parseInteger();
   /// Reads items between commas, up to and with `close`.
   template <typename ParseItem>
@@ -116,13 +131,39 @@ private:
   Expected<Leaf> parseUnknown();
   Error parseTuple(Items &items);
   Error appendTuple(Items &items);
+  Error appendItem(Items &items);
+  void skipLabel();
 
   // In Calls.cpp.
+  /// With any member calls after it.
   Expected<Datum> parseName();
+  Expected<Datum> parseBareName();
+  Expected<Datum> parseMembers(Datum value);
   Error parseArguments(Call &call, StringRef close, size_t start);
   Expected<Datum> parseType(StringRef name, size_t start);
   Expected<Datum> evaluate(Call call);
   Error unknownName(StringRef name);
+
+  // In CuteNames.cpp.
+  /// Nothing if `name`, which has been read, is none of them.
+  Expected<std::optional<Datum>> parseCuteName(StringRef name);
+  Expected<Datum> parseSharedAtom(StringRef kind, StringRef close);
+  Expected<Datum> parseDslAtom(StringRef name);
+  Expected<Datum> parseCopyAtom();
+  Expected<Datum> parseTensorType();
+  static Error refuseCuteName(StringRef name);
+  static void listCuteWords(llvm::function_ref<void(StringRef)> take);
+
+  // In MapDumps.cpp.
+  Expected<Datum> parseMapDump();
+
+  // In TritonText.cpp.
+  bool isAtTritonType();
+  Expected<Datum> parseTritonType();
+  Expected<TritonValue> parseTritonValue();
+  Error parseTritonParameters(TritonValue &attribute);
+  /// Reads the definitions that are next, and returns the last.
+  Expected<std::optional<Datum>> parseAliases();
 
   // In Printouts.cpp.
   struct Pointer;
@@ -144,6 +185,8 @@ private:
   StringRef source, rest;
   Environment *environment;
   unsigned depth = 0;
+  /// How many C++ types are open. In one, `int64_t` is a run-time value.
+  unsigned typeDepth = 0;
 };
 
 } // namespace mlir::layout::detail

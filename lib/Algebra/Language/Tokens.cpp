@@ -59,9 +59,13 @@ Error Parser::unexpected(StringRef wanted) {
 StringRef Parser::peekName() {
   if (!llvm::isAlpha(peek()))
     return "";
-  for (StringRef prefix : {"cutlass::", "cutlass.", "cute::", "cute."})
+  // They are in the order in which they nest.
+  for (StringRef prefix : {"std::", "cutlass::", "cutlass.", "cute::", "cute.",
+                           "nvgpu.", "warp.", "warpgroup.", "SM90::", "GMMA::"})
     if (rest.starts_with(prefix) && rest.size() > prefix.size() &&
-        (llvm::isAlpha(rest[prefix.size()]) || rest[prefix.size()] == '_'))
+        (llvm::isAlpha(rest[prefix.size()]) || rest[prefix.size()] == '_') &&
+        (!prefix.starts_with("warp") || llvm::isUpper(rest[prefix.size()]) ||
+         rest.substr(prefix.size()).starts_with("make_")))
       rest = rest.drop_front(prefix.size());
   if (!llvm::isAlpha(rest.front()))
     return "";
@@ -72,7 +76,33 @@ bool Parser::acceptName(StringRef name) {
   return peekName() == name && accept(name);
 }
 
+void Parser::skipCast() {
+  if (environment && peek() == '(')
+    for (StringRef cast :
+         {"(int)", "(long)", "(unsigned)", "(unsigned int)", "(unsigned long)",
+          "(long long)", "(unsigned long long)"})
+      if (StringRef after = rest;
+          after.consume_front(cast) && !after.empty() &&
+          (llvm::isDigit(after.front()) || after.front() == '-'))
+        rest = after;
+}
+
+Expected<StringRef> Parser::takeBrackets() {
+  if (peek() != '<' && peek() != '(')
+    return StringRef();
+  size_t open = 0, start = position();
+  do {
+    if (rest.empty())
+      return unexpected("a closing bracket");
+    open += StringRef("<(").count(rest.front()) -
+            StringRef(">)").count(rest.front());
+    rest = rest.drop_front();
+  } while (open > 0);
+  return source.slice(start, position());
+}
+
 Expected<uint64_t> Parser::parseInteger() {
+  skipCast();
   // CuTe prints a static 4 as `_4`.
   accept("_");
   size_t start = position();
@@ -91,6 +121,9 @@ Expected<uint64_t> Parser::parseInteger() {
                              " overflows 64 bits: the largest is ", Leaf::max),
                         start);
   }
+  if (environment)
+    rest =
+        rest.drop_while([](char c) { return StringRef("uUlL").contains(c); });
   return value.getValue();
 }
 

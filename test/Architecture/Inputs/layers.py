@@ -21,7 +21,7 @@ Algebra/Operations/Layouts
 Algebra/Operations/Morphisms
 Algebra/Operations/Tiling
 Algebra/Gpu
-Algebra/Exchange
+Algebra/Exchange Algebra/Peers
 Algebra/Language Render
 Dialect/IR
 Dialect/Analysis/Integers

@@ -9,7 +9,7 @@ using namespace mlir::layout;
 using namespace mlir::layout::detail;
 
 namespace {
-/// A matrix descriptor, or its 64 bits in hexadecimal.
+/// A matrix descriptor, or its 64 bits as an integer of either sign.
 enum class Bits : uint64_t {};
 } // namespace
 
@@ -29,9 +29,15 @@ template <>
 struct detail::Reader<Bits> {
   static constexpr StringRef name = "0x...";
   static bool accepts(const Datum &datum) {
+    if (std::optional<Offset> number = datum.asOffset())
+      return !number->isCoordinate() &&
+             (number->getInteger().plus + number->getInteger().minus)
+                 .isStatic();
     return datum.getIf<Fields>() && datum.getIf<Fields>()->bits;
   }
   static Bits read(const Datum &datum) {
+    if (std::optional<Offset> number = datum.asOffset())
+      return Bits(number->getInteger().getValue());
     return Bits(*std::get<Fields>(datum).bits);
   }
 };
@@ -64,8 +70,8 @@ static Tuple toTuple(const Range &values) {
   return Tuple::flat(llvm::to_vector_of<Leaf>(values));
 }
 
-static Result describeMap(const Layout &global, const Layout &tile,
-                          Element element, Trace *trace) {
+static Result describeFlatMap(const Layout &global, const Layout &tile,
+                              Element element, Trace *trace) {
   LAYOUT_TRY(box, findBox(tile, uint64_t(element)));
   LAYOUT_TRY(dimensions, findDimensions(global, tile, box));
   FieldList list{trace};
@@ -94,6 +100,31 @@ static Result describeMap(const Layout &global, const Layout &tile,
   return list.fields;
 }
 
+static Result describeMap(const Layout &global, const Layout &tile,
+                          Element element, Trace *trace) {
+  auto regrouped = regroupForMap(global, tile, /*joins=*/false);
+  auto works = [&](const Layout &tensor, const Layout &part) {
+    return ifDefined(describeFlatMap(tensor, part, element, nullptr))
+        .has_value();
+  };
+  if (!regrouped || works(global, tile))
+    return describeFlatMap(global, tile, element, trace);
+  // Joined rows have no edge of their own, so only nested modes are joined.
+  bool isNested = global.getTree().depth() > 1;
+  if (auto joined = regroupForMap(global, tile, /*joins=*/true);
+      isNested && joined && !works(regrouped->first, regrouped->second) &&
+      works(joined->first, joined->second))
+    regrouped = joined;
+  // A complaint is about the layouts as given, unless it is about their modes.
+  if (!isNested && global.getTree().rank() == tile.getTree().rank() &&
+      !works(regrouped->first, regrouped->second))
+    return describeFlatMap(global, tile, element, trace);
+  if (trace)
+    trace->steps.push_back({"as", text("the tensor ", regrouped->first,
+                                       " and the tile ", regrouped->second)});
+  return describeFlatMap(regrouped->first, regrouped->second, element, trace);
+}
+
 static Result describeMatrix(const Layout &tile, Element element,
                              Trace *trace) {
   LAYOUT_TRY(steps, findMatrixDescriptors(tile, uint64_t(element)));
@@ -119,9 +150,11 @@ static Result describeMatrix(const Layout &tile, Element element,
                        : alongLines);
   list.add("stride", first.stride, isK || !isSwizzled ? alongLines : alongK);
   list.add("steps",
-           toTuple(llvm::map_range(
-               steps, [](const MatrixDescriptor &own) { return own.start; })),
-           "the bytes at which each step along k begins; a 16th of that is "
+           toTuple(llvm::map_range(steps,
+                                   [&](const MatrixDescriptor &own) {
+                                     return own.start - first.start;
+                                   })),
+           "the bytes from the first step along k to each; a 16th of that is "
            "added to the bits");
   list.fields.bits = first.getBits();
   return list.fields;

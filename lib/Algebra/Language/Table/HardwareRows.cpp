@@ -41,8 +41,13 @@ static Result describeForAmpere(const Layout &from, const Layout &to,
   return describeConversion(from, to, element, 80, trace);
 }
 
+static Result findRowsOfLanes(const Layout &owners, Element element) {
+  return findMatrixRows(owners, uint64_t(element));
+}
+
 #define ON_ATOM(operand)                                                       \
-  ON(ownersOf<operand>, Atom), ON(ownersOf<operand>, Atom, Layout, Tuple)
+  ON(ownersOf<operand>, Atom), ON(ownersOf<operand>, Atom, Layout, Tuple),     \
+      ON(ownersOf<operand>, Atom, Layout, Tuple, Tiler)
 
 Rows detail::getHardwareRows() {
   // clang-format off
@@ -53,6 +58,8 @@ Rows detail::getHardwareRows() {
     {"mma_c", "the same for the accumulator, whose tile is (M,N)", "mma_c(m16n8k16_f16)", {ON_ATOM(Atom::C)}},
     {"copy_layout", "who copies what, from threads, the values of each, and a tile",
      "copy_layout((16,8):(8,1), (1,8):(0,1), (64,64))", {ON(findCopyOwners, Layout, Layout, Tuple)}},
+    {"ldmatrix_rows", "the offset of the row that each thread hands to ldmatrix or stmatrix",
+     "ldmatrix_rows(compose((16,16):(16,1), mma_a(m16n8k16_f16)), f16)", {ON(findRowsOfLanes, Layout, Element)}},
     {"convert", "what layout.convert takes between two thread-value layouts, on sm_80 or the chip of this number",
      "convert(mma_c(m16n8k16_f16), (32,4):(4,1), f16)",
      {ON(describeForAmpere, Layout, Layout, Element, Trace *), ON(describeConversion, Layout, Layout, Element, Integer, Trace *)}},

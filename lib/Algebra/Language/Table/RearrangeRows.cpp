@@ -95,12 +95,21 @@ static Result filter(const Layout &layout) {
   return coalesce(moving);
 }
 
+static Result tilerMode(const Tiler &tiler, Integer index) {
+  auto modes = tiler.modes();
+  LAYOUT_CHECK(checkIndex(index, modes.size(), "mode"));
+  if (!modes[index].isEntry())
+    return Tiler(modes[index]);
+  const std::optional<Layout> &layout = modes[index][0];
+  return layout ? Datum(*layout) : Datum(Coordinate(std::nullopt));
+}
+
 Rows detail::getRearrangeRows() {
   auto join = [](auto modes) { return concat(modes); };
   // clang-format off
   return {
     {"mode", "one mode, counting from 0", "mode(((2,2),4):((1,2),4), 0)",
-     {ON(tupleMode, Coordinate, Integer), ON(mode, Layout, Integer), ON(mode, Morphism, Integer)}},
+     {ON(tupleMode, Coordinate, Integer), ON(mode, Layout, Integer), ON(mode, Morphism, Integer), ON(tilerMode, Tiler, Integer)}},
     {"entry", "one entry, counting from 0", "entry(((2,2),4):((1,2),4), 1)",
      {ON(tupleEntry, Coordinate, Integer), ON(entry, Layout, Integer), ON(entry, Morphism, Integer)}},
     {"flatten", "the entries without nesting", "flatten(((2,2),4):((1,2),4))",

@@ -27,6 +27,7 @@ Rows getMorphismRows();
 Rows getQuestionRows();
 Rows getHardwareRows();
 Rows getDescriptorRows();
+Rows getPeerRows();
 
 /// Unlike a `Leaf`, these are known at compile time.
 using Integer = uint64_t;
@@ -39,7 +40,9 @@ struct Reader {
                                     : std::is_same_v<T, Morphism> ? "morphism"
                                     : std::is_same_v<T, Swizzle>  ? "swizzle"
                                     : std::is_same_v<T, Atom>     ? "atom"
-                                                                  : "tuple";
+                                    : std::is_same_v<T, Tiled>    ? "tiled"
+                                    : std::is_same_v<T, TritonValue> ? "#ttg..."
+                                                                     : "tuple";
   static bool accepts(const Datum &datum) { return datum.getIf<T>(); }
   static const T &read(const Datum &datum) { return std::get<T>(datum); }
 };
