@@ -1,7 +1,9 @@
 //===- Grids.cpp - Pictures that are tables -------------------------------===//
 
+#include "Algebra/Gpu/Pieces.h"
 #include "Algebra/Values/Preconditions.h"
 #include "Render/Svg.h"
+#include "layout/Algebra/Tiling.h"
 #include "layout/Render/Pictures.h"
 #include "llvm/Support/Format.h"
 
@@ -205,6 +207,42 @@ Expected<std::string> mlir::layout::drawThreadValues(const Layout &layout,
   if (size > limits::points)
     grid.notes.push_back(text("cropped to the first ", limits::points, " of ",
                               size, " thread-value pairs"));
+  return grid.draw(format);
+}
+
+Expected<std::string> mlir::layout::drawMatrixRows(const Layout &tile,
+                                                   const Layout &owners,
+                                                   uint64_t bits,
+                                                   PictureFormat format) {
+  LAYOUT_TRY(tileSize, readTile(tile.getShape()));
+  LAYOUT_CHECK(requireStatic(tile, "the picture of"));
+  LAYOUT_TRY(mine, compose(tile, owners));
+  LAYOUT_TRY(rows, findMatrixRows(mine, bits));
+  uint64_t threads = leadingSize(mine.getTree()), size = rows.size().getValue();
+  if (size > limits::points)
+    return fail(ErrorKind::Limit, "the rows ", rows, " pass the limit of ",
+                limits::points);
+  // Of lanes with one row, an instruction only reads the first.
+  std::map<uint64_t, uint64_t> namers;
+  for (uint64_t k = 0; k < size; ++k)
+    namers.emplace(offsetAt(rows, k), k);
+  Grid grid;
+  grid.title = text("the rows ", rows);
+  grid.resize(tileSize.first, tileSize.second, format);
+  for (size_t row = 0; row < grid.rowNames.size(); ++row) {
+    for (size_t column = 0; column < grid.columnNames.size(); ++column) {
+      auto offset = uint64_t(offsetIn(tile, row + column * tileSize.first)
+                                 .getInteger()
+                                 .getValue());
+      uint64_t within = offset % (8 * widestAccess / bits);
+      if (auto found = namers.find(offset - within); found != namers.end())
+        grid.at(row,
+                column) = {within ? "-" : text('T', found->second % threads),
+                           found->second / 8};
+    }
+  }
+  grid.notes.emplace_back("each thread names the 16 bytes from its element on; "
+                          "eight make one matrix");
   return grid.draw(format);
 }
 

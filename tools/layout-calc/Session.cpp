@@ -10,6 +10,12 @@ using namespace mlir::layout::detail;
 static constexpr StringRef commands[] = {"explain", "help", "quit",
                                          "exit",    "show", "svg"};
 
+static constexpr StringRef dumpedFields[] = {
+    "TMA Desc Addr",  "format",     "dim",
+    "gmem_address",   "global",     "boxDim",
+    "elementStrides", "interleave", "swizzle ",
+    "l2Promotion",    "oobFill"};
+
 static constexpr StringRef overview = R"(Values
   (4,8):(8,1)                    a layout, shape:stride
   S<3,3,3> o 64 + (8,8):(8,1)    with a swizzle and a base offset
@@ -18,12 +24,14 @@ static constexpr StringRef overview = R"(Values
   (4,4)--(1,3)-->(4,2,4)         a morphism
   [16, 8:2, _]                   a by-mode tiler
   a = (4,8):(8,1)                a name; a(2,1) applies it, a(_,1) slices it
+  #ttg.blocked<{...}>            an attribute of Triton's, for triton_layout
   # or //                        start a comment
 
 Commands
   show LAYOUT [, TILE]           the grid of offsets, coloured by tile
   show tv LAYOUT, TILE           a thread-value layout over its tile
   show banks LAYOUT, BYTES [, N] the banks that a warp's lanes touch
+  show ldmatrix TILE, TV, TYPE   the thread that names each element's row
   show MORPHISM                  its arrows
   show refinement TUPLE, TUPLE   their mutual refinement
   svg FILE ...                   any of those pictures, written to FILE
@@ -33,15 +41,32 @@ Commands
 Functions
 )";
 
-/// Removes a comment. `#layout.` begins an attribute instead, and a quoted file
-/// name may hold anything.
-static StringRef dropComment(StringRef line) {
+/// Whether the `#` that `rest` begins with is that of an attribute or an alias.
+static bool isAttribute(StringRef before, StringRef rest,
+                        const Environment &environment) {
+  StringRef alias = peekAlias(rest),
+            after = skipBlanks(rest.drop_front(alias.size()));
+  if (StringRef kind = rest.drop_front(alias.size()); kind.consume_front("."))
+    return !kind.empty() && llvm::isAlpha(kind.front()) &&
+           llvm::is_contained({"#layout", "#ttg", "#ttng", "#triton_gpu"},
+                              alias);
+  before = skipBlanks(before).rtrim();
+  if (alias.empty() || !before.empty())
+    return !alias.empty() && StringRef("(,=").contains(before.back());
+  return after.consume_front("=")
+             ? !peekAlias(skipBlanks(after)).empty()
+             : after.empty() && environment.names.contains(alias);
+}
+
+/// Removes a comment. A quoted file name may hold anything.
+static StringRef dropComment(StringRef line, const Environment &environment) {
   bool isQuoted = false;
   for (size_t k = 0; k < line.size(); ++k) {
     StringRef rest = line.drop_front(k);
     isQuoted ^= line[k] == '"';
     if (!isQuoted && (rest.starts_with("//") ||
-                      (line[k] == '#' && !rest.starts_with("#layout."))))
+                      (line[k] == '#' &&
+                       !isAttribute(line.take_front(k), rest, environment))))
       return line.take_front(k);
   }
   return line;
@@ -66,15 +91,35 @@ void Session::run(StringRef line, StringRef place) {
   if (line.size() > limits::textLength)
     return refuse(
         text("the line passes the limit of ", limits::textLength, " bytes"));
-  StringRef rest = skipBlanks(dropComment(line));
-  if (rest.empty())
+  StringRef rest = skipBlanks(dropComment(line, environment));
+  if (rest.empty() || rest.starts_with("Error: Failed to initialize the TMA"))
     return;
+  // CuTe's dump of a tensor map has a line for each field.
+  std::string whole;
+  if (!dump.empty() || rest.starts_with("TMA Desc Addr")) {
+    bool goesOn = llvm::any_of(
+        dumpedFields, [&](StringRef key) { return rest.starts_with(key); });
+    if (goesOn && dump.size() <= limits::textLength)
+      dump += text(rest, ' ');
+    if (goesOn && !rest.contains("oobFill"))
+      return;
+    if (!goesOn) {
+      finish();
+      return run(line, place);
+    }
+    line = rest = whole = std::exchange(dump, {});
+  }
   if (Error error = runStatement(rest)) {
     AlgebraError failure = AlgebraError::take(std::move(error));
     report(failure, line,
            rest.data() - line.data() + failure.position.value_or(0), place);
   }
   out.flush();
+}
+
+void Session::finish() {
+  if (!std::exchange(dump, {}).empty())
+    refuse("the dump of a tensor map ends before its oobFill");
 }
 
 void Session::refuse(StringRef reason) {
@@ -112,13 +157,22 @@ Error Session::runStatement(StringRef &rest) {
   // C++ declares a name with some of these.
   for (StringRef word;
        llvm::is_contained({"auto", "const", "constexpr", "int", "Layout",
-                           "static", "Tensor", "using"},
+                           "static", "Tensor", "using", "TiledMMA", "TiledCopy",
+                           "ThrMMA", "ThrCopy", "Copy_Atom", "MMA_Atom"},
                           word = peekWord(rest)) &&
        !peekWord(skipBlanks(rest.drop_front(word.size()))).empty() &&
        rest.contains('=');)
     acceptWord(rest, word);
   StringRef name = peekWord(rest);
   StringRef afterName = skipBlanks(rest.drop_front(name.size()));
+  // Python unpacks a pair, as in `tiler, tv = make_layout_tv(...)`.
+  if (StringRef others = afterName;
+      !name.empty() && others.consume_front(",")) {
+    StringRef second = peekWord(others = skipBlanks(others));
+    if (others = skipBlanks(others.drop_front(second.size()));
+        !second.empty() && others.consume_front("="))
+      return unpack({name, second}, rest = others);
+  }
   // A label before a printout, as in `tCsA : ...`, names it too.
   bool isLabel = afterName.starts_with(":") && !afterName.starts_with("::") &&
                  !environment.names.contains(name);
@@ -147,10 +201,26 @@ Error Session::runStatement(StringRef &rest) {
   } else {
     name = "";
   }
+  llvm::SaveAndRestore labels(environment.allowsLabel, name.empty());
   LAYOUT_TRY(value, Parser(rest, &environment).parseAll());
   out << line.finish(value, name) << '\n';
   if (!name.empty())
     environment.names.insert_or_assign(name, std::move(value));
+  return Error::success();
+}
+
+Error Session::unpack(ArrayRef<StringRef> names, StringRef expression) {
+  LAYOUT_TRY(value, Parser(expression, &environment).parseAll());
+  const auto *parts = value.getIf<Tiler>();
+  if (!parts || parts->rank() != names.size() ||
+      text(value).find('?') != std::string::npos)
+    return malformed(value, " is no pair of constant layouts or tilers");
+  for (auto [k, name] : llvm::enumerate(names)) {
+    LAYOUT_TRY(part,
+               call(*findFunction("mode"), {{value, Datum(uint64_t(k))}}));
+    environment.names.insert_or_assign(name, std::move(part));
+  }
+  out << value << '\n';
   return Error::success();
 }
 
@@ -225,7 +295,8 @@ Expected<std::string> Session::draw(StringRef &rest, PictureFormat format) {
   // A name such as `tv` stands for itself unless an operand follows it.
   StringRef kind = peekWord(rest);
   StringRef after = skipBlanks(rest.drop_front(kind.size()));
-  if (llvm::is_contained({"tv", "banks", "refinement"}, kind) &&
+  if (llvm::is_contained({"tv", "banks", "refinement", "ldmatrix", "stmatrix"},
+                         kind) &&
       !after.empty() && !after.starts_with(","))
     rest = after;
   else
@@ -240,6 +311,14 @@ Expected<std::string> Session::draw(StringRef &rest, PictureFormat format) {
     if (count == 2 && layout && second)
       return drawThreadValues(*layout, *second, format);
     return malformed("tv takes a layout and a tile's (rows, columns)");
+  }
+  if (kind.ends_with("matrix")) {
+    const auto *owners = count == 3 ? values[1].getIf<Layout>() : nullptr;
+    std::optional<Leaf> bits = owners ? values[2].asLeaf() : std::nullopt;
+    if (layout && bits && bits->isStatic())
+      return drawMatrixRows(*layout, *owners, bits->getValue(), format);
+    return malformed(
+        kind, " takes a tile's layout, a thread-value layout and an element");
   }
   if (kind == "refinement") {
     if (count == 2 && first && second)

@@ -20,6 +20,8 @@ public:
   void run(StringRef line, StringRef place);
   /// Reports input that could not be read as lines.
   void refuse(StringRef reason);
+  /// At the end of the input.
+  void finish();
 
   bool hasFailed() const { return failed; }
   bool hasQuit() const { return quit; }
@@ -29,6 +31,7 @@ public:
 private:
   /// Positions in errors count from the start of `rest`, which these advance.
   Error runStatement(StringRef &rest);
+  Error unpack(ArrayRef<StringRef> names, StringRef expression);
   Error help(StringRef topic);
   Error explain(StringRef expression, Unknowns::Line &line);
   Error save(StringRef &rest);
@@ -40,6 +43,8 @@ private:
   bool isInteractive, failed = false, quit = false;
   Unknowns unknowns;
   Environment environment{{}, nullptr, &unknowns};
+  /// The lines so far of a tensor map's dump.
+  std::string dump;
 };
 
 } // namespace mlir::layout::detail

@@ -180,5 +180,6 @@ int main(int argc, char **argv) {
   }
   if (readsInput)
     runScript(session, "-");
+  session.finish();
   return session.hasFailed();
 }

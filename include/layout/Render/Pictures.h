@@ -27,6 +27,12 @@ llvm::Expected<std::string> drawLayout(const Layout &layout,
 llvm::Expected<std::string>
 drawThreadValues(const Layout &layout, const Tuple &tile, PictureFormat format);
 
+/// For each element of `tile`, the thread that hands its row to `ldmatrix` or
+/// `stmatrix`, if `owners` deals out its elements of `bits` bits.
+llvm::Expected<std::string> drawMatrixRows(const Layout &tile,
+                                           const Layout &owners, uint64_t bits,
+                                           PictureFormat format);
+
 /// Which lanes touch which word of each shared-memory bank.
 std::string drawBanks(const WarpAccess &access, PictureFormat format);
 

@@ -25,6 +25,7 @@ from ._pictures import Picture as Picture
 from ._pictures import explain as explain
 from ._pictures import show as show
 from ._pictures import show_banks as show_banks
+from ._pictures import show_ldmatrix as show_ldmatrix
 from ._pictures import show_refinement as show_refinement
 from ._pictures import show_tv as show_tv
 from ._values import Dynamic as Dynamic

@@ -48,6 +48,11 @@ def show_banks(layout: object, element_bytes: int, elements: int = 1) -> Picture
     return _draw("banks", layout, element_bytes, elements)
 
 
+def show_ldmatrix(tile: object, layout: object, element: object) -> Picture:
+    """Which thread hands each row of `tile` to ldmatrix or stmatrix, for a thread-value layout."""
+    return _draw("ldmatrix", tile, layout, element)
+
+
 def show_refinement(first: object, second: object) -> Picture:
     """The mutual refinement of two tuples."""
     return _draw("refinement", first, second)
