@@ -235,6 +235,9 @@ LogicalResult MmaOp::verify() {
   if (failed(verifyAtom(*this, getAtom())))
     return failure();
   Atom atom = llvm::cantFail(Atom::get(getAtom()));
+  if (!atom.isLowered || atom.sharesA || text(atom) != getAtom())
+    return emitOpError() << "cannot multiply with " << getAtom()
+                         << "; only its layouts are known";
   if (atom.isForWarpgroup() && !getBLayout())
     return emitOpError() << "reads B from shared memory with this atom: write "
                             "`%buffer by %layout[...]`";

@@ -121,6 +121,8 @@ static LogicalResult verifyTuple(Operation *op, TupleAttr tuple) {
 LogicalResult mlir::layout::detail::verifyAlgebraOp(Operation *op) {
   auto algebraOp = cast<AlgebraOpInterface>(op);
   SmallVector<Attribute, 4> patterns = algebraOp.getArgumentPatterns();
+  if (patterns.size() == 4 && !patterns[2] && isa<MmaAOp, MmaBOp, MmaCOp>(op))
+    return op->emitOpError() << "needs warps and a tile to permute";
   // A null type is one that ODS has checked.
   SmallVector<Type, 4> types;
   // The syntax takes the operands of each argument from a segment of its own.
@@ -141,6 +143,12 @@ LogicalResult mlir::layout::detail::verifyAlgebraOp(Operation *op) {
     } else if (k == 1 && takesTiler(op)) {
       if (failed(verifyTiler(op, pattern, types, parts)))
         return failure();
+    } else if (k == 3 && isa<MmaAOp, MmaBOp, MmaCOp>(op)) {
+      if (failed(verifyTiler(op, pattern, types, parts)))
+        return failure();
+      if (types.size() != before)
+        return op->emitOpError() << "needs a constant tiler to permute";
+      continue;
     } else if (auto tuple = dyn_cast<TupleAttr>(pattern)) {
       if (failed(verifyTuple(op, tuple)))
         return failure();

@@ -1,11 +1,16 @@
 "builtin.module"() ({
   "func.func"() <{function_type = (index) -> (!layout.layout, !layout.layout, !layout.layout, !layout.layout), sym_name = "grid_modes"}> ({
   ^bb0(%arg13: index):
-    %9 = "layout.row_major"(%arg13) <{shape = #layout.tuple<(_,?,64)>}> : (index) -> !layout.layout
-    %10 = "layout.column_major"() <{shape = #layout.tuple<(8,_)>}> : () -> !layout.layout
-    %11 = "layout.ordered"() <{order = #layout.tuple<(1,0,2)>, shape = #layout.tuple<(4,8,_)>}> : () -> !layout.layout
-    %12 = "layout.identity_layout"() <{shape = #layout.tuple<(_,64)>}> : () -> !layout.layout
-    "func.return"(%9, %10, %11, %12) : (!layout.layout, !layout.layout, !layout.layout, !layout.layout) -> ()
+    %11 = "layout.row_major"(%arg13) <{shape = #layout.tuple<(_,?,64)>}> : (index) -> !layout.layout
+    %12 = "layout.column_major"() <{shape = #layout.tuple<(8,_)>}> : () -> !layout.layout
+    %13 = "layout.ordered"() <{order = #layout.tuple<(1,0,2)>, shape = #layout.tuple<(4,8,_)>}> : () -> !layout.layout
+    %14 = "layout.identity_layout"() <{shape = #layout.tuple<(_,64)>}> : () -> !layout.layout
+    "func.return"(%11, %12, %13, %14) : (!layout.layout, !layout.layout, !layout.layout, !layout.layout) -> ()
+  }) : () -> ()
+  "func.func"() <{function_type = () -> (!layout.layout, !layout.layout), sym_name = "atoms"}> ({
+    %9 = "layout.mma_a"() <{atom = "m16n8k16_f16", operandSegmentSizes = array<i32: 0, 0>, permutation = [#layout.layout<(4,4,2):(1,8,4)>, 16], static_warps = #layout.layout<(2,2,1):(1,2,0)>, tile = #layout.tuple<(64,32)>}> : () -> !layout.layout
+    %10 = "layout.mma_b"() <{atom = "SM80_8x8x16_S32S8U8S32_TN", operandSegmentSizes = array<i32: 0, 0>}> : () -> !layout.layout
+    "func.return"(%9, %10) : (!layout.layout, !layout.layout) -> ()
   }) : () -> ()
   "func.func"() <{function_type = (memref<?xf16>, memref<?xi32>, memref<4096xf16, #gpu.address_space<workgroup>>, memref<?xi32>, !layout.layout, !layout.layout, !layout.layout, index) -> vector<32xi4>, sym_name = "accesses"}> ({
   ^bb0(%arg5: memref<?xf16>, %arg6: memref<?xi32>, %arg7: memref<4096xf16, #gpu.address_space<workgroup>>, %arg8: memref<?xi32>, %arg9: !layout.layout, %arg10: !layout.layout, %arg11: !layout.layout, %arg12: index):

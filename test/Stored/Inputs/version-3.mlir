@@ -9,6 +9,12 @@ func.func @grid_modes(%n: index) -> (!layout.layout, !layout.layout, !layout.lay
   return %a, %b, %c, %d : !layout.layout, !layout.layout, !layout.layout, !layout.layout
 }
 
+func.func @atoms() -> (!layout.layout, !layout.layout) {
+  %a = layout.mma_a m16n8k16_f16, (2,2,1):(1,2,0), (64, 32) permute [(4,4,2):(1,8,4), 16]
+  %b = layout.mma_b SM80_8x8x16_S32S8U8S32_TN
+  return %a, %b : !layout.layout, !layout.layout
+}
+
 func.func @accesses(%halves: memref<?xf16>, %words: memref<?xi32>, %staged: !tile, %table: memref<?xi32>,
     %matrix: !layout.layout, %coords: !layout.layout, %to: !layout.layout, %t: index) -> vector<32xi4> {
   %x = layout.load_fragment %halves, %matrix at %coords[%t, _] : memref<?xf16>, vector<32xf16>

@@ -6,19 +6,29 @@
 include "layout/Dialect/IR/LayoutOpBase.td"
 
 class Layout_OwnersOp<string mnemonic> : Layout_AlgebraOp<mnemonic, [{
-    getTileAttr() ? ::llvm::SmallVector<::mlir::Attribute, 4>{
-                        getAtomAttr(), getStaticWarpsAttr(), getTileAttr()}
-                  : ::llvm::SmallVector<::mlir::Attribute, 4>{getAtomAttr()}
+    getPermutationAttr() ? ::llvm::SmallVector<::mlir::Attribute, 4>{
+        getAtomAttr(), getStaticWarpsAttr(), getTileAttr(), getPermutationAttr()}
+    : getTileAttr() ? ::llvm::SmallVector<::mlir::Attribute, 4>{
+        getAtomAttr(), getStaticWarpsAttr(), getTileAttr()}
+    : ::llvm::SmallVector<::mlir::Attribute, 4>{getAtomAttr()}
   }], [AttrSizedOperandSegments]> {
   let arguments = (ins StrAttr:$atom, Optional<Layout_LayoutType>:$warps,
                        OptionalAttr<Layout_LayoutAttr>:$static_warps,
                        OptionalAttr<Layout_TupleAttr>:$tile,
-                       Variadic<Index>:$leaves);
+                       Variadic<Index>:$leaves,
+                       OptionalAttr<ArrayAttr>:$permutation);
   let results = (outs Layout_LayoutType:$result);
+  let useCustomPropertiesEncoding = 1;
+  let builders = !listflatten(!foreach(name, ["::mlir::StringAttr", "::llvm::StringRef"],
+      !foreach(head, [(ins), (ins "::mlir::Type":$result), (ins "::mlir::TypeRange":$types)],
+          Layout_BuilderWithout<"::mlir::ArrayAttr", head, (ins name:$atom,
+              "::mlir::Value":$warps, "::mlir::layout::LayoutAttr":$static_warps,
+              "::mlir::layout::TupleAttr":$tile, "::mlir::ValueRange":$leaves)>)));
   let assemblyFormat = [{
     custom<Atom>($atom)
     (`,` custom<LayoutOrValue>($static_warps, $warps) `,`
-         custom<Tuple>($tile, $leaves)^)? attr-dict
+         custom<Tuple>($tile, $leaves)^)?
+    (`permute` custom<Permutation>($permutation)^)? attr-dict
   }];
 }
 
@@ -29,10 +39,13 @@ def Layout_MmaAOp : Layout_OwnersOp<"mma_a"> {
     tile (M, K). The second argument numbers the warps over (m, n, k). Warps
     interleave: with two along m, the first has the rows 0 to 15 and 32 to 47.
     With the atom alone, it maps (thread, value) into one instruction's operand.
+    An atom may have CuTe's name. As in a `TiledMMA`, a constant tiler after
+    `permute` first divides each mode of the tile.
 
     ```mlir
     %one = layout.mma_a m16n8k8_tf32  // ((4,8),(2,2)):((16,1),(8,64))
     %tv = layout.mma_a m16n8k16_f16, (2,2,1):(1,2,0), (128, 32)
+    %permuted = layout.mma_a SM80_16x8x16_F32F16F16F32_TN, 2:1, (64, 32) permute [(4,4,2):(1,8,4), _]
     ```
   }];
 }

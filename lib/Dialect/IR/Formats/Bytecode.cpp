@@ -188,6 +188,57 @@ void CopyOp::writeProperties(DialectBytecodeWriter &writer) {
   writer.writeOptionalAttribute(getPageRowsAttr());
 }
 
+template <typename OpT>
+static LogicalResult readOwners(DialectBytecodeReader &reader,
+                                OperationState &state) {
+  auto &own = state.getOrAddProperties<typename OpT::Properties>();
+  return failure(failed(reader.readAttribute(own.atom)) ||
+                 failed(readSegments(reader, own.operandSegmentSizes,
+                                     /*isNative=*/false)) ||
+                 failed(reader.readOptionalAttribute(own.static_warps)) ||
+                 failed(reader.readOptionalAttribute(own.tile)) ||
+                 failed(readSegments(reader, own.operandSegmentSizes,
+                                     /*isNative=*/true)) ||
+                 failed(readAddition(reader, own.permutation, 3)));
+}
+
+template <typename OpT>
+static void writeOwners(DialectBytecodeWriter &writer, OpT op) {
+  writer.writeAttribute(op.getAtomAttr());
+  writeSegments(writer, op, /*isNative=*/false);
+  writer.writeOptionalAttribute(op.getStaticWarpsAttr());
+  writer.writeOptionalAttribute(op.getTileAttr());
+  writeSegments(writer, op, /*isNative=*/true);
+  writer.writeOptionalAttribute(op.getPermutationAttr());
+}
+
+LogicalResult MmaAOp::readProperties(DialectBytecodeReader &reader,
+                                     OperationState &state) {
+  return readOwners<MmaAOp>(reader, state);
+}
+
+void MmaAOp::writeProperties(DialectBytecodeWriter &writer) {
+  writeOwners(writer, *this);
+}
+
+LogicalResult MmaBOp::readProperties(DialectBytecodeReader &reader,
+                                     OperationState &state) {
+  return readOwners<MmaBOp>(reader, state);
+}
+
+void MmaBOp::writeProperties(DialectBytecodeWriter &writer) {
+  writeOwners(writer, *this);
+}
+
+LogicalResult MmaCOp::readProperties(DialectBytecodeReader &reader,
+                                     OperationState &state) {
+  return readOwners<MmaCOp>(reader, state);
+}
+
+void MmaCOp::writeProperties(DialectBytecodeWriter &writer) {
+  writeOwners(writer, *this);
+}
+
 LogicalResult MmaOp::readProperties(DialectBytecodeReader &reader,
                                     OperationState &state) {
   auto &own = state.getOrAddProperties<Properties>();

@@ -1,6 +1,7 @@
 //===- Syntax.cpp - Custom directives of the ops --------------------------===//
 
 #include "Dialect/IR/Formats/Syntax.h"
+#include "Algebra/Gpu/Atoms.h"
 #include "Algebra/Values/Failure.h"
 #include "mlir/IR/Builders.h"
 #include "llvm/ADT/StringExtras.h"
@@ -507,11 +508,36 @@ void printLayoutOrValue(OpAsmPrinter &printer, Operation *, LayoutAttr layout,
   printTilerPart(printer, layout, parts);
 }
 
+ParseResult parsePermutation(OpAsmParser &parser, ArrayAttr &tiler) {
+  SMLoc start = parser.getCurrentLocation();
+  Attribute found;
+  SmallVector<OpAsmParser::UnresolvedOperand> parts;
+  SmallVector<Type> types;
+  if (parseTiler(parser, found, parts, types))
+    return failure();
+  tiler = dyn_cast_if_present<ArrayAttr>(found);
+  if (!tiler || !parts.empty())
+    return parser.emitError(start,
+                            "a permutation is a constant tiler in brackets");
+  return success();
+}
+
+void printPermutation(OpAsmPrinter &printer, Operation *op, ArrayAttr tiler) {
+  printTiler(printer, op, tiler, {}, {});
+}
+
 ParseResult parseAtom(OpAsmParser &parser, StringAttr &atom) {
   StringRef name;
   if (parser.parseKeyword(&name))
     return failure();
-  atom = parser.getBuilder().getStringAttr(name);
+  // CuTe's name becomes ours. The operands say whether A is in shared memory.
+  std::optional<Atom> known = ifDefined(Atom::get(name));
+  if (known && known->isLowered) {
+    known->sharesA = false;
+    atom = parser.getBuilder().getStringAttr(text(*known));
+  } else {
+    atom = parser.getBuilder().getStringAttr(name);
+  }
   return success();
 }
 

@@ -78,6 +78,9 @@ void printLayoutOrValue(OpAsmPrinter &printer, Operation *, LayoutAttr layout,
                         Value value);
 
 /// `m16n8k16_f16`
+ParseResult parsePermutation(OpAsmParser &parser, ArrayAttr &tiler);
+void printPermutation(OpAsmPrinter &printer, Operation *, ArrayAttr tiler);
+
 ParseResult parseAtom(OpAsmParser &parser, StringAttr &atom);
 void printAtom(OpAsmPrinter &printer, Operation *, StringAttr atom);
 
