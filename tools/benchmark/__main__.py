@@ -8,6 +8,7 @@ from benchmark import (
     executor,
     hopper,
     kernels,
+    notations,
     peers,
     python_speed,
     swizzles,
@@ -79,6 +80,7 @@ def main() -> None:
         python_speed.report()
     if "agreement" in sections:
         agreement.report(options.seed)
+        notations.report(options.seed)
 
 
 main()
